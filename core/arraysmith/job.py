@@ -1,0 +1,58 @@
+"""Progress and cancellation for long work."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from arraysmith.errors import Cancelled
+
+
+class Job:
+    """Pass one to long work to follow it, and to end it from another thread.
+
+    `progress(fraction, text)` is called now and then. `preview(result)` gets a search's best so far.
+    """
+
+    def __init__(
+        self,
+        progress: Callable[[float, str], None] | None = None,
+        preview: Callable[[Any], None] | None = None,
+    ) -> None:
+        self._progress = progress
+        self.preview = preview
+        self.stopped = False
+        self._abandoned = False
+
+    def cancel(self) -> None:
+        """End early: a search or study returns its best result so far."""
+        self.stopped = True
+
+    def report(self, fraction: float, text: str) -> None:
+        checkpoint()
+        if self._progress:
+            self._progress(min(max(fraction, 0.0), 1.0), text)
+
+
+_current: ContextVar[Job | None] = ContextVar("job", default=None)
+
+
+def abandon(job: Job) -> None:
+    """Nobody wants the result: work inside `interruptible(job)` raises at its next checkpoint."""
+    job.stopped = job._abandoned = True
+
+
+@contextmanager
+def interruptible(job: Job) -> Iterator[None]:
+    token = _current.set(job)
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def checkpoint() -> None:
+    """Called between chunks of work, so that kernels need no job argument."""
+    job = _current.get()
+    if job is not None and job._abandoned:
+        raise Cancelled

@@ -1,0 +1,1 @@
+"""The field engine: far fields of any array, in any directions."""

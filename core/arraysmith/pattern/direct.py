@@ -1,0 +1,67 @@
+"""The array factor as a direct sum, in single or double precision."""
+
+import numpy as np
+
+from arraysmith.compute import in_chunks, kernel
+from arraysmith.pattern.sources import Sources
+from arraysmith.pattern.trig import cos_sin_32, cos_sin_64
+
+# Float32 sums move into float64 after this many terms, which bounds their rounding error.
+FLUSH = 64
+_BLOCK = 512
+_FEWEST_FOR_FLOAT32 = 64
+
+
+def cost_ns(elements: int, directions: int, precise: bool = False) -> float:
+    if precise or directions < _FEWEST_FOR_FLOAT32:
+        return (1.4 * elements + 30) * directions
+    return (0.7 * elements + 4) * directions
+
+
+def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np.ndarray:
+    """The centred field at `vectors` (3 × M)."""
+    count = vectors.shape[1]
+    field = np.zeros(count, complex)
+    work = _sum_float64 if precise or count < _FEWEST_FOR_FLOAT32 else _sum_float32
+    in_chunks(work, count, cost_ns(sources.count, count, precise), sources.xyz, sources.parts, vectors, field)
+    return field
+
+
+@kernel
+def _sum_float32(
+    xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int
+) -> None:
+    """Vectorised over directions. Phases stay in float64, so the aperture may be any size."""
+    real = np.zeros(_BLOCK, np.float32)
+    imag = np.zeros(_BLOCK, np.float32)
+    count = xyz.shape[1]
+    for first in range(start, stop, _BLOCK):
+        last = min(first + _BLOCK, stop)
+        u, v, w = k[0, first:last], k[1, first:last], k[2, first:last]
+        for n in range(count):
+            x, y, z = xyz[0, n], xyz[1, n], xyz[2, n]
+            a, b = np.float32(weights[0, n]), np.float32(weights[1, n])
+            for m in range(len(u)):
+                cos, sin = cos_sin_32(x * u[m] + y * v[m] + z * w[m])
+                real[m] += a * cos - b * sin
+                imag[m] += a * sin + b * cos
+            if n % FLUSH == FLUSH - 1 or n == count - 1:
+                for m in range(len(u)):
+                    field[first + m] += complex(real[m], imag[m])
+                    real[m] = imag[m] = 0
+
+
+@kernel
+def _sum_float64(
+    xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int
+) -> None:
+    """Vectorised over elements, which suits the few directions of a peak search."""
+    x, y, z, a, b = xyz[0], xyz[1], xyz[2], weights[0], weights[1]
+    for m in range(start, stop):
+        u, v, w = k[0, m], k[1, m], k[2, m]
+        real = imag = 0.0
+        for n in range(len(x)):
+            cos, sin = cos_sin_64(x[n] * u + y[n] * v + z[n] * w)
+            real += a[n] * cos - b[n] * sin
+            imag += a[n] * sin + b[n] * cos
+        field[m] = complex(real, imag)

@@ -1,0 +1,62 @@
+"""Chooses the cheapest way to an array factor. Every way is within 1e-5 of Σ|w|."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from arraysmith.directions import from_radians
+from arraysmith.pattern import bandlimited, direct, nufft
+from arraysmith.pattern.sources import Sources
+
+_DIRECTIONS_AT_ONCE = 1_500_000
+_NOT_WORTH_CHOOSING_NS = 2e6
+
+
+def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, unit: bool = False) -> np.ndarray:
+    """Σ w exp(j2π p·k) at vectors k of shape (..., 3). `unit` promises that they are directions.
+
+    `precise` gives 1e-10 of Σ|w|, for peak searches and superdirective weights.
+    """
+    k = np.array(vectors.reshape(-1, 3).T, dtype=float, order="C")
+    count = k.shape[1]
+    ways: dict[float, Callable[[], np.ndarray]] = {
+        direct.cost_ns(sources.count, count, precise): lambda: direct.evaluate(sources, k, precise)
+    }
+    if min(ways) > _NOT_WORTH_CHOOSING_NS:
+        spread = np.ptp(k, axis=1) / 2
+        ways[nufft.cost_ns(sources, count, spread, precise)] = lambda: nufft.evaluate(sources, k, precise)
+        if unit and not precise:
+            ways[bandlimited.scattered_cost_ns(sources, count)] = lambda: bandlimited.scattered(sources, k)
+    return sources.restore(ways[min(ways)](), k).reshape(vectors.shape[:-1])
+
+
+def _pointwise_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool) -> float:
+    count = len(theta) * len(phi)
+    outline = from_radians(theta[:: len(theta) // 16 + 1, None], phi[:: len(phi) // 16 + 1])
+    spread = np.ptp(outline.reshape(-1, 3), axis=0) / 2
+    summed = direct.cost_ns(sources.count, count, precise)
+    return min(summed, nufft.cost_ns(sources, count, spread, precise)) + 20 * count
+
+
+def grid_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> float:
+    """An estimate for one core."""
+    pointwise = _pointwise_cost_ns(sources, theta, phi, precise)
+    return pointwise if precise else min(pointwise, bandlimited.grid_cost_ns(sources, len(theta), phi))
+
+
+def array_factor_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> np.ndarray:
+    """The array factor on the grid of two axes in radians."""
+    pointwise = _pointwise_cost_ns(sources, theta, phi, precise)
+    if not precise and bandlimited.grid_cost_ns(sources, len(theta), phi) < pointwise:
+        return bandlimited.on_grid(sources, theta, phi)
+    field = np.empty((len(theta), len(phi)), complex)
+    # An array in z = 0 has the same field at θ and π − θ.
+    mirrored = not (sources.half_extent[2] or sources.centre[2])
+    mirrored = mirrored and np.abs(theta + theta[::-1] - np.pi).max() < 1e-15
+    needed = (len(theta) + 1) // 2 if mirrored else len(theta)
+    step = max(1, _DIRECTIONS_AT_ONCE // len(phi))
+    for start in range(0, needed, step):
+        rows = slice(start, min(start + step, needed))
+        field[rows] = array_factor(sources, from_radians(theta[rows, None], phi), precise)
+    field[needed:] = field[: len(theta) - needed][::-1]
+    return field

@@ -1,0 +1,95 @@
+"""The shape of a layout: line, flat or volume, its own axes, and its extreme separations."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from arraysmith.compute import kernel
+
+FLAT_THICKNESS = 0.05  # Of the aperture.
+# Wavelengths. A line whose coordinates were rounded or surveyed still radiates in cones.
+LINE_WIDTH = 0.05
+
+
+@dataclass(frozen=True)
+class Geometry:
+    kind: Literal["point", "line", "flat", "volume"]
+    axes: np.ndarray  # Rows, right-handed: across, the thinnest direction (the normal), the longest.
+    extents: np.ndarray  # Along those axes.
+    aperture: float
+
+    @property
+    def normal(self) -> np.ndarray:
+        return self.axes[1]
+
+    @property
+    def long_axis(self) -> np.ndarray:
+        return self.axes[2]
+
+
+def geometry_of(positions: np.ndarray) -> Geometry:
+    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+    aperture = largest_separation(centred)
+    spread = centred - centred.mean(axis=0)
+    principal = np.linalg.eigh(np.einsum("ni,nj->ij", spread, spread))[1].T
+    # The global axes win near-ties, so that square and round layouts get a predictable frame.
+    box = np.ptp(centred, axis=0)
+    order = np.argsort(box - 1e-9 * aperture * np.arange(3), kind="stable") if aperture else [2, 1, 0]
+    own = np.ptp(rotated(centred, principal), axis=0)
+    snap = (box[order][:2] <= np.array([1.0, 1.15]) * own[:2] + 1e-12).all()
+    normal, _, longest = np.eye(3)[order] if snap else principal
+    line_width = min(LINE_WIDTH, FLAT_THICKNESS * aperture)
+    is_line = np.hypot(*(box[order] if snap else own)[:2]) <= line_width
+    if is_line:  # Any normal would do: take the one nearest to +z.
+        normal = np.eye(3)[2 if abs(longest[2]) < 0.999 else 0]
+        normal = normal - (normal @ longest) * longest
+        normal /= np.linalg.norm(normal)
+    normal = normal * np.sign(normal @ (1e-6, 1e-9, 1.0) or 1.0)
+    axes = np.array([np.cross(normal, longest), normal, longest])
+    extents = np.ptp(rotated(centred, axes), axis=0)
+    if not aperture:
+        return Geometry("point", axes, extents, aperture)
+    if is_line:
+        return Geometry("line", axes, extents, aperture)
+    return Geometry("flat" if extents[1] <= FLAT_THICKNESS * aperture else "volume", axes, extents, aperture)
+
+
+def rotated(vectors: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """Components along the rows of `axes`; not through BLAS, whose threads would spin against ours."""
+    return np.einsum("...j,ij->...i", vectors, axes)
+
+
+def largest_separation(positions: np.ndarray) -> float:
+    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+    radii = np.linalg.norm(centred, axis=1)
+    order = np.argsort(-radii)
+    return float(_farthest_pair(np.ascontiguousarray(centred[order].T), radii[order]))
+
+
+def smallest_separation(positions: np.ndarray) -> float | None:
+    from scipy.spatial import cKDTree
+
+    if len(positions) < 2:
+        return None
+    ordered = positions[np.lexsort(positions.T)]
+    if (ordered[1:] == ordered[:-1]).all(axis=1).any():  # Many repeats would make the tree quadratic.
+        return 0.0
+    return float(cKDTree(ordered, balanced_tree=False).query(ordered, k=[2])[0].min())
+
+
+@kernel
+def _farthest_pair(xyz: np.ndarray, radii: np.ndarray) -> float:
+    """With radii in falling order, a pair matters only while its radii add up to more than the best."""
+    best = 0.0
+    for i in range(len(radii)):
+        if 2 * radii[i] <= best:
+            break
+        farthest = 0.0
+        for j in range(i + 1, len(radii)):
+            if radii[i] + radii[j] <= best:
+                break
+            square = (xyz[0, i] - xyz[0, j]) ** 2 + (xyz[1, i] - xyz[1, j]) ** 2 + (xyz[2, i] - xyz[2, j]) ** 2
+            farthest = max(farthest, square)
+        best = max(best, np.sqrt(farthest))
+    return best

@@ -1,0 +1,56 @@
+"""The array factor through FINUFFT's type 3 transform, in as few dimensions as the array has."""
+
+import math
+
+import numpy as np
+
+from arraysmith.compute import available_cores
+from arraysmith.job import checkpoint
+from arraysmith.pattern.sources import Sources
+
+# For a source in a corner of the bounding box, FINUFFT's error reaches twenty times its tolerance.
+TOLERANCE = 2e-7
+PRECISE_TOLERANCE = 1e-11
+_MOST_CELLS = 4e7
+_NS_PER_POINT = {1: 90.0, 2: 150.0, 3: 330.0}
+_NS_PER_CELL = {1: 30.0, 2: 10.0, 3: 5.0}
+_SETUP_NS = 2e6
+_DIRECTIONS_AT_ONCE = 1_500_000
+
+
+def _axes(sources: Sources) -> np.ndarray:
+    return np.flatnonzero(sources.half_extent > 1e-12)
+
+
+def cost_ns(sources: Sources, directions: int, half_spread: np.ndarray, precise: bool = False) -> float:
+    """`half_spread` is half the range of the direction vectors along each axis."""
+    axes = _axes(sources)
+    cells = math.prod(16 * sources.half_extent[axes] * half_spread[axes] + 24)
+    cells *= 2.5 if precise else 1
+    if not len(axes) or cells > _MOST_CELLS:
+        return math.inf
+    points = (sources.count + directions) * _NS_PER_POINT[len(axes)]
+    return _SETUP_NS + points * (2.5 if precise else 1) + cells * _NS_PER_CELL[len(axes)]
+
+
+def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np.ndarray:
+    """The centred field at `vectors` (3 × M)."""
+    import finufft
+
+    axes = _axes(sources)
+    transform = (finufft.nufft1d3, finufft.nufft2d3, finufft.nufft3d3)[len(axes) - 1]
+    points = [2 * np.pi * sources.xyz[axis] for axis in axes]
+    field = np.empty(vectors.shape[1], complex)
+    for start in range(0, len(field), _DIRECTIONS_AT_ONCE):
+        checkpoint()
+        part = slice(start, start + _DIRECTIONS_AT_ONCE)
+        transform(
+            *points,
+            sources.weights,
+            *(vectors[axis, part] for axis in axes),
+            out=field[part],
+            isign=1,
+            eps=PRECISE_TOLERANCE if precise else TOLERANCE,
+            nthreads=available_cores(),
+        )
+    return field

@@ -1,0 +1,1 @@
+"""The Arraysmith window."""
