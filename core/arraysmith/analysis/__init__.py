@@ -1,0 +1,1 @@
+"""Figures of merit: lobes, beamwidths, directivity and coverage."""

@@ -1,0 +1,134 @@
+"""Widths of the main beam along great circles through its peak."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from arraysmith.analysis.beam import Beam
+from arraysmith.analysis.sky import Sky
+from arraysmith.directions import frames, normalised
+
+_CUTS = 12
+_ZOOMS = 3
+_LADDER = 1.25 ** np.arange(8)
+
+
+@dataclass(frozen=True)
+class Widths:
+    """Degrees. A cut that never falls to half power is 360° wide; one with no null has None."""
+
+    half_power_min: float | None
+    half_power_max: float | None
+    first_null_min: float | None
+    first_null_max: float | None
+
+
+def beam_widths(sky: Sky, beam: Beam) -> Widths:
+    """Half-power widths of the narrowest and widest cuts, and the first-null widths of those two."""
+    cuts = _Cuts(sky, beam)
+    step = math.pi / _CUTS
+    angles = step * np.arange(_CUTS)
+    widths = cuts.half_power_widths(angles)
+    if widths.min() >= 2 * math.pi:
+        return Widths(None, None, None, None)
+    for _ in range(_ZOOMS):
+        step /= 3
+        closer = (angles[[widths.argmin(), widths.argmax()], None] + step * np.array([-2, -1, 1, 2])).ravel()
+        angles, widths = np.r_[angles, closer], np.r_[widths, cuts.half_power_widths(closer)]
+    extremes = [widths.argmin(), widths.argmax()]
+    narrow, wide = np.degrees(widths[extremes]).tolist()
+    nulls = [cuts.first_null_width(angles[index], widths[index]) for index in extremes]
+    return Widths(narrow, wide, *(nulls if None in nulls else sorted(filter(None, nulls))))
+
+
+def half_power_widths(sky: Sky, beam: Beam, tangents: np.ndarray) -> np.ndarray:
+    """In radians, along the great circles that leave the peak in these directions."""
+    reach = _Cuts(sky, beam).half_power_angles(np.vstack([tangents, -tangents]))
+    return np.minimum(reach.reshape(2, -1).sum(axis=0), 2 * math.pi)
+
+
+def width_in_azimuth(sky: Sky, beam: Beam) -> float:
+    """Degrees of φ between the half-power points at the beam's own elevation; 360 if there are none."""
+    if np.linalg.norm(np.cross(beam.vector, sky.zenith)) < 1e-9:
+        return 360.0
+    east = np.cross(sky.zenith, beam.vector)
+    centre = sky.zenith * (beam.vector @ sky.zenith)
+    reach = _Cuts(sky, beam, centre).half_power_angles(np.array([east, -east]))
+    return math.degrees(min(reach.sum(), 2 * math.pi))
+
+
+class _Cuts:
+    def __init__(self, sky: Sky, beam: Beam, centre: np.ndarray | float = 0.0) -> None:
+        self.sky, self.beam, self.centre = sky, beam, centre
+        # Cuts are spaced evenly on the beam's own ellipse, so that a fan beam's long axis is not missed.
+        plane = frames(beam.vector)[:2]
+        spread = np.einsum("nj,ij->ni", sky.radiator.positions, plane)
+        amplitudes = np.abs(sky.array.weights)
+        spread -= np.einsum("n,ni->i", amplitudes, spread)
+        moments, axes = np.linalg.eigh(np.einsum("n,ni,nj->ij", amplitudes, spread, spread))
+        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[:, None]
+
+    def _tangents(self, angles: np.ndarray) -> np.ndarray:
+        return normalised(np.stack([np.cos(angles), np.sin(angles)], axis=-1) @ self.ellipse)
+
+    def _ratio(self, tangents: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        """Level over the beam's, at each row of `reach` along the tangent of that row."""
+        turned = np.cos(reach)[..., None] * (self.beam.vector - self.centre) + self.centre
+        return self.sky.level(turned + np.sin(reach)[..., None] * tangents[:, None]) / self.beam.level
+
+    def half_power_widths(self, angles: np.ndarray) -> np.ndarray:
+        tangents = self._tangents(angles)
+        reach = self.half_power_angles(np.vstack([tangents, -tangents]))
+        return np.minimum(reach.reshape(2, -1).sum(axis=0), 2 * math.pi)
+
+    def half_power_angles(self, tangents: np.ndarray) -> np.ndarray:
+        """Walk outwards to bracket the first crossing, then close in on it by regula falsi."""
+        count, target = len(tangents), math.sqrt(0.5)
+        low, high = np.zeros(count), np.full(count, 2 * math.pi)
+        over, under = np.full(count, 1 - target), np.zeros(count)
+        active, rungs = np.arange(count), 0.75 * self.sky.step * _LADDER
+        while len(active) and low[active[0]] < 2 * math.pi:
+            reach = np.broadcast_to(np.minimum(rungs, 2 * math.pi), (len(active), len(rungs)))
+            excess = np.c_[over[active], self._ratio(tangents[active], reach) - target]
+            reach, rows = np.c_[low[active], reach], np.arange(len(active))
+            crossed = (excess < 0).any(axis=1)
+            last = np.where(crossed, (excess < 0).argmax(axis=1) - 1, len(rungs))
+            low[active], over[active] = reach[rows, last], excess[rows, last]
+            ended, after = active[crossed], (rows[crossed], last[crossed] + 1)
+            high[ended], under[ended] = reach[after], excess[after]
+            active = active[~crossed]
+            # Long strides could step over the one dip of a fan beam.
+            rungs = rungs[-1] + np.minimum(rungs[-1] * (1.25 * _LADDER - 1), 0.1 * np.arange(1, 9))
+        found, result = np.flatnonzero(under < 0), np.full(count, 2 * math.pi)
+        a, b, fa, fb = low[found], high[found], over[found], under[found]
+        for _ in range(30):
+            guess = b - fb * (b - a) / np.where(fa == fb, 1.0, fb - fa)
+            result[found] = guess
+            if np.abs(fb).max(initial=0) < 1e-5:
+                break
+            value = self._ratio(tangents[found], guess[:, None])[:, 0] - target
+            flipped = value * fb < 0
+            a, fa = np.where(flipped, b, a), np.where(flipped, fb, fa * 0.9)
+            b, fb = guess, value
+        return result
+
+    def first_null_width(self, angle: float, half_power_width: float) -> float | None:
+        if half_power_width >= 2 * math.pi:
+            return None
+        tangents = self._tangents(np.array([angle, angle + math.pi]))
+        step = min(half_power_width / 24, 0.02)
+        for span in (4, 16, 64):
+            reach = np.tile(np.arange(0, min(span * half_power_width, math.pi) + 2 * step, step), (2, 1))
+            ratio = self._ratio(tangents, reach)
+            turning = (ratio[:, 1:] >= ratio[:, :-1]) & (ratio[:, :-1] < 0.7)
+            if turning.any(axis=1).all():
+                break
+        else:
+            return None
+        nulls = reach[0, turning.argmax(axis=1)]
+        for _ in range(5):
+            step /= 5
+            around = nulls[:, None] + step * np.arange(-5, 6)
+            nulls = around[[0, 1], self._ratio(tangents, around).argmin(axis=1)]
+        return math.degrees(min(nulls.sum(), 2 * math.pi))

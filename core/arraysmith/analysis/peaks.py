@@ -1,0 +1,156 @@
+"""Local maxima of a pattern: found on a chart, then refined off the grid."""
+
+import math
+
+import numpy as np
+
+from arraysmith.analysis.sky import Cap, Chart, Sky
+from arraysmith.compute import in_chunks, kernel
+from arraysmith.directions import from_radians, normalised, small_circle, to_radians
+
+# At three times the Nyquist rate, a lobe's best sample is at least cos(0.74) of its top.
+WORST_SAMPLING_LOSS = 1.36
+_FIT_MARGIN = 1.04
+_STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], float)
+_MOST_STEPS = 80
+
+
+def candidates(sky: Sky, chart: Chart, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """Directions of the chart's local maxima, and a ceiling on each lobe's true top, highest first."""
+    levels, beta = chart.levels, chart.beta
+    if sky.conical:
+        beta, levels = beta[levels.argmax(axis=1)], levels.max(axis=1, keepdims=True)
+    ceilings = np.zeros(levels.shape, np.float32)
+    in_chunks(_ceilings, len(levels), 4 * levels.size, levels, sky.conical or chart.wraps, ceilings)
+    found = np.flatnonzero(ceilings > floor)
+    found = found[np.argsort(-ceilings.ravel()[found], kind="stable")]
+    rows, columns = np.divmod(found, levels.shape[1])
+    vectors = from_radians(chart.alpha[rows], beta[rows if sky.conical else columns])
+    return vectors, ceilings.ravel()[found].astype(float)
+
+
+@kernel
+def _ceilings(levels: np.ndarray, wraps: bool, ceilings: np.ndarray, start: int, stop: int) -> None:
+    rows, columns = levels.shape
+    for i in range(start, stop):
+        above, row, below = levels[max(i - 1, 0)], levels[i], levels[min(i + 1, rows - 1)]
+        for j in range(columns):
+            left = j - 1 if j else (columns - 1 if wraps else 0)
+            right = j + 1 if j < columns - 1 else (0 if wraps else j)
+            top = row[j]
+            if (top < row[left]) | (top < row[right]) | (top < above[j]) | (top < below[j]):
+                continue
+            if top < max(above[left], above[right], below[left], below[right]):
+                continue
+            ceilings[i, j] = top * WORST_SAMPLING_LOSS
+            if i == 0 or i == rows - 1 or (columns > 1 and (left == j or right == j)):
+                continue
+            # Where a paraboloid fits, its top is a much tighter estimate.
+            ga, gb = (below[j] - above[j]) / 2, (row[right] - row[left]) / 2
+            aa, bb = 2 * top - above[j] - below[j], max(2 * top - row[left] - row[right], 1e-6 * top)
+            ab = (above[right] + below[left] - above[left] - below[right]) / 4
+            determinant = aa * bb - ab * ab
+            if determinant > 0:
+                da, db = (bb * ga - ab * gb) / determinant, (aa * gb - ab * ga) / determinant
+                if max(abs(da), abs(db)) < 1.2 and max(aa, bb) < 1.1 * top:
+                    ceilings[i, j] = (top + (ga * da + gb * db) / 2) * _FIT_MARGIN
+
+
+def _moved(sky: Sky, vectors: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Each of n directions after each of its steps (n × m × 2, in cells)."""
+    alpha, beta = (angle[:, None] for angle in to_radians(vectors))
+    along, around = sky.cell(alpha)
+    moved = from_radians(alpha + along * steps[..., 0], beta + around * steps[..., 1])
+    polar = np.flatnonzero(np.sin(alpha) < 2 * along)
+    if len(polar):  # α and β are singular here: step in the tangent plane.
+        moved[polar] = vectors[polar, None]
+        moved[polar, :, :2] += along[polar, None] * steps[polar]
+        moved[polar] = normalised(moved[polar])
+    return moved
+
+
+def climb(sky: Sky, starts: np.ndarray, tolerance: float = 1e-7) -> tuple[np.ndarray, np.ndarray]:
+    """The local maxima uphill of `starts`, and their levels: trust-region Newton on all at once."""
+    count = len(starts)
+    best, trial, power = starts.copy(), starts.copy(), np.full(count, -1.0)
+    slopes, curvatures, bases = np.zeros((count, 2)), np.zeros((count, 2)), np.zeros((count, 2, 2))
+    trust = np.full(count, 0.4)
+    delta = min(0.3, max(2e-3, math.sqrt(1e-13 * sky.radius)))  # Wider where phases are noisier.
+    active = np.arange(count)
+    for _ in range(_MOST_STEPS):
+        if not len(active):
+            break
+        stencil = np.broadcast_to(delta * _STENCIL, (len(active), *_STENCIL.shape))
+        values = sky.level(_moved(sky, trial[active], stencil)) ** 2
+        rose = values[:, 0] > power[active]
+        trust[active] *= np.where(rose, 1.6, 0.25)
+        taken = active[rose]
+        best[taken], power[taken] = trial[taken], values[rose, 0]
+        slopes[taken], curvatures[taken], bases[taken] = _quadratic_model(values[rose], delta)
+        slope, curvature, reach = slopes[active], curvatures[active], np.minimum(trust[active, None], 8.0)
+        step = np.copysign(reach, slope)
+        np.divide(-slope, curvature, out=step, where=np.abs(slope) < -curvature * reach)
+        gain = slope * step + curvature * step**2 / 2
+        step[gain <= tolerance * power[active, None]] = 0
+        going = step.any(axis=1) & (trust[active] > 1e-6)
+        active, step = active[going], step[going]
+        trial[active] = _moved(sky, best[active], np.einsum("nij,nj->ni", bases[active], step)[:, None])[:, 0]
+    return best, np.sqrt(power)
+
+
+def _quadratic_model(values: np.ndarray, delta: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Slopes and curvatures along the Hessian's own axes, and those axes."""
+    centre, a_up, a_down, b_up, b_down, both_up, both_down = values.T
+    hessian = np.empty((len(values), 2, 2))
+    hessian[:, 0, 0] = aa = a_up + a_down - 2 * centre
+    hessian[:, 1, 1] = bb = b_up + b_down - 2 * centre
+    hessian[:, 0, 1] = hessian[:, 1, 0] = (both_up + both_down - 2 * centre - aa - bb) / 2
+    hessian[np.abs(hessian) < 1e-14 * centre[:, None, None]] = 0  # Rounding, on a ridge.
+    curvatures, bases = np.linalg.eigh(hessian / delta**2)
+    gradient = np.stack([a_up - a_down, b_up - b_down], axis=1) / (2 * delta)
+    return np.einsum("nij,ni->nj", bases, gradient), curvatures, bases
+
+
+def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple[np.ndarray, np.ndarray]:
+    """The highest local maxima along the edge of `cap` that may exceed `floor`, and their levels."""
+    if cap.radius >= math.pi:
+        return np.empty((0, 3)), np.empty(0)
+    if sky.conical:
+        centre, turn = to_radians(cap.axis)
+        edges = np.array([angle for angle in (centre - cap.radius, centre + cap.radius) if 0 < angle < math.pi])
+        cones = from_radians(edges[:, None], turn + np.radians(np.arange(360)))
+        levels = sky.level(cones)
+        return cones[np.arange(len(edges)), levels.argmax(axis=1)], levels.max(axis=1)
+    count = max(32, math.ceil(4 * math.pi * math.sin(cap.radius) / sky.step))
+    step = 2 * math.pi / count
+    turns = step * np.arange(count)
+    levels = sky.level(small_circle(cap.axis, cap.radius, turns))
+    found = np.flatnonzero((levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1)))
+    found = found[levels[found] * 1.1 > floor]
+    turns = turns[found[np.argsort(-levels[found])[:most]]]
+    for _ in range(4 if len(turns) else 0):
+        step /= 3
+        around = turns[:, None] + step * np.arange(-2, 3)
+        turns = around[np.arange(len(turns)), sky.level(small_circle(cap.axis, cap.radius, around)).argmax(axis=1)]
+    vectors = small_circle(cap.axis, cap.radius, turns)
+    return vectors, sky.level(vectors)
+
+
+@kernel
+def chart_tops(levels: np.ndarray, floor: float) -> np.ndarray:
+    """Fractional (row, column) of the local maxima above `floor`, on a chart whose columns wrap."""
+    rows, columns = levels.shape
+    found = np.empty((2, rows * columns // 2 + 1))
+    count = 0
+    for i in range(rows):
+        above, row, below = levels[max(i - 1, 0)], levels[i], levels[min(i + 1, rows - 1)]
+        for j in range(columns):
+            top = row[j]
+            if top <= floor or top < above[j] or top < below[j]:
+                continue
+            left, right = row[j - 1], row[(j + 1) % columns]
+            if top > left and top >= right:
+                found[0, count] = i + (below[j] - above[j]) / (2 * (2 * top - above[j] - below[j]) + 1e-30)
+                found[1, count] = j + (right - left) / (2 * (2 * top - left - right))
+                count += 1
+    return found[:, :count]

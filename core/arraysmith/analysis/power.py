@@ -1,0 +1,164 @@
+"""Radiated power wᴴΓw, which directivity divides by, and the matrix Γ itself.
+
+Γₙₘ is the mean over the sphere of gₙ* gₘ exp(j2π (pₘ − pₙ)·u).
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from arraysmith.array import Array, phasors
+from arraysmith.compute import in_chunks, kernel
+from arraysmith.directions import from_radians
+from arraysmith.job import checkpoint
+from arraysmith.pattern import nufft
+from arraysmith.pattern.bandlimited import harmonics
+from arraysmith.pattern.elements import OrientedElements
+from arraysmith.pattern.engine import array_factor
+from arraysmith.pattern.field import Radiator
+from arraysmith.pattern.sources import Sources
+from arraysmith.pattern.trig import cos_sin_64
+
+_PANEL_NODES, _PANEL_WEIGHTS = np.polynomial.legendre.leggauss(64)
+_PANEL_PHASE = 96.0  # Radians over half a panel that 64 nodes integrate to rounding error.
+_NS_PER_PAIR = 2.5
+_MOST_NODES = 4e7
+_NEAR_WL = 20.0
+
+
+class _Quadrature:
+    """Gauss-Legendre panels in θ that meet at the equator, where a cosine element has its kink."""
+
+    def __init__(self, radiator: Radiator, radius: float, girth: float) -> None:
+        element, shared = radiator.elements.element, radiator.elements.shared
+        smooth = shared and element.table is None
+        detail = 0 if radiator.isotropic else 24 + 3 * math.sqrt(element.exponent) if smooth else 90
+        self._panels = math.ceil((harmonics(radius) + detail) * (math.pi / 2) / _PANEL_PHASE)
+        self._around = 8 * math.ceil((harmonics(girth) + detail + 1) / 4)
+        # The lower half adds nothing to a cosine element, and mirrors the upper one for flat isotropic arrays.
+        self._mirrored = radiator.isotropic and not radiator.sources.half_extent[2]
+        self._halves = 1 if self._mirrored or (shared and element.kind == "cosine") else 2
+        self.size = self._halves * self._panels * len(_PANEL_NODES) * self._around
+
+    def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """θ, φ, and the weight of each node in a ring."""
+        width = math.pi / 2 / self._panels
+        starts = width * np.arange(self._halves * self._panels)[:, None]
+        theta = (starts + width * (_PANEL_NODES + 1) / 2).ravel()
+        weights = np.tile(_PANEL_WEIGHTS, len(starts)) * np.sin(theta) * width / (4 * self._around)
+        return theta, np.arange(self._around) * (2 * math.pi / self._around), weights * (1 + self._mirrored)
+
+    def nodes(self) -> tuple[np.ndarray, np.ndarray]:
+        theta, phi, weights = self.axes()
+        return from_radians(theta[:, None], phi).reshape(-1, 3), np.repeat(weights, len(phi))
+
+
+def _upright(array: Array) -> tuple[Radiator, _Quadrature]:
+    """The array seen with its elements facing +z, and a quadrature sized from its aperture."""
+    elements = OrientedElements.of(array)
+    radiator = Radiator(array, elements.frames[0] if elements.shared else np.eye(3))
+    return radiator, _Quadrature(radiator, radiator.sources.radius, radiator.sources.radius_about_z)
+
+
+def radiated_power(array: Array) -> float:
+    """The mean of |F|² over the sphere."""
+    radiator, quadrature = _upright(array)
+    sources, cost = radiator.sources, math.inf
+    if quadrature.size < _MOST_NODES:
+        theta, phi, weights = quadrature.axes()
+        cost = radiator.grid_cost_ns(theta, phi, precise=True)
+    if radiator.isotropic and (pair_cost := _NS_PER_PAIR * sources.count**2 / 2) < cost:
+        rows = np.zeros(sources.count)
+        in_chunks(_pair_sums, sources.count, pair_cost, sources.xyz, sources.parts, rows)
+        # Superdirective weights cancel in this sum; the quadrature adds only positive terms.
+        if rows.sum() > 1e-7 * np.sum(sources.parts**2) or cost == math.inf:
+            return max(float(rows.sum()), 0.0) * sources.scale**2
+    if not radiator.isotropic and cost > 1e9 + 3e5 * sources.count + 300 * sources.count**2:
+        terms = zip(array.weights.conj(), _sparse_rows(radiator), strict=True)
+        return float(sum(weight * (row @ array.weights) for weight, row in terms).real)
+    power, step = 0.0, max(1, 1_500_000 // len(phi))
+    for start in range(0, len(theta), step):
+        field = radiator.on_grid(theta[start : start + step], phi, precise=True).view(float)
+        power += np.einsum("i,ij,ij->", weights[start : start + step], field, field)
+    return power
+
+
+def coupling_matrix(array: Array) -> np.ndarray:
+    """Γ, real where the element allows it."""
+    from scipy.spatial.distance import cdist
+
+    radiator, quadrature = _upright(array)
+    positions, count = radiator.positions, len(array)
+    if radiator.isotropic:
+        return np.sinc(2 * cdist(positions, positions))
+    gram_cost = quadrature.size * count * (40 + 0.15 * count)
+    if quadrature.size > _MOST_NODES / 10:
+        return np.array(list(_sparse_rows(radiator)))
+    nodes, weights = quadrature.nodes()
+    matrix = np.zeros((count, count), complex)
+    if radiator.elements.shared:
+        # Γ depends on the baseline alone: it is the "array factor" of the nodes, evaluated at the baselines.
+        spans = 2 * radiator.sources.half_extent
+        spectrum = Sources(nodes * (spans > 0), weights * np.abs(radiator.elements.gains(nodes)[:, 0]) ** 2)
+        if nufft.cost_ns(spectrum, count**2 // 2, spans, precise=True) < gram_cost:
+            rows, columns = np.triu_indices(count)
+            values = array_factor(spectrum, positions[columns] - positions[rows], precise=True)
+            matrix[columns, rows], matrix[rows, columns] = values.conj(), values
+            return _real_if_possible(matrix)
+    if gram_cost > 2e11:
+        return np.array(list(_sparse_rows(radiator)))
+    step = max(1, 1_000_000 // count)
+    for start in range(0, len(nodes), step):
+        checkpoint()
+        block = radiator.steering(nodes[start : start + step]) * np.sqrt(weights[start : start + step, None])
+        matrix += block.conj().T @ block
+    return _real_if_possible(matrix)
+
+
+def _real_if_possible(matrix: np.ndarray) -> np.ndarray:
+    return matrix.real.copy() if np.abs(matrix.imag).max() < 1e-10 * matrix[0, 0].real else matrix
+
+
+def _sparse_rows(radiator: Radiator) -> Iterator[np.ndarray]:
+    """Rows of Γ for apertures too large for one quadrature.
+
+    Near pairs get a small quadrature. For far pairs only the two directions along the baseline count
+    (stationary phase), with an error of the order of 1/(2πd)².
+    """
+    elements, positions = radiator.elements, radiator.positions
+    nodes, weights = _Quadrature(radiator, _NEAR_WL / 2, _NEAR_WL / 2).nodes()
+    unturned = OrientedElements(elements.element, np.eye(3)[None])
+    element_frames = np.broadcast_to(elements.frames, (len(positions), 3, 3))
+    spectrum = Sources(nodes, weights * np.abs(elements.gains(nodes, [0])[:, 0]) ** 2)
+    for n, position in enumerate(positions):
+        checkpoint()
+        baselines = positions - position
+        lengths = np.maximum(np.linalg.norm(baselines, axis=1), 1e-9)
+        row = np.zeros(len(positions), complex)
+        for sign in (1, -1):
+            along = baselines * (sign / lengths[:, None])
+            theirs = unturned.gains(np.einsum("nij,nj->ni", element_frames, along))[:, 0]
+            row += sign * elements.gains(along, [n])[:, 0].conj() * theirs * phasors(sign * lengths)
+        row /= 4j * np.pi * lengths
+        near = np.flatnonzero(lengths < _NEAR_WL)
+        if elements.shared:
+            row[near] = array_factor(spectrum, baselines[near], precise=True)
+        else:
+            own = weights * elements.gains(nodes, [n])[:, 0].conj()
+            row[near] = own @ (elements.gains(nodes, near.tolist()) * phasors(nodes @ baselines[near].T))
+        yield row
+
+
+@kernel
+def _pair_sums(xyz: np.ndarray, weights: np.ndarray, sums: np.ndarray, start: int, stop: int) -> None:
+    count = len(sums)
+    for index in range(start, stop):
+        n = index // 2 if index % 2 else count - 1 - index // 2  # Long and short rows alternate.
+        x, y, z, a, b = xyz[0, :n], xyz[1, :n], xyz[2, :n], weights[0, :n], weights[1, :n]
+        x0, y0, z0, a0, b0 = xyz[0, n], xyz[1, n], xyz[2, n], weights[0, n], weights[1, n]
+        total = 0.0
+        for m in range(n):
+            distance = math.sqrt((x[m] - x0) ** 2 + (y[m] - y0) ** 2 + (z[m] - z0) ** 2 + 1e-40)
+            total += (a0 * a[m] + b0 * b[m]) * cos_sin_64(distance)[1] / distance
+        sums[n] = a0 * a0 + b0 * b0 + total / np.pi

@@ -1,0 +1,209 @@
+"""The peak sidelobe, grating lobes and the RMS sidelobe level."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from arraysmith.analysis.beam import Beam, find_beam
+from arraysmith.analysis.peaks import candidates, climb, rim_maxima
+from arraysmith.analysis.region import choose_region
+from arraysmith.analysis.sky import Cap, Chart, Sky
+from arraysmith.array import Array
+from arraysmith.compute import kernel
+from arraysmith.directions import angle_between, from_radians, normalised, to_radians
+from arraysmith.pattern.engine import array_factor
+
+GRATING_RATIO = 10 ** (-1 / 20)  # A lobe whose array factor is within 1 dB of the beam's.
+MOST_GRATING_LOBES = 100
+_NOISE = 1e-9  # Of Σ|w|.
+_NEEDS_FLOAT64 = 1e-3
+_TAPERED = 10 ** (-25 / 20)
+_TOWARDS_BEAM = np.array([0, 0.003, 0.021, 0.113, 0.371, 0.613, 0.837])
+
+
+@dataclass(frozen=True)
+class Lobes:
+    """Sidelobes, highest first: the top ones, not all."""
+
+    vectors: np.ndarray
+    levels: np.ndarray
+    rms: float | None
+
+
+def peak_sidelobe(array: Array) -> float:
+    """As a field ratio, 0 if there is none: `analyze`'s figure without the cost of the others."""
+    sky = Sky(array)
+    beam = find_beam(sky)
+    lobes = find_sidelobes(sky, beam, choose_region(sky, beam.vector).cap)
+    return float(lobes.levels[0] / beam.level) if len(lobes.levels) else 0.0
+
+
+def find_sidelobes(sky: Sky, beam: Beam, cap: Cap) -> Lobes:
+    search = _Search(sky, beam, cap)
+    chart = sky.chart(cap)
+    search.add_chart(chart)
+    if search.highest < _NEEDS_FLOAT64 and sky.can_search(cap, precise=True):
+        chart = sky.chart(cap, precise=True)
+        search.add_chart(chart)
+    if search.highest < _TAPERED * beam.level:
+        search.add_chart(_close_up(sky, beam.vector))
+    search.add_rim()
+    order = np.argsort(-search.levels, kind="stable")
+    rms = _rms_outside_main_lobe(sky, chart, beam.vector, cap) if len(order) else None
+    return Lobes(search.vectors[order], search.levels[order], rms)
+
+
+def grating_lobes(sky: Sky, beam: Beam, lobes: Lobes) -> list[int]:
+    """Indices into `lobes`, one for each distinct grating lobe."""
+    strengths = lobes.levels / beam.level
+    if not sky.radiator.isotropic and sky.radiator.elements.shared:
+        factors = np.abs(array_factor(sky.radiator.sources, np.vstack([beam.vector, lobes.vectors]), True))
+        strengths = factors[1:] / factors[0]
+        # An array factor that never falls between the two is not a second lobe of it.
+        strengths[np.linalg.norm((lobes.vectors - beam.vector) * sky.geometry.extents, axis=1) < 0.5] = 0
+    vectors = from_radians(to_radians(lobes.vectors)[0], 0.0) if sky.conical else lobes.vectors
+    distinct: list[int] = []
+    for index in np.flatnonzero(strengths >= GRATING_RATIO):
+        apart = np.linalg.norm((vectors[distinct] - vectors[index]) * (sky.geometry.extents + 0.1), axis=1)
+        if len(distinct) < MOST_GRATING_LOBES and (apart > 0.1).all():
+            distinct.append(int(index))
+    return distinct
+
+
+class _Search:
+    def __init__(self, sky: Sky, beam: Beam, cap: Cap) -> None:
+        self.sky, self.beam, self.cap = sky, beam, cap
+        self.vectors, self.levels = np.empty((0, 3)), np.empty(0)
+
+    @property
+    def highest(self) -> float:
+        return float(self.levels.max(initial=0.0))
+
+    def add_chart(self, chart: Chart) -> None:
+        """Climb the lobes in falling order, until none that is left could be the highest."""
+        sky = self.sky
+        starts, ceilings = candidates(sky, chart, floor=_NOISE)
+        inside = sky.covers(self.cap, starts, margin=2 * sky.step)
+        starts, ceilings = starts[inside], ceilings[inside]
+        # Equal-ripple patterns have no end of near-ties; the fitted tops already rank those well.
+        most = max(200, min(5000, int(4e7 / sky.radiator.sources.count)))
+        done, batch = 0, 8
+        while done < min(len(starts), most):
+            worth = np.count_nonzero(ceilings[done:] > min(self.highest, GRATING_RATIO * self.beam.level))
+            if not worth:
+                break
+            self._climb(starts[done : done + min(worth, batch)])
+            done, batch = done + min(worth, batch), min(batch * 8, 1000)
+        if not sky.radiator.isotropic and sky.radiator.elements.shared:
+            # The element may hold a grating lobe below other sidelobes; it is still named.
+            gains = np.abs(sky.radiator.elements.gains(np.vstack([self.beam.vector, starts[done:]]))[:, 0])
+            strong = ceilings[done:] * gains[0] > GRATING_RATIO * self.beam.level * gains[1:]
+            self._climb(starts[done:][strong][:MOST_GRATING_LOBES])
+
+    def add_rim(self) -> None:
+        sky, cap = self.sky, self.cap
+        floor = max(min(self.highest, GRATING_RATIO * self.beam.level), _NOISE)
+        vectors, levels = rim_maxima(sky, cap, floor)
+        if not len(levels):
+            return
+        centre = cap.axis
+        if sky.conical:
+            centre = from_radians(to_radians(cap.axis)[0], to_radians(vectors)[1])
+        inwards = normalised(centre - vectors * np.sum(vectors * centre, axis=1, keepdims=True))
+        inner = normalised(vectors + min(0.02 * sky.step, cap.radius / 2) * inwards)
+        rises = sky.level(inner) > levels * (1 + 1e-9)  # Then the edge only cuts a lobe that tops out inside.
+        self._keep(vectors[~rises], levels[~rises])
+        self._climb(inner[rises])
+
+    def _climb(self, starts: np.ndarray) -> None:
+        if not len(starts):
+            return
+        sky, cap = self.sky, self.cap
+        vectors, levels = climb(sky, starts)
+        ends = np.outer(np.copysign(1.0, vectors[:, 2]), (0, 0, 1))
+        if sky.conical:  # An endfire lobe is so flat that the climb stops short of the axis.
+            on_axis = (sky.level(ends) >= levels) & (angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0])
+            vectors[on_axis] = ends[on_axis]
+        kept = sky.covers(cap, vectors)
+        if cap.radius == math.pi / 2 and not kept.all():  # A climb may cross over to a lobe's mirror image.
+            mirrored = vectors[~kept] - 2 * np.outer(vectors[~kept] @ cap.axis, cap.axis)
+            vectors[~kept] = mirrored
+            kept[~kept] = np.abs(sky.level(mirrored) - levels[~kept]) < 1e-9 * levels[~kept]
+        self._keep(vectors[kept], levels[kept])
+
+    def _keep(self, vectors: np.ndarray, levels: np.ndarray) -> None:
+        """Record those that a dip separates from the beam."""
+        sky = self.sky
+        alpha, beta = (angle[:, None] for angle in to_radians(vectors))
+        beam_alpha, beam_beta = to_radians(self.beam.vector)
+        if sky.conical:
+            beta = beam_beta
+        elif np.hypot(*self.beam.vector[:2]) < 1e-9:
+            beam_beta = beta
+        turn = (beam_beta - beta + np.pi) % (2 * np.pi) - np.pi
+        path = sky.level(from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM))
+        apart = (path.min(axis=1) < path[:, 0] * (1 - 1e-6)) & (levels > _NOISE)
+        if sky.conical and sky.radiator.isotropic:  # Name a cone by its point nearest to the beam.
+            vectors = from_radians(alpha[:, 0], beam_beta)
+        self.vectors = np.vstack([self.vectors, vectors[apart]])
+        self.levels = np.r_[self.levels, levels[apart]]
+
+
+def _close_up(sky: Sky, beam: np.ndarray) -> Chart:
+    """A finer chart of the beam's surroundings, where a strong taper squeezes the first sidelobes."""
+    alpha, beta = to_radians(beam)
+    along, around = sky.cell(alpha)
+    offsets = np.linspace(-21, 21, 127)
+    turns = np.zeros(1) if sky.conical else np.linspace(-1, 1, 127) * min(21 * around, np.pi / 2)
+    return sky.sample(alpha + along * offsets, beta + turns, precise=True)
+
+
+def _rms_outside_main_lobe(sky: Sky, chart: Chart, beam: np.ndarray, cap: Cap) -> float | None:
+    """By solid angle. The main lobe is all that lies downhill of the beam."""
+    alpha, beta = to_radians(beam)
+    levels = chart.levels.max(axis=1, keepdims=True) if sky.conical else chart.levels
+    row = int(np.argmin(np.abs(chart.alpha - alpha)))
+    column = 0 if sky.conical else int(np.argmin(angle_between(from_radians(chart.alpha[row], chart.beta), beam)))
+    main = _downhill(levels, row, column, sky.conical or chart.wraps)
+    centre, turn = to_radians(cap.axis)
+    # The haversine formula tells which samples of each row lie in the cap.
+    room = math.sin(cap.radius / 2) ** 2 - np.sin((chart.alpha - centre) / 2) ** 2
+    across = np.sin((chart.beta - turn) / 2) ** 2 * (0.0 if sky.conical else math.sin(centre))
+    power, area = _sum_outside(chart.levels, main, np.sin(chart.alpha), room, across)
+    return math.sqrt(power / area) if power else None
+
+
+@kernel
+def _downhill(levels: np.ndarray, row: int, column: int, wraps: bool) -> np.ndarray:
+    rows, columns = levels.shape
+    reached = np.zeros((rows, columns), np.bool_)
+    # The samples around the peak all start, because the nearest one need not be the highest.
+    stack = [(i, j) for i in range(max(row - 1, 0), min(row + 2, rows)) for j in range(column - 1, column + 2)]
+    stack = [(i, j % columns) for i, j in stack if wraps or 0 <= j < columns]
+    for i, j in stack:
+        reached[i, j] = True
+    while stack:
+        i, j = stack.pop()
+        for k, m in ((i - 1, j), (i + 1, j), (i, j - 1), (i, j + 1)):
+            m = m % columns if wraps else m
+            if 0 <= k < rows and 0 <= m < columns and not reached[k, m]:
+                # Near the peak, a ridge that crosses the grid may seem to rise a little.
+                slack = 1.02 if levels[k, m] > 0.7 * levels[row, column] and columns > 1 else 1.0
+                if 0 < levels[k, m] <= levels[i, j] * slack:
+                    reached[k, m] = True
+                    stack.append((k, m))
+    return reached
+
+
+@kernel
+def _sum_outside(
+    levels: np.ndarray, main: np.ndarray, sines: np.ndarray, room: np.ndarray, across: np.ndarray
+) -> tuple[float, float]:
+    power = area = 0.0
+    for i in range(levels.shape[0]):
+        for j in range(levels.shape[1]):
+            if across[j] * sines[i] <= room[i] and not main[i, min(j, main.shape[1] - 1)]:
+                power += sines[i] * levels[i, j] ** 2
+                area += sines[i]
+    return power, area
