@@ -1,5 +1,6 @@
 """Progress and cancellation for long work."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -21,12 +22,22 @@ class Job:
     ) -> None:
         self._progress = progress
         self.preview = preview
-        self.stopped = False
+        self._stop = threading.Event()
         self._abandoned = False
+
+    @property
+    def stopped(self) -> bool:
+        return self._stop.is_set()
 
     def cancel(self) -> None:
         """End early: a search or study returns its best result so far."""
-        self.stopped = True
+        self._stop.set()
+
+    def part(self, index: int, count: int) -> "Job":
+        """For one of `count` equal stages of this job."""
+        stage = Job(lambda fraction, text: self.report((index + fraction) / count, text), self.preview)
+        stage._stop = self._stop
+        return stage
 
     def report(self, fraction: float, text: str) -> None:
         checkpoint()
@@ -39,7 +50,8 @@ _current: ContextVar[Job | None] = ContextVar("job", default=None)
 
 def abandon(job: Job) -> None:
     """Nobody wants the result: work inside `interruptible(job)` raises at its next checkpoint."""
-    job.stopped = job._abandoned = True
+    job._abandoned = True
+    job.cancel()
 
 
 @contextmanager

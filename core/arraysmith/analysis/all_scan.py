@@ -20,9 +20,10 @@ _LONGEST_NS = 2e10
 _MOST_SAMPLES = 1.5e8
 
 
-def _axis(radius: float) -> np.ndarray:
+def _axis(radius: float, grid_step: float | None) -> np.ndarray:
+    """On a cubic grid the field repeats, and the period nearest to k = 0 holds every lobe of the ball."""
     step = 1 / (_OVERSAMPLING * max(radius, 2.0))
-    half = math.ceil(2 / step) + 1
+    half = math.ceil((0.5 / grid_step if grid_step and 0.25 < grid_step < 0.5 else 2) / step) + 1
     return step * np.arange(-half, half + 1)
 
 
@@ -35,12 +36,12 @@ def can_scan(count: int, radius: float) -> bool:
     return side**3 / 2 < _MOST_SAMPLES and _cost_ns(count, int(side)) < _LONGEST_NS
 
 
-def scan_lobes(sources: Sources, floor: float) -> tuple[np.ndarray, np.ndarray]:
-    """Vectors k and levels (of Σ|w|) of the lobes near or in the ball whose samples exceed `floor`.
+def scan_lobes(sources: Sources, floor: float, grid_step: float | None) -> np.ndarray:
+    """Vectors k of the sidelobes near or in the ball whose samples exceed `floor` (of Σ|w|).
 
     Weights must be real and positive; then |F(−k)| = |F(k)|, and half of the ball is enough.
     """
-    axis = _axis(sources.radius)
+    axis = _axis(sources.radius, grid_step)
     heights = axis[len(axis) // 2 - 1 :]
     amplitudes = sources.parts[0] / sources.parts[0].sum()
     power = np.zeros((len(heights), len(axis), len(axis)), np.float32)
@@ -54,13 +55,18 @@ def scan_lobes(sources: Sources, floor: float) -> tuple[np.ndarray, np.ndarray]:
     else:
         in_chunks(_transform_planes, len(heights), cost, sources, amplitudes, axis, heights, power)
     k = _maxima(power, axis, heights, floor**2)
-    levels = np.empty(len(k))
-    in_chunks(_refine, len(k), 10 * len(k) * sources.count, sources.xyz, amplitudes, axis[1] - axis[0], k, levels)
-    apart = np.linalg.norm(k, axis=1) > (axis[1] - axis[0]) / 4
+    return k[np.abs(k).max(axis=1) > (axis[1] - axis[0]) / 2]
+
+
+def _refined(sources: Sources, k: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    cell = 1 / (_OVERSAMPLING * max(sources.radius, 2.0))
+    levels, amplitudes = np.empty(len(k)), sources.parts[0] / sources.parts[0].sum()
+    in_chunks(_refine, len(k), 10 * len(k) * sources.count, sources.xyz, amplitudes, cell, k, levels)
+    apart = np.linalg.norm(k, axis=1) > cell / 4
     return k[apart], levels[apart]
 
 
-def worst_sidelobe_over_scan(array: Array) -> float | None:
+def worst_sidelobe_over_scan(array: Array, grid_step: float | None = None) -> float | None:
     """As a field ratio (0 if there is none), or None if the aperture is too large for the search."""
     amplitudes = np.abs(array.weights)
     sources = Sources(array.positions, amplitudes)
@@ -68,7 +74,7 @@ def worst_sidelobe_over_scan(array: Array) -> float | None:
         return None
     typical = float(np.linalg.norm(amplitudes) / amplitudes.sum())
     for floor in (2.2 * typical, 0.0):
-        k, levels = scan_lobes(sources, floor)
+        k, levels = _refined(sources, scan_lobes(sources, floor, grid_step))
         worst = float(levels[np.linalg.norm(k, axis=1) <= 2].max(initial=0.0))
         if worst > 1.35 * floor:  # Then no lobe as high can have been sampled below the floor.
             break
@@ -82,7 +88,13 @@ def worst_sidelobe_over_scan(array: Array) -> float | None:
 
 @kernel
 def _sum_planes(
-    xyz: np.ndarray, waves: np.ndarray, axis: np.ndarray, heights: np.ndarray, power: np.ndarray, start: int, stop: int
+    xyz: np.ndarray,
+    waves: np.ndarray,
+    axis: np.ndarray,
+    heights: np.ndarray,
+    power: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     """The phase along x comes from a table, which also serves −x: four sums give two samples."""
     side, count, middle = len(axis), xyz.shape[1], len(axis) // 2
@@ -100,19 +112,34 @@ def _sum_planes(
             sums[:lanes] = sums[512 : 512 + lanes] = sums[1024 : 1024 + lanes] = sums[1536 : 1536 + lanes] = 0
             for n in range(0, count, 2):
                 a, b, c, d = cos[n], sin[n], cos[n + 1], sin[n + 1]
-                p, q, r, s = waves[0, n, middle:], waves[1, n, middle:], waves[0, n + 1, middle:], waves[1, n + 1, middle:]
+                p, q, r, s = (
+                    waves[0, n, middle:],
+                    waves[1, n, middle:],
+                    waves[0, n + 1, middle:],
+                    waves[1, n + 1, middle:],
+                )
                 for m in range(lanes):
                     sums[m] += a * p[m] + c * r[m]
                     sums[m + 512] += b * q[m] + d * s[m]
                     sums[m + 1024] += b * p[m] + d * r[m]
                     sums[m + 1536] += a * q[m] + c * s[m]
             for m in range(width):
-                power[i, j, middle + m] = (sums[m] - sums[m + 512]) ** 2 + (sums[m + 1024] + sums[m + 1536]) ** 2
-                power[i, j, middle - m] = (sums[m] + sums[m + 512]) ** 2 + (sums[m + 1024] - sums[m + 1536]) ** 2
+                power[i, j, middle + m] = (sums[m] - sums[m + 512]) ** 2 + (
+                    sums[m + 1024] + sums[m + 1536]
+                ) ** 2
+                power[i, j, middle - m] = (sums[m] + sums[m + 512]) ** 2 + (
+                    sums[m + 1024] - sums[m + 1536]
+                ) ** 2
 
 
 def _transform_planes(
-    sources: Sources, amplitudes: np.ndarray, axis: np.ndarray, heights: np.ndarray, power: np.ndarray, start: int, stop: int
+    sources: Sources,
+    amplitudes: np.ndarray,
+    axis: np.ndarray,
+    heights: np.ndarray,
+    power: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     import finufft
 
@@ -135,7 +162,9 @@ def _maxima(power: np.ndarray, axis: np.ndarray, heights: np.ndarray, floor: flo
                 top = row[m]
                 if top <= floor or top < row[m - 1] or top < row[m + 1]:
                     continue
-                highest = top >= max(power[i - 1, j, m], power[i + 1, j, m], power[i, j - 1, m], power[i, j + 1, m])
+                highest = top >= max(
+                    power[i - 1, j, m], power[i + 1, j, m], power[i, j - 1, m], power[i, j + 1, m]
+                )
                 if highest and axis[m] ** 2 + axis[j] ** 2 + heights[i] ** 2 <= edge:
                     found.append((axis[m], axis[j], heights[i]))
     k = np.empty((len(found), 3))
@@ -146,7 +175,13 @@ def _maxima(power: np.ndarray, axis: np.ndarray, heights: np.ndarray, floor: flo
 
 @kernel
 def _refine(
-    xyz: np.ndarray, amplitudes: np.ndarray, cell: float, k: np.ndarray, levels: np.ndarray, start: int, stop: int
+    xyz: np.ndarray,
+    amplitudes: np.ndarray,
+    cell: float,
+    k: np.ndarray,
+    levels: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
     """Newton's method on |F|², in place, with steps of at most a cell."""
     x, y, z = xyz[0], xyz[1], xyz[2]
@@ -185,4 +220,8 @@ def _refine(
                 damping = 3 * damping + 1e-3 * (abs(xx) + abs(yy) + abs(zz))
             if gx * dx + gy * dy + gz * dz < 1e-5 * level * level:
                 break
-            k[index, 0], k[index, 1], k[index, 2] = u + dx / (2 * np.pi), v + dy / (2 * np.pi), w + dz / (2 * np.pi)
+            k[index, 0], k[index, 1], k[index, 2] = (
+                u + dx / (2 * np.pi),
+                v + dy / (2 * np.pi),
+                w + dz / (2 * np.pi),
+            )

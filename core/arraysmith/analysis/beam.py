@@ -112,7 +112,9 @@ def _steering_directions(sky: Sky) -> np.ndarray:
     order = np.argsort(lengths)[np.count_nonzero(lengths < 1e-3) :]
     baselines, lengths = baselines[order], lengths[order]
     turns = (phases[pairs[:, 1]] - phases[pairs[:, 0]])[order]
-    oblique = np.flatnonzero(np.linalg.norm(np.cross(normalised(baselines), normalised(baselines[:1])), axis=1) > 0.3)
+    oblique = np.flatnonzero(
+        np.linalg.norm(np.cross(normalised(baselines), normalised(baselines[:1])), axis=1) > 0.3
+    )
     if not len(oblique) or 4 * lengths[0] * lengths[oblique[0]] > _MOST_AMBIGUITIES:
         return np.empty((0, 3))
     first = [0, oblique[0]]
@@ -122,7 +124,17 @@ def _steering_directions(sky: Sky) -> np.ndarray:
     reach = np.ceil(lengths[first]).astype(np.int64) + 1
     found = np.zeros((2 * reach[0] + 1, 4))
     cost = 20.0 * len(found) * reach[1]
-    in_chunks(_best_ambiguities, len(found), cost, solver, turns[first], reach, baselines[checks], turns[checks], found)
+    in_chunks(
+        _best_ambiguities,
+        len(found),
+        cost,
+        solver,
+        turns[first],
+        reach,
+        baselines[checks],
+        turns[checks],
+        found,
+    )
     found = found[found[:, 3] > 0]
     return found[np.argsort(-found[:, 3])[:2000], :3]
 

@@ -67,7 +67,9 @@ class _Cuts:
         amplitudes = np.abs(sky.array.weights)
         spread -= np.einsum("n,ni->i", amplitudes, spread)
         moments, axes = np.linalg.eigh(np.einsum("n,ni,nj->ij", amplitudes, spread, spread))
-        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[:, None]
+        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[
+            :, None
+        ]
 
     def _tangents(self, angles: np.ndarray) -> np.ndarray:
         return normalised(np.stack([np.cos(angles), np.sin(angles)], axis=-1) @ self.ellipse)

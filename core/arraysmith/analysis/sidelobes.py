@@ -46,8 +46,8 @@ def find_sidelobes(sky: Sky, beam: Beam, cap: Cap) -> Lobes:
     if search.highest < _NEEDS_FLOAT64 and sky.can_search(cap, precise=True):
         chart = sky.chart(cap, precise=True)
         search.add_chart(chart)
-    if search.highest < _TAPERED * beam.level:
-        search.add_chart(_close_up(sky, beam.vector))
+    cells = 21 if search.highest < _TAPERED * beam.level else 9
+    search.add_chart(_close_up(sky, beam.vector, cells, precise=search.highest < 30 * _NEEDS_FLOAT64))
     search.add_rim()
     order = np.argsort(-search.levels, kind="stable")
     rms = _rms_outside_main_lobe(sky, chart, beam.vector, cap) if len(order) else None
@@ -123,7 +123,9 @@ class _Search:
         vectors, levels = climb(sky, starts)
         ends = np.outer(np.copysign(1.0, vectors[:, 2]), (0, 0, 1))
         if sky.conical:  # An endfire lobe is so flat that the climb stops short of the axis.
-            on_axis = (sky.level(ends) >= levels) & (angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0])
+            on_axis = (sky.level(ends) >= levels) & (
+                angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0]
+            )
             vectors[on_axis] = ends[on_axis]
         kept = sky.covers(cap, vectors)
         if cap.radius == math.pi / 2 and not kept.all():  # A climb may cross over to a lobe's mirror image.
@@ -142,7 +144,9 @@ class _Search:
         elif np.hypot(*self.beam.vector[:2]) < 1e-9:
             beam_beta = beta
         turn = (beam_beta - beta + np.pi) % (2 * np.pi) - np.pi
-        path = sky.level(from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM))
+        path = sky.level(
+            from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM)
+        )
         apart = (path.min(axis=1) < path[:, 0] * (1 - 1e-6)) & (levels > _NOISE)
         if sky.conical and sky.radiator.isotropic:  # Name a cone by its point nearest to the beam.
             vectors = from_radians(alpha[:, 0], beam_beta)
@@ -150,13 +154,13 @@ class _Search:
         self.levels = np.r_[self.levels, levels[apart]]
 
 
-def _close_up(sky: Sky, beam: np.ndarray) -> Chart:
-    """A finer chart of the beam's surroundings, where a strong taper squeezes the first sidelobes."""
+def _close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:
+    """A finer chart of the beam's surroundings, where a taper squeezes the first sidelobes."""
     alpha, beta = to_radians(beam)
     along, around = sky.cell(alpha)
-    offsets = np.linspace(-21, 21, 127)
-    turns = np.zeros(1) if sky.conical else np.linspace(-1, 1, 127) * min(21 * around, np.pi / 2)
-    return sky.sample(alpha + along * offsets, beta + turns, precise=True)
+    offsets = np.linspace(-1, 1, 6 * cells + 1)
+    turns = np.zeros(1) if sky.conical else offsets * min(cells * around, np.pi / 2)
+    return sky.sample(alpha + cells * along * offsets, beta + turns, precise)
 
 
 def _rms_outside_main_lobe(sky: Sky, chart: Chart, beam: np.ndarray, cap: Cap) -> float | None:
@@ -164,7 +168,9 @@ def _rms_outside_main_lobe(sky: Sky, chart: Chart, beam: np.ndarray, cap: Cap) -
     alpha, beta = to_radians(beam)
     levels = chart.levels.max(axis=1, keepdims=True) if sky.conical else chart.levels
     row = int(np.argmin(np.abs(chart.alpha - alpha)))
-    column = 0 if sky.conical else int(np.argmin(angle_between(from_radians(chart.alpha[row], chart.beta), beam)))
+    column = (
+        0 if sky.conical else int(np.argmin(angle_between(from_radians(chart.alpha[row], chart.beta), beam)))
+    )
     main = _downhill(levels, row, column, sky.conical or chart.wraps)
     centre, turn = to_radians(cap.axis)
     # The haversine formula tells which samples of each row lie in the cap.
@@ -179,7 +185,9 @@ def _downhill(levels: np.ndarray, row: int, column: int, wraps: bool) -> np.ndar
     rows, columns = levels.shape
     reached = np.zeros((rows, columns), np.bool_)
     # The samples around the peak all start, because the nearest one need not be the highest.
-    stack = [(i, j) for i in range(max(row - 1, 0), min(row + 2, rows)) for j in range(column - 1, column + 2)]
+    stack = [
+        (i, j) for i in range(max(row - 1, 0), min(row + 2, rows)) for j in range(column - 1, column + 2)
+    ]
     stack = [(i, j % columns) for i, j in stack if wraps or 0 <= j < columns]
     for i, j in stack:
         reached[i, j] = True

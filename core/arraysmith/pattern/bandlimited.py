@@ -183,7 +183,10 @@ def _sample_rings(
                 if n % FLUSH == FLUSH - 1 or n == count - 1:
                     for m in range(width):
                         cc, ss = complex(sums[m], sums[m + 128]), complex(sums[m + 256], sums[m + 384])
-                        cs, sc = complex(-sums[m + 640], sums[m + 512]), complex(-sums[m + 896], sums[m + 768])
+                        cs, sc = (
+                            complex(-sums[m + 640], sums[m + 512]),
+                            complex(-sums[m + 896], sums[m + 768]),
+                        )
                         samples[i, first + m] += cc - ss + cs + sc
                         samples[i, first + m + half] += cc + ss - cs + sc
                         samples[last_ring - i, first + m] += cc + ss + cs - sc

@@ -105,7 +105,13 @@ def _along(axes: np.ndarray, n: int, row: int, u: float, v: float, w: float) -> 
 
 @kernel
 def _gains_towards(
-    kind: int, exponent: float, row: int, table: np.ndarray, axes: np.ndarray, k: np.ndarray, gains: np.ndarray
+    kind: int,
+    exponent: float,
+    row: int,
+    table: np.ndarray,
+    axes: np.ndarray,
+    k: np.ndarray,
+    gains: np.ndarray,
 ) -> None:
     u, v, w = k[0], k[1], k[2]
     if kind == _IMPORTED:

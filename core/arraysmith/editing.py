@@ -1,0 +1,91 @@
+"""Edits to single elements. Each returns the recipe and layout to assemble again."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arraysmith.array import Array, phasors
+from arraysmith.design import Design, Recipe, at_wavelength
+from arraysmith.directions import unit_vectors
+from arraysmith.errors import InputError
+from arraysmith.method import Result
+
+Edit = tuple[Recipe, Result]
+
+
+def all_elements(design: Design) -> Array:
+    """Every element, with the weights in force; a disabled one has the weight that it would get back."""
+    array = at_wavelength(design.layout.array, design.recipe.wavelength)
+    weights = np.array((array.steered(*design.recipe.steer) if design.recipe.steer else array).weights)
+    weights[design.enabled] = design.array.weights
+    return array.replace(weights=weights, aim=design.array.aim)
+
+
+def _own(recipe: Recipe, array: Array) -> Edit:
+    """The layout's method no longer describes it. An aimed array stays aimed as its elements move."""
+    return replace(recipe, layout=None), Result(array)
+
+
+def _base(design: Design) -> Array:
+    return at_wavelength(design.layout.array, design.recipe.wavelength)
+
+
+def _aim_phases(array: Array, positions: np.ndarray) -> np.ndarray:
+    return phasors(-positions @ unit_vectors(*array.aim)) if array.aim else np.ones(len(positions))
+
+
+def with_positions(design: Design, positions: np.ndarray) -> Edit:
+    base = _base(design)
+    moved = base.replace(positions=positions)
+    weights = base.weights * _aim_phases(base, moved.positions - base.positions)
+    return _own(design.recipe, moved.replace(weights=weights))
+
+
+def with_elements(design: Design, elements: Array) -> Edit:
+    """Typed weights replace the excitation and the steering, which would overwrite them."""
+    return _own(replace(design.recipe, excitation=None, steer=None), elements.replace(aim=None))
+
+
+def with_names(design: Design, names: list[str]) -> Edit:
+    return _own(design.recipe, _base(design).replace(names=names if any(names) else None))
+
+
+def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:
+    disabled = set(design.recipe.disabled)
+    disabled = disabled - set(rows) if enabled else disabled | set(rows)
+    return replace(design.recipe, disabled=tuple(sorted(disabled))), design.layout
+
+
+def without(design: Design, rows: list[int]) -> Edit:
+    kept = np.ones(len(design.layout.array), bool)
+    kept[rows] = False
+    if not kept.any():
+        raise InputError("at least one element must remain")
+    disabled = tuple(np.flatnonzero(~design.enabled[kept]).tolist())
+    return _own(replace(design.recipe, disabled=disabled), _base(design).subset(kept))
+
+
+def extended(array: Array, count: int) -> Array:
+    """With `count` more elements, in a row beyond the one farthest along x."""
+    last = int(array.positions[:, 0].argmax())
+    positions = array.positions[last] + np.outer(np.arange(1, count + 1), (0.5, 0, 0))
+    weights = np.abs(array.weights).max() * _aim_phases(array, positions)
+    return array.replace(
+        positions=np.vstack([array.positions, positions]),
+        weights=np.r_[array.weights, weights],
+        normals=None if array.normals is None else np.vstack([array.normals, array.normals[[last] * count]]),
+        names=None if array.names is None else [*array.names, *[""] * count],
+    )
+
+
+def with_one_more(design: Design) -> Edit:
+    return _own(design.recipe, extended(_base(design), 1))
+
+
+def with_alternative(design: Design, label: str) -> Edit:
+    """One of the layout's alternatives in its place; the others stay on offer."""
+    layout, chosen = design.layout, design.layout.alternatives[label]
+    picked = replace(
+        layout, array=chosen.array, figures=layout.figures | chosen.figures, warnings=chosen.warnings
+    )
+    return replace(design.recipe, disabled=()), picked

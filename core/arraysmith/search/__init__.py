@@ -1,0 +1,1 @@
+"""Layout optimisers, and the one way in which they all run."""

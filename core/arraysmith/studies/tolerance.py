@@ -1,0 +1,111 @@
+"""What building errors do to a design: quantised phases, random errors and failed elements."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from arraysmith.analysis.metrics import analyze
+from arraysmith.analysis.beam import find_beam
+from arraysmith.analysis.power import radiated_power
+from arraysmith.analysis.region import choose_region
+from arraysmith.analysis.sidelobes import find_sidelobes
+from arraysmith.analysis.sky import Sky
+from arraysmith.array import Array
+from arraysmith.directions import decibels
+from arraysmith.pattern.geometry import Geometry, geometry_of
+from arraysmith.job import Job
+from arraysmith.method import Findings, Method, Preset, Table
+from arraysmith.parameters import Parameters, option, seed_option
+from arraysmith.pattern.elements import with_fixed_normals
+from arraysmith.studies.histogram import histogram
+
+_PERCENTILES = (5, 50, 95)
+_MEASURED = {"peak_sidelobe": ("db", "Peak sidelobe (dB)"), "directivity": ("dbi", "Directivity (dBi)")}
+
+
+class ToleranceStudy(Parameters):
+    phase_bits: int | None = option(
+        None, "Phase-shifter bits", "Phases are rounded to this many bits.", none="exact", ge=1, le=24
+    )
+    amplitude_error: float = option(0.0, "Amplitude error", "RMS, normal in dB.", unit="dB", ge=0, le=20)
+    phase_error: float = option(0.0, "Phase error", "RMS, normal.", unit="°", ge=0, le=360)
+    position_error: float = option(
+        0.0, "Position error", "RMS along each axis, normal.", unit="λ", ge=0, le=10
+    )
+    failed: float = option(0.0, "Failed elements", "The chance that each is dead.", unit="%", ge=0, le=99)
+    trials: int = option(200, "Trials", "Arrays built with random errors.", ge=1, le=1_000_000)
+    seed: int = seed_option()
+
+
+def as_built(array: Array, errors: ToleranceStudy, random: np.random.Generator) -> Array:
+    count, phases = len(array), np.angle(array.weights)
+    if errors.phase_bits:
+        step = 2 * np.pi / 2**errors.phase_bits
+        phases = step * np.rint(phases / step)
+    phases = phases + math.radians(errors.phase_error) * random.standard_normal(count)
+    amplitudes = np.abs(array.weights) * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
+    while not (working := amplitudes * (random.random(count) >= errors.failed / 100)).any():
+        pass  # An array with no element left has no pattern to count.
+    positions = array.positions + errors.position_error * random.standard_normal((count, 3))
+    return array.replace(positions=positions, weights=working * np.exp(1j * phases))
+
+
+def study_tolerance(array: Array, parameters: ToleranceStudy, job: Job) -> Findings:
+    nominal = analyze(array)
+    array = with_fixed_normals(array).replace(aim=array.aim or (nominal.beam_theta_deg, nominal.beam_phi_deg))
+    shape = geometry_of(array.positions)
+    random = np.random.default_rng(parameters.seed)
+    is_random = any(
+        (parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed)
+    )
+    trials = parameters.trials if is_random else 1
+    rows: list[list[Any]] = []
+    while len(rows) < trials and not (job.stopped and rows):
+        rows.append([len(rows) + 1, *measure_like(as_built(array, parameters, random), shape)])
+        job.report(len(rows) / trials, f"Trial {len(rows)} of {trials}")
+    figures: dict[str, Any] = {"trials": len(rows)}
+    graphs = []
+    for column, (name, (unit, quantity)) in enumerate(_MEASURED.items(), start=1):
+        values = [row[column] for row in rows if row[column] is not None]
+        figures[f"{name}_nominal_{unit}"] = getattr(nominal, f"{name}_{unit}")
+        for percent in _PERCENTILES:
+            figures[f"{name}_p{percent}_{unit}"] = float(np.percentile(values, percent)) if values else None
+        graphs.append(histogram(f"{quantity.partition(' (')[0]} as built", quantity, {"": values}))
+    warnings = [] if is_random else ["No random error is set, so there is only one trial."]
+    table = Table(title="Trials", columns=["trial", "peak_sidelobe_db", "directivity_dbi"], rows=rows)
+    return Findings(figures=figures, warnings=warnings, tables=[table], graphs=graphs)
+
+
+def measure_like(built: Array, nominal: Geometry) -> tuple[float | None, float]:
+    """Peak sidelobe and directivity, with the lobes counted as for the nominal shape.
+
+    Position errors can thicken a line or a plane, which must not turn its cone or mirror beam into a sidelobe.
+    """
+    sky = Sky(built, nominal)
+    beam = find_beam(sky)
+    lobes = find_sidelobes(sky, beam, choose_region(sky, beam.vector).cap)
+    sidelobe = float(decibels(lobes.levels[0] / beam.level)) if len(lobes.levels) else None
+    return sidelobe, 10 * math.log10(beam.level_at_aim**2 / radiated_power(sky.array))
+
+
+METHOD = Method(
+    name="tolerance",
+    title="Building errors",
+    summary="Will it survive being built? Percentiles of sidelobe and directivity under errors and failures.",
+    parameters=ToleranceStudy,
+    run=study_tolerance,
+    presets={
+        "typical": Preset(
+            {"phase_bits": 6, "amplitude_error": 0.5, "phase_error": 5, "position_error": 0.01}
+        ),
+        "failures": Preset({"failed": 5}),
+        "3-bit": Preset({"phase_bits": 3}),
+    },
+    labels={"trials": "Trials"}
+    | {
+        f"{name}_{which}_{unit}": f"{quantity.partition(' (')[0]}, {text}"
+        for name, (unit, quantity) in _MEASURED.items()
+        for which, text in (("nominal", "nominal"), ("p5", "5 %"), ("p50", "median"), ("p95", "95 %"))
+    },
+)
