@@ -1,0 +1,1 @@
+"""Difference sets, squares and binary arrays. Nothing here knows of antennas."""
