@@ -1,0 +1,64 @@
+"""What a user can tell a reader, and what readers have in common."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from arraysmith.array import Array
+from arraysmith.directions import ZENITH
+from arraysmith.errors import InputError
+from arraysmith.method import Result
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Units apply to columns that state none. `columns` names every column, as "name,x:mm,y:mm,skip"."""
+
+    wavelength: float | None = None
+    unit: str | None = None
+    phase_unit: str | None = None
+    amplitude_unit: str | None = None
+    columns: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    format: str | None = None
+
+
+class NeedsWavelength(InputError):
+    def __init__(self) -> None:
+        super().__init__("gives physical lengths: say at which wavelength, with --wavelength or --frequency")
+
+
+def from_metres(
+    metres: np.ndarray,
+    wavelength: float | None,
+    notes: list[str],
+    *,
+    weights: np.ndarray | None = None,
+    names: list[str] | None = None,
+    normals: np.ndarray | None = None,
+) -> Result:
+    """A file that has no weights points at +z."""
+    if wavelength is None:
+        raise NeedsWavelength
+    with np.errstate(over="ignore"):
+        array = Array(metres / wavelength, weights, wavelength=wavelength, names=names, normals=normals)
+    return Result(array.steered(*ZENITH) if weights is None else array, warnings=notes)
+
+
+def in_metres(array: Array) -> np.ndarray:
+    if array.wavelength is None:
+        raise InputError(
+            "this format holds physical lengths: give a wavelength or frequency (--wavelength, --frequency)"
+        )
+    return array.positions * array.wavelength
+
+
+def amplitudes_and_phases(weights: np.ndarray) -> tuple[list[float], list[float]]:
+    """Phases in degrees. The last bit, which is noise, is dropped so that rewriting a file changes nothing."""
+    phases = np.round(np.degrees(np.angle(weights)), 12) + 0.0
+    phases[(phases == -180) | (weights == 0)] += 360
+    return [float(f"{value:.15g}") for value in np.abs(weights).tolist()], np.where(
+        weights == 0, 0.0, phases
+    ).tolist()

@@ -1,0 +1,74 @@
+"""Opens any layout or design file, by its content and its name."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from arraysmith.design import Document, design_of
+from arraysmith.errors import InputError
+from arraysmith.formats.acoular import read_acoular
+from arraysmith.formats.delimited import table_of
+from arraysmith.formats.design_file import read_document
+from arraysmith.formats.files import decode, naming, read_bytes
+from arraysmith.formats.matlab import read_matlab
+from arraysmith.formats.npz import read_npz
+from arraysmith.formats.observatory import looks_like_casa, read_casa, read_friendly_vri
+from arraysmith.formats.options import ReadOptions
+from arraysmith.formats.sheet import parse_text
+from arraysmith.formats.table_layout import FoundTable
+from arraysmith.formats.table_values import read_elements
+from arraysmith.formats.xlsx import read_sheet
+from arraysmith.method import Result
+
+_BY_EXTENSION = {
+    ".json": "design", ".xlsx": "xlsx", ".xlsm": "xlsx", ".npz": "npz", ".mat": "matlab", ".xml": "acoular",
+    ".cfg": "casa", ".config": "friendlyvri", ".hfss": "hfss", ".feko": "feko",
+}  # fmt: skip
+READ_FORMATS = ("csv", "tsv", "oskar", *dict.fromkeys(_BY_EXTENSION.values()))
+READ_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", *_BY_EXTENSION)
+_BY_START = {b"PK\x03\x04": "xlsx", b"MATLAB ": "matlab"}
+
+
+def read(path: Path, options: ReadOptions) -> Document:
+    content = open_file(path, options)
+    if isinstance(content, Document):
+        return content
+    with naming(path):
+        result = read_elements(content, options) if isinstance(content, FoundTable) else content
+        return Document(design_of(path.stem, result))
+
+
+def open_file(path: Path, options: ReadOptions) -> Document | Result | FoundTable:
+    """A table is returned as found, so that its columns can still be corrected."""
+    with naming(path):
+        if options.format not in (None, *READ_FORMATS):
+            raise InputError(f"--format must be one of {', '.join(READ_FORMATS)}")
+        if options.decimal not in (None, "point", "comma"):
+            raise InputError("--decimal must be point or comma")
+        data = read_bytes(path)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError("is an old or password-protected Excel file: save it as plain .xlsx or .csv")
+        kind = options.format or _BY_EXTENSION.get(path.suffix.lower())
+        kind = kind or next((name for start, name in _BY_START.items() if data.startswith(start)), None)
+        options = replace(options, format=kind)
+        if kind == "npz":
+            return read_npz(data, options)
+        if kind == "matlab":
+            return read_matlab(data, options)
+        if kind == "xlsx":
+            return table_of(read_sheet(data, options.sheet), path.name, options)
+        notes: list[str] = []
+        if kind == "acoular":
+            return read_acoular(data, options, notes)
+        text = decode(data, options.encoding, notes)
+        if kind == "design" or (kind is None and re.match(r'\s*\{\s*"', text[:200])):
+            return read_document(text)
+        if kind is None and re.match(r"\s*<(\?xml|MicArray)", text[:200]):
+            return read_acoular(data, options, [])
+        if kind == "casa" or (kind is None and looks_like_casa(text)):
+            return read_casa(text, options, notes)
+        if kind == "friendlyvri":
+            return read_friendly_vri(text, options, notes)
+        sheet = parse_text(text)
+        sheet.notes += notes
+        return table_of(sheet, path.name, options)

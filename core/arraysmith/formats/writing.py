@@ -1,0 +1,120 @@
+"""Saves designs and tables, and says what each format leaves out."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from arraysmith.design import Analysed, Design, Document
+from arraysmith.directions import ZENITH, decibels
+from arraysmith.errors import InputError
+from arraysmith.formats import delimited
+from arraysmith.formats.acoular import write_acoular
+from arraysmith.formats.design_file import write_document
+from arraysmith.formats.dxf import write_dxf
+from arraysmith.formats.files import encoded, write_bytes
+from arraysmith.formats.matlab import write_matlab
+from arraysmith.formats.npz import write_npz
+from arraysmith.formats.observatory import write_casa
+from arraysmith.formats.script import python_script
+from arraysmith.formats.sheet import csv_text
+from arraysmith.formats.xlsx import workbook_bytes
+from arraysmith.method import Table
+from arraysmith.pattern.field import pattern_at, pattern_grid
+
+_TABLE = ("weights", "names", "element orientations", "reflection coefficients")
+_ALL = (*_TABLE, "element pattern")
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    extension: str
+    write: Callable[[Document], bytes]
+    keeps: tuple[str, ...] = ()
+    in_metres: bool = False
+    remark: str = ""
+
+
+def _workbook(document: Document) -> bytes:
+    columns = delimited.layout_columns(document.design.excited)
+    return workbook_bytes({"Elements": (list(columns), zip(*columns.values(), strict=True))})
+
+
+FORMATS = {
+    "csv": Format("CSV table", ".csv", lambda d: delimited.write_table(d.design.excited), _TABLE),
+    "tsv": Format("Tab-separated table", ".tsv", lambda d: delimited.write_table(d.design.excited, "\t"), _TABLE),
+    "xlsx": Format("Excel workbook", ".xlsx", _workbook, _TABLE),
+    "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs")),
+    "hfss": Format("HFSS custom array", ".hfss", lambda d: delimited.write_hfss(d.design.excited), ("weights",), True),
+    "feko": Format(
+        "Feko array", ".feko", lambda d: delimited.write_feko(d.design.excited), ("weights",), True,
+        "A Feko array states no unit: these lengths are metres.",
+    ),
+    "casa": Format(
+        "CASA configuration", ".cfg", lambda d: write_casa(d.design.excited), ("names",), True,
+        "CASA needs dish diameters and an observatory: the smallest spacing and 'unknown' stand in for them.",
+    ),
+    "oskar": Format("OSKAR layout", ".txt", lambda d: delimited.write_oskar(d.design.excited), (), True),
+    "acoular": Format("Acoular geometry", ".xml", lambda d: write_acoular(d.design.excited, d.design.name), ("names",), True),
+    "matlab": Format("MATLAB file", ".mat", lambda d: write_matlab(d.design.excited), ("weights", "element orientations"), True),
+    "npz": Format("NumPy archive", ".npz", lambda d: write_npz(d.design.excited), _TABLE),
+    "dxf": Format("DXF drawing", ".dxf", lambda d: write_dxf(d.design.excited)),
+    "python": Format("Python script", ".py", lambda d: encoded(python_script(d.design)), _ALL),
+}  # fmt: skip
+
+
+def write(document: Document, path: Path, format: Format) -> list[str]:
+    """Returns notes on what the file does not hold."""
+    write_bytes(path, format.write(document))
+    lost = [part for part, present in _contents(document).items() if present and part not in format.keeps]
+    notes = [f"{format.title} files do not hold the {' or the '.join(lost)}."] if lost else []
+    if format.extension == ".dxf":
+        notes.append(
+            f"The drawing is in {'millimetres' if document.design.array.wavelength else 'wavelengths'}."
+        )
+    return notes + [format.remark] * bool(format.remark)
+
+
+def _contents(document: Document) -> dict[str, bool]:
+    design: Design = document.design
+    array = design.array
+    implied = array.replace(weights=None).steered(*ZENITH).weights
+    return {
+        "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
+        "names": array.names is not None,
+        "element orientations": array.normals is not None,
+        "reflection coefficients": bool(design.excited.columns),
+        "element pattern": not array.element.is_isotropic,
+        "pinned designs": bool(document.pinned),
+    }
+
+
+def write_tables(tables: list[Table], path: Path) -> None:
+    """A workbook gets all the tables, and CSV or TSV the first."""
+    if check_table_path(path) == ".xlsx":
+        write_bytes(path, workbook_bytes({table.title: (table.columns, table.rows) for table in tables}))
+    else:
+        write_bytes(
+            path,
+            encoded(
+                csv_text(tables[0].columns, tables[0].rows, "\t" if path.suffix.lower() == ".tsv" else ",")
+            ),
+        )
+
+
+def check_table_path(path: Path) -> str:
+    if path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+        raise InputError(f"cannot write {path}: a table goes to .csv, .tsv or .xlsx")
+    return path.suffix.lower()
+
+
+def write_pattern(analysed: Analysed, path: Path, step_deg: float = 1.0) -> None:
+    if not 0.1 <= step_deg <= 90:
+        raise InputError("must lie between 0.1° and 90°", "step")
+    array, metrics, rows = analysed.design.array, analysed.metrics, round(180 / step_deg)
+    theta, phi = np.linspace(0, 180, rows + 1), np.arange(2 * rows) * (180 / rows)
+    field = pattern_grid(array, theta, phi)
+    level = decibels(field / pattern_at(array, metrics.beam_theta_deg, metrics.beam_phi_deg))
+    write_bytes(path, encoded(delimited.pattern_text(theta, phi, field, level, metrics.peak_directivity_dbi)))
