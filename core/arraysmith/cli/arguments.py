@@ -1,0 +1,227 @@
+"""Command options: those made from a parameter model, and those that commands share."""
+
+import argparse
+import re
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, NoReturn, get_args
+
+from arraysmith.analysis.region import checked_region
+from arraysmith.array import SPEED_OF_LIGHT, checked_wavelength
+from arraysmith.directions import checked_direction
+from arraysmith.element import Axis, Element, ElementKind
+from arraysmith.errors import InputError
+from arraysmith.excitation import EXCITATIONS
+from arraysmith.exports import TARGETS
+from arraysmith.formats.columns import LENGTH_UNITS
+from arraysmith.formats.element_pattern import read_element
+from arraysmith.formats.options import ReadOptions
+from arraysmith.formats.reading import READ_FORMATS
+from arraysmith.layouts import LAYOUTS
+from arraysmith.method import Method, find_method
+from arraysmith.parameters import Option, Parameters, options_of
+
+_PREFIX = "parameter_"
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, command: str, description: str) -> None:
+        super().__init__(f"arraysmith {command}", description=description, allow_abbrev=False)
+        self._negative_number_matcher = re.compile(
+            r"-(\.?\d|inf|nan)", re.IGNORECASE
+        )  # Else -4e1 passes for an option.
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def flag_of(field: str) -> str:
+    for method in (*LAYOUTS.values(), *EXCITATIONS.values()):
+        if option := options_of(method.parameters).get(field):
+            return option.flag
+    return "--" + field.replace("_", "-")
+
+
+def method_parser(command: str, methods: dict[str, Method], arguments: list[str]) -> tuple[Method, Parser]:
+    if arguments[:1] in (["-h"], ["--help"]):
+        print(f"usage: arraysmith {command} METHOD [options]\n\nmethods (each takes --help):")
+        print("\n".join(f"  {name:<17}{method.title}" for name, method in methods.items()))
+        raise SystemExit(0)
+    try:
+        method = find_method(methods, arguments[0] if arguments else "")
+    except InputError as error:
+        raise InputError(
+            f"{command}: {error.message}" if arguments else f"{command} needs one of {', '.join(methods)}"
+        ) from None
+    parser = Parser(f"{command} {method.name}", f"{method.title}. {method.summary}")
+    if method.presets:
+        parser.add_argument("--preset", help=f"start from one of: {', '.join(method.presets)}")
+    add_model(parser, method.parameters)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    if "seed" not in method.parameters.model_fields:
+        parser.add_argument("--seed", type=int, help=argparse.SUPPRESS)  # Shared by all, needed by few.
+    return method, parser
+
+
+def add_model(parser: Parser, model: type[Parameters]) -> None:
+    for option in options_of(model).values():
+        if option.name != "steer":
+            parser.add_argument(option.flag, dest=_PREFIX + option.name, help=_help(option), **_shape(option))
+
+
+def _help(option: Option) -> str:
+    default = option.none if option.default is None else option.default
+    shown = (
+        " ".join(map(str, default)) if option.kind in ("numbers", "direction") and option.default else default
+    )
+    details = [f"in {option.unit}"] * bool(option.unit) + [f"default: {shown}"] * (
+        option.kind not in ("flag", "table") and shown != ""
+    )
+    details += [f"'none': {option.none}"] * bool(option.none and option.default is not None) + [
+        "may be repeated"
+    ] * (option.kind == "table")
+    return (f"{option.title}. {option.help}" + (f" ({'; '.join(details)})" if details else "")).replace(
+        "%", "%%"
+    )
+
+
+def _shape(option: Option) -> dict[str, Any]:
+    if option.kind == "flag":
+        return {"action": argparse.BooleanOptionalAction if option.default else "store_true", "default": None}
+    if option.kind == "table":
+        names = tuple(
+            re.sub(r"\W+", "_", name.replace("θ", "theta").replace("φ", "phi")).strip("_").upper()
+            for name in option.columns
+        )
+        return {"action": "append", "nargs": len(names), "metavar": names}
+    if option.kind == "choice":  # A bare --optimize takes the first real choice.
+        bare = {"nargs": "?", "const": option.choices[1]} if option.name == "optimize" else {}
+        return {"metavar": "|".join(option.choices), **bare}
+    if option.kind == "direction":
+        return {"nargs": 2, "metavar": ("THETA", "PHI")}
+    if option.kind == "text":
+        return {"nargs": "+" if option.lines > 1 or option.suggestions else None, "metavar": "TEXT"}
+    return (
+        {"nargs": "+", "metavar": "X"}
+        if option.kind == "numbers"
+        else {"metavar": "N" if option.kind == "integer" else "X"}
+    )
+
+
+def model_values(parsed: argparse.Namespace, model: type[Parameters]) -> dict[str, Any]:
+    values = {}
+    for name, option in options_of(model).items():
+        if (value := getattr(parsed, _PREFIX + name, None)) is not None:
+            values[name] = (
+                " ".join(value) if option.kind in ("numbers", "text") and isinstance(value, list) else value
+            )
+    return values
+
+
+def check_all_apply(given: dict[str, Any], method: Method, parameters: dict[str, Any]) -> None:
+    """An option that would be ignored is more likely a mistake than a wish."""
+    options = options_of(method.parameters)
+    for name in given.keys() - {"seed", "time_limit"}:
+        for other, values in options[name].when.items():
+            if parameters[other] not in values:
+                wanted = (
+                    options[other].flag
+                    if values == (True,)
+                    else f"no {options[other].flag}"
+                    if values == (False,)
+                    else f"{options[other].flag} {' or '.join(map(str, values))}"
+                )
+                raise InputError(f"applies only with {wanted}", name)
+
+
+def add_output(parser: Parser) -> None:
+    extensions = " ".join(extension for _, extension in TARGETS.values())
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=f"write the result: {extensions}")
+    add_target(parser)
+
+
+def add_target(parser: Parser) -> None:
+    parser.add_argument(
+        "--to", metavar="FORMAT", help=f"write this format, whatever the extension: {', '.join(TARGETS)}"
+    )
+
+
+def add_steer(parser: Any) -> None:
+    parser.add_argument(
+        "--steer", nargs=2, type=float, metavar=("THETA", "PHI"), help="point the beam, in degrees"
+    )
+
+
+def add_array_options(parser: Parser) -> None:
+    group = parser.add_argument_group("the array")
+    add_steer(group)
+    scale = group.add_mutually_exclusive_group()
+    scale.add_argument("--wavelength", type=float, metavar="METRES", help="the working wavelength")
+    scale.add_argument("--frequency", type=float, metavar="HZ", help="the working frequency, for radio waves")
+    group.add_argument(
+        "--element", choices=get_args(ElementKind), metavar="KIND", help=", ".join(get_args(ElementKind)[:-1])
+    )
+    group.add_argument(
+        "--exponent", type=float, metavar="X", help="of the cosine element, in field (default: 1)"
+    )
+    group.add_argument(
+        "--dipole-axis", choices=get_args(Axis), help="in the element's own frame (default: y)"
+    )
+    group.add_argument(
+        "--element-file", type=Path, metavar="FILE", help="an element pattern: a θ/φ table or .ffd"
+    )
+    group.add_argument(
+        "--region", help="where sidelobes count: auto, sphere, half-space, or a radius in degrees"
+    )
+
+
+def add_read_options(parser: Parser) -> None:
+    group = parser.add_argument_group("reading a file that does not say")
+    group.add_argument("--unit", help=f"of lengths: {', '.join(LENGTH_UNITS)}")
+    group.add_argument("--phase-unit", metavar="deg|rad")
+    group.add_argument("--amplitude-unit", metavar="linear|dB")
+    group.add_argument("--columns", help="what each column holds, such as name,x:mm,y:mm,skip,phase:deg")
+    group.add_argument(
+        "--decimal", metavar="point|comma", help="the decimal mark, where 1,234 could be either"
+    )
+    group.add_argument("--encoding", help="of text that is not Unicode, such as cp1251")
+    group.add_argument("--sheet", help="of a workbook")
+    group.add_argument("--format", help=", ".join(READ_FORMATS))
+
+
+def wavelength_of(parsed: argparse.Namespace) -> float | None:
+    if parsed.frequency is not None:
+        return checked_wavelength(SPEED_OF_LIGHT / parsed.frequency if parsed.frequency else 0.0, "frequency")
+    return None if parsed.wavelength is None else checked_wavelength(parsed.wavelength)
+
+
+def read_options(parsed: argparse.Namespace) -> ReadOptions:
+    given = {field.name: getattr(parsed, field.name, None) for field in fields(ReadOptions)}
+    return ReadOptions(**(given | {"wavelength": wavelength_of(parsed)}))  # type: ignore[arg-type]
+
+
+def recipe_changes(parsed: argparse.Namespace) -> dict[str, Any]:
+    """The parts of a recipe that the options set; None for the others."""
+    return {
+        "steer": parsed.steer and checked_direction(*parsed.steer),
+        "wavelength": wavelength_of(parsed),
+        "element": _element(parsed),
+        "region": parsed.region and checked_region(parsed.region),
+    }
+
+
+def _element(parsed: argparse.Namespace) -> Element | None:
+    kind = parsed.element or (
+        "imported" if parsed.element_file else "cosine" if parsed.exponent is not None else None
+    )
+    if parsed.exponent is not None and kind != "cosine":
+        raise InputError("applies only with --element cosine", "exponent")
+    if parsed.dipole_axis and not (kind or "").endswith("dipole"):
+        raise InputError("applies only with --element short-dipole or half-wave-dipole", "dipole_axis")
+    if parsed.element_file:
+        if kind != "imported":
+            raise InputError(f"cannot go with --element {kind}", "element_file")
+        return read_element(parsed.element_file, wavelength_of(parsed))
+    return kind and Element(
+        kind, 1.0 if parsed.exponent is None else parsed.exponent, parsed.dipole_axis or "y"
+    )  # type: ignore[arg-type, return-value]

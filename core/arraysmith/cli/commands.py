@@ -1,0 +1,229 @@
+"""The six commands. Each parses its arguments and calls the library."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from arraysmith import api
+from arraysmith.cli import arguments as shared
+from arraysmith.cli.arguments import Parser
+from arraysmith.cli.terminal import print_json, print_rows, print_tables, print_warnings, terminal_job
+from arraysmith.design import (
+    Analysed,
+    Design,
+    Document,
+    Recipe,
+    adjusted,
+    assemble,
+    design_of,
+    layout_step,
+    make_layout,
+)
+from arraysmith.errors import InputError
+from arraysmith.excitation import EXCITATIONS
+from arraysmith.exports import DEFAULT_SIZE, check_picture, export, render_view, target_of
+from arraysmith.formats.files import check_writable, write_bytes
+from arraysmith.formats.options import NeedsWavelength
+from arraysmith.formats.reading import read
+from arraysmith.formats.writing import FORMATS, check_table_path, write_pattern, write_tables
+from arraysmith.layouts import LAYOUTS
+from arraysmith.method import Result
+from arraysmith.plots.style import Display
+from arraysmith.studies import STANDALONE, STUDIES
+from arraysmith.summary import figure_rows, metric_rows
+
+
+def layout(arguments: list[str]) -> None:
+    method, parser = shared.method_parser("layout", LAYOUTS, arguments)
+    if method.can_continue:
+        parser.add_argument(
+            "--start", type=Path, metavar="FILE", help="let the optimiser continue from this layout"
+        )
+    shared.add_output(parser)
+    shared.add_array_options(parser)
+    parsed = parser.parse_args(arguments[1:])
+    given, changes = shared.model_values(parsed, method.parameters), shared.recipe_changes(parsed)
+    step, changes["steer"] = layout_step(
+        method, given | {"steer": changes["steer"]}, getattr(parsed, "preset", None)
+    )
+    shared.check_all_apply(given, method, step.parameters)
+    _check_output(parsed, changes["wavelength"])
+    start = (
+        read(parsed.start, shared.read_options(parsed)).design.array
+        if getattr(parsed, "start", None)
+        else None
+    )
+    recipe = Recipe(layout=step, **{name: value for name, value in changes.items() if value is not None})
+    with terminal_job() as job:
+        design = assemble(
+            parsed.output.stem if parsed.output else method.title, recipe, make_layout(step, job, start)
+        )
+    _finish(Document(design), parsed)
+
+
+def excite(arguments: list[str]) -> None:
+    method, parser = shared.method_parser("excite", EXCITATIONS, arguments)
+    _add_input(parser, "the layout; a preset that has its own needs none", optional=True)
+    shared.add_output(parser)
+    parsed = parser.parse_intermixed_args(arguments[1:])
+    given, preset = shared.model_values(parsed, method.parameters), getattr(parsed, "preset", None)
+    step = method.step(given, preset)
+    shared.check_all_apply(given, method, step.parameters)
+    changes = shared.recipe_changes(parsed)
+    with terminal_job() as job:
+        if parsed.file:
+            document = read(parsed.file, shared.read_options(parsed))
+        elif preset and (own := method.preset(preset).layout):
+            own = LAYOUTS[own.method].step(own.parameters)
+            document = Document(
+                assemble(preset, Recipe(own, steer=method.preset(preset).steer), make_layout(own, job))
+            )
+        else:
+            parser.error("the following arguments are required: FILE")
+        _check_output(parsed, changes["wavelength"] or document.design.array.wavelength)
+        design = adjusted(document.design, job, excitation=step, **changes)
+    _finish(replace(document, design=design), parsed)
+
+
+def analyze(arguments: list[str]) -> None:
+    parser = Parser("analyze", "Print an array's metrics.")
+    _add_input(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    shared.add_output(parser)
+    parser.add_argument("--pattern", type=Path, metavar="CSV", help="write the pattern on a grid of θ and φ")
+    parser.add_argument("--step", type=float, default=1.0, metavar="DEG", help="of that grid (default: 1)")
+    parsed = parser.parse_args(arguments)
+    _finish(_opened(parsed), parsed)
+
+
+def study(arguments: list[str]) -> None:
+    method, parser = shared.method_parser("study", STUDIES, arguments)
+    standalone = method.name in STANDALONE
+    shared.add_steer(parser) if standalone else _add_input(parser)
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="the table (.csv, .tsv, .xlsx) or the plot (.png, .svg, .pdf); may be repeated",
+    )
+    parsed = parser.parse_args(arguments[1:])
+    pictures = [path for path in parsed.output if path.suffix.lower() in (".png", ".svg", ".pdf")]
+    for path in parsed.output:
+        check_writable(path)
+        if path not in pictures:
+            check_table_path(path)
+    given = shared.model_values(parsed, method.parameters) | (
+        {"steer": parsed.steer} if standalone and parsed.steer else {}
+    )
+    array = None if standalone else _opened(parsed).design.array
+    with terminal_job() as job:
+        findings = api.study(method.name, array, preset=getattr(parsed, "preset", None), job=job, **given)
+    for path in parsed.output:
+        if path in pictures:
+            from arraysmith.plots.graphs import graphs
+            from arraysmith.plots.views import picture
+
+            write_bytes(path, picture(graphs(findings.graphs), path.suffix.lower(), (1600, 640)))
+        else:
+            write_tables(findings.tables, path)
+    if parsed.json:
+        print_json(findings.figures | {"warnings": findings.warnings})
+    else:
+        print_rows(figure_rows(findings.figures, method.labels))
+        print_tables(findings.tables[:1])
+        print_warnings(findings.warnings)
+
+
+def render(arguments: list[str]) -> None:
+    parser = Parser("render", "Write a picture of an array. No display is needed.")
+    _add_input(parser)
+    parser.add_argument(
+        "--view", default="3d", help="3d, map, cuts, polar, uv, layout, coverage, method or compare"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="IMAGE", help=".png; plots also .svg and .pdf"
+    )
+    parser.add_argument(
+        "--size", nargs="+", metavar="WxH", help="in pixels (default: {}x{})".format(*DEFAULT_SIZE)
+    )
+    parser.add_argument("--dark", action="store_true", help="on a dark background")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    shared.add_model(parser, Display)
+    parsed = parser.parse_args(arguments)
+    sides = re.fullmatch(r"(\d{1,9})[x× ](\d{1,9})", " ".join(parsed.size or map(str, DEFAULT_SIZE)).lower())
+    if sides is None:
+        raise InputError("must be like 1600x900", "size")
+    size, display = (int(sides[1]), int(sides[2])), Display.checked(shared.model_values(parsed, Display))
+    check_picture(parsed.output, parsed.view, size)
+    document = _opened(parsed)
+    render_view(document, parsed.output, parsed.view, display, size, parsed.dark)
+    _report_written(parsed, document.design.layout.warnings)
+
+
+def convert(arguments: list[str]) -> None:
+    parser = Parser("convert", "Write a layout or design in another format, chosen by the extension.")
+    _add_input(parser)
+    parser.add_argument("output", type=Path, metavar="OUT")
+    shared.add_target(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parsed = parser.parse_args(arguments)
+    target = FORMATS.get(target_of(parsed.output, parsed.to))
+    try:
+        document = _opened(parsed)
+    except NeedsWavelength:
+        if target is None or "weights" in target.keeps:
+            raise
+        parsed.wavelength = 1.0  # From metres to metres, with no weights, any wavelength gives the same file.
+        document = _opened(parsed)
+    _report_written(parsed, document.design.layout.warnings + export(document, parsed.output, parsed.to))
+
+
+def _add_input(parser: Parser, help: str = "a layout or design file", optional: bool = False) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", nargs="?" if optional else None, help=help)
+    shared.add_array_options(parser)
+    shared.add_read_options(parser)
+
+
+def _opened(parsed: argparse.Namespace) -> Document:
+    """The file, with the shared options applied."""
+    changes = shared.recipe_changes(parsed)
+    document = read(parsed.file, shared.read_options(parsed))
+    design: Design = document.design
+    if (
+        changes["steer"] and design.recipe.excitation
+    ):  # --steer keeps the amplitudes; it does not synthesise again.
+        design = adjusted(design_of(design.name, Result(design.array)), region=design.recipe.region)
+    return replace(document, design=adjusted(design, **changes))
+
+
+def _check_output(parsed: argparse.Namespace, wavelength: float | None) -> None:
+    """Before the work, so that no search is lost."""
+    target = parsed.output and FORMATS.get(target_of(parsed.output, parsed.to))
+    if target and target.in_metres and wavelength is None:
+        raise InputError(
+            f"cannot write {parsed.output}: it holds physical lengths, so give --wavelength or --frequency"
+        )
+
+
+def _finish(document: Document, parsed: argparse.Namespace) -> None:
+    design = document.design
+    analysed = Analysed.of(design)
+    if getattr(parsed, "pattern", None):
+        write_pattern(analysed, parsed.pattern, parsed.step)
+    warnings = analysed.warnings + (export(document, parsed.output, parsed.to) if parsed.output else [])
+    if parsed.json:
+        print_json(analysed.to_dict() | {"warnings": warnings})
+    else:
+        print_rows(metric_rows(analysed) + figure_rows(design.figures, design.labels))
+        print_tables(design.layout.tables + design.excited.tables)
+        print_warnings(warnings)
+
+
+def _report_written(parsed: argparse.Namespace, warnings: list[str]) -> None:
+    summary: dict[str, Any] = {"output": str(parsed.output), "warnings": warnings}
+    print_json(summary) if parsed.json else print_warnings(warnings)

@@ -1,0 +1,145 @@
+"""Cuts through the beam, polar and Cartesian, of one design or several."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from arraysmith.analysis.cuts import Cut, cut_through, telling_turn
+from arraysmith.design import Analysed
+from arraysmith.directions import Direction, direction_of
+from arraysmith.plots.maps import point_and_read
+from arraysmith.plots.style import LINE_COLOURS, SIDELOBE_COLOUR, Display, Drawing, add_legend
+
+
+def _cut(analysed: Analysed, turn: float, span: float) -> Cut:
+    array, beam = analysed.design.array, (analysed.metrics.beam_theta_deg, analysed.metrics.beam_phi_deg)
+    return cut_through(array, beam, telling_turn(array, beam) + turn, span)
+
+
+def _span(designs: Sequence[Analysed], display: Display) -> float:
+    """By default all that is not a mirror image, unless the lobes would merge into a band."""
+    metrics = [analysed.metrics for analysed in designs]
+    broadside = all(m.shape in ("flat", "line") and m.beam_theta_deg < 1 for m in metrics)
+    return display.cut_span or min(
+        90.0 if broadside else 180.0, 100 * max(m.hpbw_min_deg or 360 for m in metrics)
+    )
+
+
+def _principal_cuts(analysed: Analysed, display: Display, span: float) -> dict[str, Cut]:
+    turn, metrics = display.cut_turn, analysed.metrics
+    if metrics.shape == "line":
+        labels = [f"Turned {turn:g}° from the axis" if turn else "Along the line", "Across it"]
+    elif metrics.beam_theta_deg == 0:
+        labels = [f"φ = {turn % 360:g}°", f"φ = {(turn + 90) % 360:g}°"]
+    else:
+        labels = [f"Turned {turn:g}°", f"Turned {turn + 90:g}°"] if turn else ["Elevation cut", "Azimuth cut"]
+    return {label: _cut(analysed, turn + extra, span) for label, extra in zip(labels, (0, 90), strict=True)}
+
+
+def _readable(axes: Axes, cuts: Sequence[Cut], degrees_per_unit: float) -> None:
+    def nearest(x: float, y: float) -> tuple[Cut, float, float]:
+        angle = (x * degrees_per_unit + 180) % 360 - 180
+        levels = [float(np.interp(angle, cut.angles_deg, cut.level_db)) for cut in cuts]
+        index = int(np.argmin(np.abs(np.array(levels) - y)))
+        return cuts[index], angle, levels[index]
+
+    def towards(x: float, y: float) -> Direction:
+        cut, angle, _ = nearest(x, y)
+        return direction_of(cut.vector(np.array(angle)))
+
+    def read(x: float, y: float) -> str:
+        _, angle, level = nearest(x, y)
+        return "{:.4g}° from the beam (θ {:.2f}°, φ {:.2f}°): {:.2f} dB".format(angle, *towards(x, y), level)
+
+    point_and_read(axes, towards, read)
+
+
+def _lines(axes: Axes, cuts: Sequence[Cut], floor: float, scale: float) -> tuple[list[Any], float]:
+    lines = [
+        axes.plot(
+            cut.angles_deg / scale,
+            np.maximum(cut.level_db, floor),
+            lw=1,
+            color=LINE_COLOURS[i % len(LINE_COLOURS)],
+            zorder=3 - i / 100,
+        )[0]
+        for i, cut in enumerate(cuts)
+    ]
+    _readable(axes, cuts, scale)
+    return lines, max(float(cut.level_db.max()) for cut in cuts) - 0.03 * floor
+
+
+def _cartesian(
+    axes: Axes, cuts: Sequence[Cut], labels: list[str], floor: float, sidelobe: float | None = None
+) -> None:
+    lines, top = _lines(axes, cuts, floor, 1.0)
+    if sidelobe is not None:
+        lines.append(axes.axhline(sidelobe, color=SIDELOBE_COLOUR, lw=0.9, ls="--"))
+        labels = [*labels, "Peak sidelobe"]
+    span = cuts[0].angles_deg[-1]
+    axes.set(xlim=(-span, span), ylim=(floor, top), xlabel="Angle from the beam (°)", ylabel="Level (dB)")
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 10]))
+    axes.grid(True)
+    add_legend(axes, lines, labels, loc="upper right", ncols=1 + len(lines) // 7)
+
+
+def _polar(axes: Any, cuts: Sequence[Cut], floor: float) -> list[Any]:
+    lines, top = _lines(axes, cuts, floor, 180 / np.pi)
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    axes.set_thetagrids(
+        range(0, 360, 45), [f"{(a + 135) % 360 - 135}°".replace("-", "−") for a in range(0, 360, 45)]
+    )
+    axes.set_ylim(floor, top)
+    levels = [level for level in MaxNLocator(4).tick_values(floor, 0) if floor < level < 0]
+    axes.set_rgrids(levels, [f"{level:g} dB".replace("-", "−") for level in levels], angle=157)
+    axes.tick_params(axis="x", pad=0)
+    return lines
+
+
+def cuts(analysed: Analysed, display: Display) -> Drawing:
+    span = _span([analysed], display)
+    close = _principal_cuts(analysed, display, span)
+    whole = close if span == 180 else _principal_cuts(analysed, display, 180.0)
+
+    def draw(figure: Figure) -> None:
+        grid = figure.add_gridspec(1, 2, width_ratios=(1, 2.2))
+        _polar(figure.add_subplot(grid[0], projection="polar"), list(whole.values()), display.floor)
+        _cartesian(
+            figure.add_subplot(grid[1]),
+            list(close.values()),
+            list(close),
+            display.floor,
+            analysed.metrics.peak_sidelobe_db,
+        )
+
+    return draw
+
+
+def polar_cuts(analysed: Analysed, display: Display) -> Drawing:
+    whole = _principal_cuts(analysed, display, 180.0)
+
+    def draw(figure: Figure) -> None:
+        axes = figure.add_subplot(projection="polar")
+        add_legend(
+            axes,
+            _polar(axes, list(whole.values()), display.floor),
+            list(whole),
+            loc="upper left",
+            bbox_to_anchor=(1, 1),
+        )
+        axes.set_xlabel("Angle from the beam")
+
+    return draw
+
+
+def overlaid_cuts(designs: Sequence[Analysed], display: Display) -> Drawing:
+    span = _span(designs, display)
+    found = [_cut(analysed, display.cut_turn, span) for analysed in designs]
+    return lambda figure: _cartesian(
+        figure.add_subplot(), found, [analysed.design.name for analysed in designs], display.floor
+    )

@@ -1,0 +1,53 @@
+"""The graphs that methods and studies describe."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from arraysmith.method import Graph, Series
+from arraysmith.plots.style import LINE_COLOURS, Drawing, add_legend, message
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {},
+    "marked": {"marker": "o", "ms": 3.5},
+    "steps": {"drawstyle": "steps-post"},
+    "dashed": {"ls": "--"},
+}
+
+
+def graphs(described: Sequence[Graph]) -> Drawing:
+    if not described:
+        return message("This design's methods have no graphs of their own.")
+
+    def draw(figure: Figure) -> None:
+        wide = figure.get_figwidth() > 2 * figure.get_figheight()
+        columns = len(described) if wide else min(len(described), 2 if len(described) == 4 else 3)
+        for index, graph in enumerate(described):
+            _graph(figure.add_subplot(-(-len(described) // columns), columns, index + 1), graph)
+
+    return draw
+
+
+def _graph(axes: Axes, graph: Graph) -> None:
+    drawn = [
+        (_series(axes, line, LINE_COLOURS[i % len(LINE_COLOURS)]), line.label)
+        for i, line in enumerate(graph.series)
+        if line.x
+    ]
+    axes.set(title=graph.title, xlabel=graph.x_label, ylabel=graph.y_label, axisbelow=True)
+    axes.ticklabel_format(useOffset=False)
+    axes.grid(True)
+    axes.format_coord = lambda x, y: f"{graph.x_label}: {x:.4g}; {graph.y_label}: {y:.4g}"  # type: ignore[method-assign]
+    if len(named := [pair for pair in drawn if pair[1]]) > 1:
+        add_legend(axes, [handle for handle, _ in named], [label for _, label in named], loc="best")
+
+
+def _series(axes: Axes, line: Series, colour: str) -> Any:
+    if line.style == "bars":
+        return axes.bar(
+            line.x, line.y, np.ptp(line.x) / max(len(line.x) - 1, 1) or 1, color=colour, alpha=0.75
+        )
+    return axes.plot(line.x, line.y, color=colour, lw=1.1, **_STYLES[line.style])[0]

@@ -1,0 +1,148 @@
+"""The layout in 2-D, and its spatial-frequency coverage."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Rectangle
+
+from arraysmith.analysis.coverage import coverage_map
+from arraysmith.array import Array
+from arraysmith.design import Analysed
+from arraysmith.directions import frames
+from arraysmith.editing import all_elements
+from arraysmith.method import Table
+from arraysmith.pattern.geometry import geometry_of
+from arraysmith.plots.style import (
+    BEAM_COLOUR,
+    LEVEL_COLOURS,
+    PHASE_COLOURS,
+    Display,
+    Drawing,
+    add_legend,
+    length_unit,
+)
+
+_HOLE = "#8a8f9830"
+
+
+def projection(array: Array) -> tuple[list[int], float, str]:
+    """The two axes that the layout plot shows, and its scale and unit of length."""
+    extents = np.ptp(array.positions, axis=0)
+    hidden = 2 if extents[2] <= 20 * extents[:2].min() else 2 - int(extents[::-1].argmin())
+    return [axis for axis in range(3) if axis != hidden], *length_unit(array.wavelength, float(extents.max()))
+
+
+def element_colours(
+    weights: np.ndarray, display: Display
+) -> tuple[np.ndarray, str, tuple[float, float], str]:
+    """Values, colour map, limits and title."""
+    if display.colour == "phase":
+        return np.degrees(np.angle(weights)), PHASE_COLOURS, (-180, 180), "Phase (°)"
+    return np.abs(weights) / np.abs(weights).max(), LEVEL_COLOURS, (0, 1), "Amplitude (of largest)"
+
+
+def layout(analysed: Analysed, display: Display) -> Drawing:
+    design = analysed.design
+    array, enabled = all_elements(design), design.enabled
+    shown, scale, unit = projection(array)
+    points = array.positions[:, shown] * scale
+    values, colours, limits, title = element_colours(design.array.weights, display)
+    square = next((table for table in design.layout.tables if table.beside_layout), None)
+
+    def draw(figure: Figure) -> None:
+        axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()
+        axes.set_gid("layout")
+        size = float(np.clip(0.8 * (figure.get_figheight() * 36) ** 2 / len(array), 0.5, 45))
+        edge = {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
+        dots = axes.scatter(
+            *points[enabled].T,
+            size,
+            values,
+            cmap=colours,
+            vmin=limits[0],
+            vmax=limits[1],
+            rasterized=len(array) > 5000,
+            **edge,
+        )
+        axes.scatter(*points[~enabled].T, size, "#8a8f98", marker="x", linewidths=1)
+        axes.set_aspect("equal", "datalim")
+        axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
+        axes.format_coord = lambda x, y: f"{'xyz'[shown[0]]} {x:.4g} {unit}, {'xyz'[shown[1]]} {y:.4g} {unit}"  # type: ignore[method-assign]
+        figure.colorbar(dots, label=title, pad=0.015, ticks=np.linspace(*limits, 5))
+        if square:
+            _square(figure.add_subplot(1, 2, 2), square)
+
+    return draw
+
+
+def _square(axes: Axes, table: Table) -> None:
+    entries = np.array(
+        [[cell if isinstance(cell, int | float) else 0 for cell in row] for row in table.rows], float, ndmin=2
+    )
+    axes.imshow(entries, cmap="cividis", aspect="auto")
+    axes.set(xticks=[], yticks=[], title=table.title)
+    middle = (entries.min(initial=0) + entries.max(initial=0)) / 2
+    for (row, column), entry in np.ndenumerate(entries if len(entries) <= 16 else []):
+        colour = "black" if entry > middle else "white"
+        axes.text(
+            column,
+            row,
+            f"{entry:g}",
+            ha="center",
+            va="center",
+            fontsize=min(10, 75 / len(entries)),
+            color=colour,
+            in_layout=False,
+        )
+
+
+def coverage(analysed: Analysed, display: Display) -> Drawing:
+    array = analysed.design.array
+    geometry = geometry_of(array.positions)
+    plane = frames(geometry.normal)[:2] if geometry.kind in ("flat", "line") else np.eye(3)[:2]
+    found = coverage_map(array.positions @ plane.T)
+    scale, unit = length_unit(array.wavelength, geometry.aperture)
+    counts, step = found.multiplicity, found.step * scale
+    middle = np.array(counts.shape) // 2
+    counts[tuple(middle)] = 1  # The zero baseline would swamp the scale.
+    half = 0
+    while (
+        half < middle.max() and counts[tuple(slice(max(m - half - 1, 0), m + half + 2) for m in middle)].all()
+    ):
+        half += 1
+    edges = np.unique(np.rint(np.geomspace(1, counts.max() + 1, 9)))
+
+    def read(u: float, v: float) -> str:
+        cell = np.clip(np.rint(np.array([u, v]) / step).astype(int), -middle, middle)
+        count = counts[tuple(cell + middle)] if cell.any() else len(array)
+        return f"u {cell[0] * step[0]:.4g} {unit}, v {cell[1] * step[1]:.4g} {unit}: " + (
+            f"{count} times" if count else "a hole"
+        )
+
+    def draw(figure: Figure) -> None:
+        axes = figure.add_subplot()
+        reach, free = (middle + 0.5) * step, (np.minimum(half, middle) + 0.5) * step
+        # The darkest colours are left out: on a dark background they would pass for holes.
+        colours = ListedColormap(colormaps[LEVEL_COLOURS](np.linspace(0.3, 1, 256))).with_extremes(bad=_HOLE)
+        image = axes.imshow(
+            np.ma.masked_equal(counts.T, 0), origin="lower", extent=(-reach[0], reach[0], -reach[1], reach[1]),
+            cmap=colours,
+            norm=BoundaryNorm(edges, 256), aspect="equal" if middle.all() else "auto",
+        )  # fmt: skip
+        frame = axes.add_patch(
+            Rectangle(tuple(-free), 2 * free[0], 2 * free[1], fill=False, color=BEAM_COLOUR, lw=1)
+        )
+        figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label="Multiplicity", format="%d")
+        kind = "distinct baselines" if found.exact else f"cells of {step[0]:.3g} {unit} covered"
+        axes.set(
+            xlabel=f"Baseline u ({unit})",
+            ylabel=f"Baseline v ({unit})",
+            title=f"{np.count_nonzero(counts) - 1:,} {kind}",
+        )
+        place = {"loc": "upper right"} | ({"bbox_to_anchor": (-0.35, 1)} if middle.all() else {})
+        add_legend(axes, [Patch(color=_HOLE), frame], ["Hole", "Centre with no hole"], **place)
+        axes.format_coord = read  # type: ignore[method-assign, assignment]
+
+    return draw

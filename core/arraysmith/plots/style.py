@@ -1,0 +1,110 @@
+"""Display settings, colours and units shared by all pictures."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from arraysmith.parameters import Parameters, option
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# A view is computed first, on any thread, into a function that only draws.
+Drawing = Callable[["Figure"], None]
+LEVEL_COLOURS, PHASE_COLOURS = "viridis", "twilight"
+BEAM_COLOUR, SIDELOBE_COLOUR, SELECTED_COLOUR = "#e5383b", "#ff9f1c", "#12c2e9"
+LINE_COLOURS = ("#2f81f7", "#e8710a", "#1fa971", "#d6479b", "#8e6bd9", "#b59a00", "#17a2b8", "#8a8f98")
+
+
+class Display(Parameters):
+    show: Literal["apart", "together", "elements", "pattern"] = option(
+        "apart", "Show", "What the 3-D view shows: elements and pattern apart or together, or only one."
+    )
+    colour: Literal["phase", "amplitude"] = option("phase", "Colour", "What the elements' colour shows.")
+    scale: Literal["dB", "linear"] = option("dB", "Scale", "Of the pattern in 3-D and on the maps.")
+    floor: float = option(-40.0, "Floor", "The lowest level shown.", unit="dB", ge=-200, le=-3)
+    cut_turn: float = option(0.0, "Turn", "Turns the cuts about the beam.", unit="°", ge=-180, le=180)
+    cut_span: float | None = option(
+        None,
+        "Span",
+        "How far the cuts reach on each side of the beam.",
+        unit="°",
+        none="auto",
+        ge=1e-6,
+        le=180,
+    )
+
+
+@dataclass(frozen=True)
+class Theme:
+    background: str
+    text: str
+    lines: str
+
+
+LIGHT = Theme("#ffffff", "#24292f", "#c4cad1")
+DARK = Theme("#1e2127", "#dde1e6", "#4a505a")
+
+
+def length_unit(wavelength: float | None, typical_wl: float = 1.0) -> tuple[float, str]:
+    """What to multiply wavelengths by for display, and the unit that gives."""
+    if wavelength is None:
+        return 1.0, "λ"
+    metres = wavelength * (typical_wl or 1.0)
+    size, name = (
+        (1e3, "km")
+        if metres >= 2e4
+        else (1.0, "m")
+        if metres >= 1
+        else (1e-3, "mm")
+        if metres >= 1e-4
+        else (1e-6, "µm")
+    )
+    return wavelength / size, name
+
+
+def add_legend(axes: "Axes", handles: list[Any], labels: list[str], **placement: Any) -> None:
+    """Labels may be users' names, which must not be read as mathematics or hidden for an underscore."""
+    legend = axes.legend(
+        handles, ["·"] * len(labels), fontsize=8, framealpha=0.85, handlelength=1.4, **placement
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_parse_math(False)
+        text.set_text(label if len(label) < 40 else f"{label[:38]}…")
+
+
+def paint(figure: "Figure", drawing: Drawing, theme: Theme, font_size: float = 8.5) -> None:
+    """Draw and colour a figure. It is styled object by object, because rcParams are shared between threads."""
+    figure.clear()
+    figure.set_layout_engine("constrained")
+    figure.set_facecolor(theme.background)
+    drawing(figure)
+    for axes in [*figure.axes, *(child for parent in figure.axes for child in parent.child_axes)]:
+        axes.set_facecolor(theme.background)
+        axes.tick_params(
+            colors=theme.text, labelsize=font_size - 0.5, grid_color=theme.lines, grid_linewidth=0.5
+        )
+        for spine in axes.spines.values():
+            spine.set_color(theme.lines)
+        for text in (
+            axes.title,
+            axes.xaxis.label,
+            axes.yaxis.label,
+            axes.xaxis.offsetText,
+            axes.yaxis.offsetText,
+        ):
+            text.set(color=theme.text, fontsize=font_size, parse_math=False)
+        if legend := axes.get_legend():
+            legend.get_frame().set(facecolor=theme.background, edgecolor=theme.lines)
+            for text in legend.get_texts():
+                text.set_color(theme.text)
+    for text in figure.texts:
+        text.set(color=theme.text, fontsize=font_size + 1, parse_math=False)
+
+
+def message(text: str) -> Drawing:
+    def draw(figure: "Figure") -> None:
+        figure.text(0.5, 0.5, text, ha="center", va="center")
+
+    return draw

@@ -1,0 +1,44 @@
+"""The 2-D views by name, and their export."""
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+
+from matplotlib.figure import Figure
+
+from arraysmith.design import Analysed
+from arraysmith.plots import cut_plots, layout_plots, maps
+from arraysmith.plots.graphs import graphs
+from arraysmith.plots.style import LIGHT, Display, Drawing, Theme, paint
+
+_SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
+    "map": maps.azimuth_elevation_map,
+    "cuts": cut_plots.cuts,
+    "polar": cut_plots.polar_cuts,
+    "uv": maps.uv_map,
+    "layout": layout_plots.layout,
+    "coverage": layout_plots.coverage,
+    "method": lambda analysed, _: graphs([*analysed.design.layout.graphs, *analysed.design.excited.graphs]),
+}
+PLOT_VIEWS = (*_SINGLE, "compare")
+PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
+
+
+def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[Analysed] = ()) -> Drawing:
+    if view == "compare":
+        return cut_plots.overlaid_cuts([analysed, *pinned], display)
+    return _SINGLE[view](analysed, display)
+
+
+def picture(drawing: Drawing, extension: str, size: tuple[int, int], theme: Theme = LIGHT) -> bytes:
+    """The lettering scales with `size`, which is in pixels."""
+    dpi = max(min(size[0] / 8, size[1] / 3.2), 60)
+    figure = Figure(((size[0] + 1e-3) / dpi, (size[1] + 1e-3) / dpi), dpi)
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.simplefilter(
+            "ignore", UserWarning
+        )  # Glyphs that the font lacks, and sizes too small to lay out.
+        paint(figure, drawing, theme)
+        figure.savefig(buffer, format=extension.lstrip("."), dpi=dpi)
+    return buffer.getvalue()
