@@ -1,5 +1,6 @@
 """Edits to single elements. Each returns the recipe and layout to assemble again."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from arraysmith.array import Array, phasors
 from arraysmith.design import Design, Recipe, at_wavelength
 from arraysmith.directions import unit_vectors
 from arraysmith.errors import InputError
+from arraysmith.limits import check_element_count
 from arraysmith.method import Result
 
 Edit = tuple[Recipe, Result]
@@ -34,20 +36,19 @@ def _aim_phases(array: Array, positions: np.ndarray) -> np.ndarray:
     return phasors(-positions @ unit_vectors(*array.aim)) if array.aim else np.ones(len(positions))
 
 
-def with_positions(design: Design, positions: np.ndarray) -> Edit:
-    base = _base(design)
-    moved = base.replace(positions=positions)
+def with_positions(design: Design, positions: np.ndarray, names: Sequence[str] | None) -> Edit:
+    """Rows beyond the present count become new elements."""
+    base = extended(_base(design), len(positions) - len(design.layout.array))
+    moved = base.replace(positions=positions, names=names)
     weights = base.weights * _aim_phases(base, moved.positions - base.positions)
     return _own(design.recipe, moved.replace(weights=weights))
 
 
-def with_elements(design: Design, elements: Array) -> Edit:
-    """Typed weights replace the excitation and the steering, which would overwrite them."""
-    return _own(replace(design.recipe, excitation=None, steer=None), elements.replace(aim=None))
-
-
-def with_names(design: Design, names: list[str]) -> Edit:
-    return _own(design.recipe, _base(design).replace(names=names if any(names) else None))
+def with_elements(design: Design, elements: Array, own_phases: bool) -> Edit:
+    """Typed weights end the excitation, which would overwrite them; typed phases end the steering too."""
+    steers = not own_phases and design.recipe.excitation is None
+    recipe = replace(design.recipe, excitation=None, steer=design.recipe.steer if steers else None)
+    return _own(recipe, elements.replace(aim=None) if own_phases else elements)
 
 
 def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:
@@ -67,6 +68,7 @@ def without(design: Design, rows: list[int]) -> Edit:
 
 def extended(array: Array, count: int) -> Array:
     """With `count` more elements, in a row beyond the one farthest along x."""
+    check_element_count(len(array) + count)
     last = int(array.positions[:, 0].argmax())
     positions = array.positions[last] + np.outer(np.arange(1, count + 1), (0.5, 0, 0))
     weights = np.abs(array.weights).max() * _aim_phases(array, positions)

@@ -148,6 +148,8 @@ class _Search:
             from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM)
         )
         apart = (path.min(axis=1) < path[:, 0] * (1 - 1e-6)) & (levels > _NOISE)
+        # A ripple on the very top, as where an element's horizon crosses the beam, does not split it.
+        apart &= np.abs(path / self.beam.level - 1).max(axis=1) > 0.02
         if sky.conical and sky.radiator.isotropic:  # Name a cone by its point nearest to the beam.
             vectors = from_radians(alpha[:, 0], beam_beta)
         self.vectors = np.vstack([self.vectors, vectors[apart]])

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from arraysmith.excitation import beams, low_scattering, mask, max_directivity, nulls, taper
 from arraysmith.method import Method, Result, registry
 
-EXCITATIONS: dict[str, Method[Callable[..., Result]]] = registry()
+EXCITATIONS: dict[str, Method[Callable[..., Result]]] = registry(
+ taper.METHOD, max_directivity.METHOD, low_scattering.METHOD, mask.METHOD, nulls.METHOD, beams.METHOD)

@@ -43,13 +43,13 @@ def element_colours(
     return np.abs(weights) / np.abs(weights).max(), LEVEL_COLOURS, (0, 1), "Amplitude (of largest)"
 
 
-def layout(analysed: Analysed, display: Display) -> Drawing:
+def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Drawing:
     design = analysed.design
     array, enabled = all_elements(design), design.enabled
     shown, scale, unit = projection(array)
     points = array.positions[:, shown] * scale
     values, colours, limits, title = element_colours(design.array.weights, display)
-    square = next((table for table in design.layout.tables if table.beside_layout), None)
+    square = next((table for table in design.layout.tables if table.beside_layout and with_square), None)
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()

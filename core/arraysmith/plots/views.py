@@ -25,6 +25,8 @@ PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
 
 
 def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[Analysed] = ()) -> Drawing:
+    if view == "elements":
+        return layout_plots.layout(analysed, display, with_square=False)
     if view == "compare":
         return cut_plots.overlaid_cuts([analysed, *pinned], display)
     return _SINGLE[view](analysed, display)
