@@ -86,8 +86,18 @@ def with_one_more(design: Design) -> Edit:
 
 def with_alternative(design: Design, label: str) -> Edit:
     """One of the layout's alternatives in its place; the others stay on offer."""
-    layout, chosen = design.layout, design.layout.alternatives[label]
+    layout = design.layout
+    if (chosen := layout.alternatives.get(label)) is None:
+        raise InputError("that design is no longer on offer")
     picked = replace(
         layout, array=chosen.array, figures=layout.figures | chosen.figures, warnings=chosen.warnings
     )
     return replace(design.recipe, disabled=()), picked
+
+
+def with_wavelength(design: Design, wavelength: float | None) -> Edit:
+    """With None, the positions stay as they are now in wavelengths, and lose their physical size."""
+    layout = design.layout
+    if wavelength is None and layout.array.wavelength is not None:
+        layout = replace(layout, array=_base(design).replace(wavelength=None))
+    return replace(design.recipe, wavelength=wavelength), layout

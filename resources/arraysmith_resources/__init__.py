@@ -1,0 +1,26 @@
+"""The icon and the example designs. packaging/make_resources.py makes them."""
+
+from pathlib import Path
+
+FOLDER = Path(__file__).parent
+ICON = FOLDER / "icon.png"
+# Title and one line about each, by file name.
+EXAMPLES = {
+    "crows-nest": ("Random spherical array", "128 elements that scan the whole sphere"),
+    "latin-square": ("Latin square", "81 elements, 5,986 distinct baselines"),
+    "hadamard": ("Hadamard set", "The best that its class allows, at any scan angle"),
+    "radial": ("Radial grid", "Nine rings with a round pattern"),
+    "optimised-rings": ("Optimised rings", "The same elements, with far lower sidelobes"),
+    "thinned": ("Optimised thinning", "120 of 256 nodes, pinned beside the Hadamard set"),
+    "low-scattering": ("Two-stage synthesis", "Directivity first, then a lower cross-section"),
+    "taylor-radar": ("Radar face", "A circular Taylor taper at 10 GHz, scanned to 30°"),
+    "cylinder": ("Cylinder", "Outward elements, with nulls on two jammers"),
+}
+
+
+def example_file(name: str) -> Path:
+    return FOLDER / "examples" / f"{name}.json"
+
+
+START_DESIGN = example_file("crows-nest")
+START_PICTURE = START_DESIGN.with_suffix(".png")

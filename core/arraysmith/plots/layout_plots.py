@@ -1,5 +1,7 @@
 """The layout in 2-D, and its spatial-frequency coverage."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -17,13 +19,15 @@ from arraysmith.pattern.geometry import geometry_of
 from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
-    PHASE_COLOURS,
+   
     Display,
     Drawing,
     add_legend,
     length_unit,
 )
 
+# Twilight, turned so that the commonest phase, zero, is a blue that shows on light and dark alike.
+PHASE_COLOURS = ListedColormap(colormaps["twilight"]((np.arange(256) / 256 - 0.27) % 1))
 _HOLE = "#8a8f9830"
 
 
@@ -36,7 +40,7 @@ def projection(array: Array) -> tuple[list[int], float, str]:
 
 def element_colours(
     weights: np.ndarray, display: Display
-) -> tuple[np.ndarray, str, tuple[float, float], str]:
+) -> tuple[np.ndarray, Any, tuple[float, float], str]:
     """Values, colour map, limits and title."""
     if display.colour == "phase":
         return np.degrees(np.angle(weights)), PHASE_COLOURS, (-180, 180), "Phase (°)"
@@ -54,7 +58,7 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()
         axes.set_gid("layout")
-        size = float(np.clip(0.8 * (figure.get_figheight() * 36) ** 2 / len(array), 0.5, 45))
+        size = float(np.clip(0.8 * (figure.bbox.height / figure.dpi * 36) ** 2 / len(array), 0.5, 45))
         edge = {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
         dots = axes.scatter(
             *points[enabled].T,

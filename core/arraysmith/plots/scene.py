@@ -143,6 +143,7 @@ class Scene:
         bar.SetNumberOfLabels(5)
         bar.SetLabelFormat("{:.3g}" if pyvista.vtk_version_info >= (9, 6) else "%.3g")
         bar.UnconstrainedFontSizeOn()
+        bar.SetVerticalTitleSeparation(round(5 * self.zoom))
         bar.SetBarRatio(0.22)
         self._lettered(bar.GetTitleTextProperty())
         self._lettered(bar.GetLabelTextProperty())
@@ -167,7 +168,7 @@ class Scene:
     def reset_camera(self) -> None:
         camera = self.left.GetActiveCamera()
         camera.ParallelProjectionOn()
-        camera.SetPosition(2.6, -7.0, 3.3)
+        camera.SetPosition(2.6, -6.6, 4.2)
         camera.SetFocalPoint(0, 0, -0.1)
         camera.SetViewUp(0, 0, 1)
         camera.SetParallelScale(1.55)
@@ -201,7 +202,7 @@ class Scene:
         self._colour(0, self._dots_actor, colours, limits, title)
         dimensions = {"volume": 2.6, "flat": 2.0}.get(model.analysed.metrics.shape, 1.3)
         self._dots_actor.prop.point_size = self.zoom * float(
-            np.clip(110 / len(values) ** (1 / dimensions) / (1.7 if dimensions > 2 else 1), 1.5, 11)
+            np.clip(65 / len(values) ** (1 / dimensions), 1.5, 11)
         )
         self._chosen_actor.prop.point_size = self._dots_actor.prop.point_size + 6 * self.zoom
         for circle in self._outline:
@@ -228,7 +229,7 @@ class Scene:
                 )
                 actor.prop.point_size, actor.prop.render_points_as_spheres = 9 * self.zoom, True
 
-    def _colour(self, bar: int, actor: Any, colours: str, limits: tuple[float, float], title: str) -> None:
+    def _colour(self, bar: int, actor: Any, colours: Any, limits: tuple[float, float], title: str) -> None:
         mapper = actor.mapper
         if self._bars[bar].GetTitle() != title:
             mapper.lookup_table.cmap = colours
@@ -287,4 +288,4 @@ class Scene:
         share = min(240 * self.zoom / width, 0.38 if together else 0.75)
         for bar, middle in zip(self._bars, (0.25, 0.75) if together else (0.5, 0.5), strict=True):
             bar.SetPosition(middle - share / 2, 4 * self.zoom / height)
-            bar.SetPosition2(share, min(42 * self.zoom / height, 0.5))
+            bar.SetPosition2(share, min(46 * self.zoom / height, 0.5))

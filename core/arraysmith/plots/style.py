@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 # A view is computed first, on any thread, into a function that only draws.
 Drawing = Callable[["Figure"], None]
-LEVEL_COLOURS, PHASE_COLOURS = "viridis", "twilight"
+LEVEL_COLOURS = "viridis"
 BEAM_COLOUR, SIDELOBE_COLOUR, SELECTED_COLOUR = "#e5383b", "#ff9f1c", "#12c2e9"
 LINE_COLOURS = ("#2f81f7", "#e8710a", "#1fa971", "#d6479b", "#8e6bd9", "#b59a00", "#17a2b8", "#8a8f98")
 

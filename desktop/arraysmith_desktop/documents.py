@@ -1,0 +1,128 @@
+"""Opening, importing, saving and recovering documents."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QWidget
+
+from arraysmith.design import Document
+from arraysmith.errors import InputError
+from arraysmith.formats.design_file import write_document
+from arraysmith.formats.files import write_bytes
+from arraysmith.formats.options import ReadOptions
+from arraysmith.formats.reading import READ_EXTENSIONS, read
+from arraysmith_desktop.dialogs import prompts
+from arraysmith_desktop.dialogs.import_dialog import ImportDialog
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.storage import Recovery, Settings
+from arraysmith_desktop.widgets import delay, sentence
+from arraysmith_desktop.worker import Task
+
+_KEEP_AFTER_MS = 700
+
+
+class Documents(QObject):
+    """`finish_typing` hands the session whatever the forms still hold back; `say` writes to the status bar."""
+
+    def __init__(self, window: QWidget, session: Session, finish_typing: Callable[[], None], say: Callable[[str], None]) -> None:
+        super().__init__(window)
+        self.window, self.session, self._finish_typing, self._say = window, session, finish_typing, say
+        self.recovery = Recovery()
+        self.import_dialog: ImportDialog | None = None
+        self._opening: Task | None = None
+        self._keeping: Task | None = None
+        self._keep_soon = delay(self, _KEEP_AFTER_MS, self._keep)
+        session.changed.connect(lambda: None if self._keep_soon.isActive() else self._keep_soon.start())
+
+    def _keep(self) -> None:
+        unsaved = self.session.document if self.session.modified else None
+        task = Task(lambda job: self.recovery.keep(unsaved), failed=lambda error: self._say(f"No recovery copy is being kept: {error}"))
+        self._keeping = self.session.worker.submit("files", task, self._keeping)
+
+    def offer_recovery(self) -> None:
+        for orphan in self.recovery.orphans():
+            answer = prompts.ask(self.window, "Arraysmith did not close properly, and kept a copy of unsaved work.", ["Recover", "Discard", "Later"])
+            if answer == "Discard":
+                with contextlib.suppress(OSError):
+                    orphan.unlink()
+                continue
+            if answer == "Recover":
+                self._load(orphan, lambda document, orphan=orphan: self._recovered(document, orphan))  # type: ignore[misc]
+            return
+
+    def _recovered(self, document: Document, orphan: Path) -> None:
+        self.session.open(document, None, saved=False)
+        self.recovery.adopt(orphan)
+        self._say("Recovered the unsaved work.")
+
+    def _load(self, path: Path, done: Callable[[Document], None]) -> None:
+        task = Task(lambda job: read(path, ReadOptions(format="design")), done, text=f"Opening {path.name}")
+        self._opening = self.session.worker.submit("files", task, self._opening)
+
+    def choose_and_open(self) -> None:
+        patterns = " ".join(f"*{extension}" for extension in READ_EXTENSIONS)
+        if path := prompts.file_to_open(self.window, "Open a design, or import a layout", f"Designs and layouts ({patterns})"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        """A design replaces the document. A layout replaces only the design in hand, which Undo brings back."""
+        if path.suffix.lower() != ".json":
+            self._import(path)
+            return
+
+        def opened(document: Document) -> None:
+            Settings().remember(path)
+            self.unless_unsaved(lambda: self.session.open(document, path))
+
+        self._load(path, opened)
+
+    def open_example(self, path: Path) -> None:
+        self._load(path, lambda document: self.unless_unsaved(lambda: self.session.open(document, None)))
+
+    def _import(self, path: Path) -> None:
+        self.import_dialog = dialog = ImportDialog(self.window, self.session.worker, path, self.session.design.recipe.wavelength)
+
+        def finished(accepted: int) -> None:
+            if accepted and (found := dialog.document):
+                Settings().remember(path)
+                self.session.cancel()
+                self.session.rearrange(lambda document: replace(document, design=found.design, pinned=document.pinned + found.pinned))
+                self.session.reload_forms_next()
+            self.import_dialog = None
+            dialog.deleteLater()
+
+        dialog.finished.connect(finished)
+        dialog.open()
+
+    def save(self, choose: bool = False, then: Callable[[], object] = lambda: None) -> None:
+        self._finish_typing()
+        path = None if choose else self.session.path
+        if chosen := path or prompts.file_to_save(self.window, "Save the design", self.session.design.name, {".json": "Arraysmith design"}):
+            self.session.after_edits(lambda: self._write(chosen, then))
+
+    def _write(self, path: Path, then: Callable[[], object]) -> None:
+        document = self.session.document
+
+        def saved(_: None) -> None:
+            self.session.mark_saved(document, path)
+            Settings().remember(path)
+            self._say(f"Saved {path.name}.")
+            then()
+
+        self.session.worker.submit("files", Task(lambda job: write_bytes(path, write_document(document)), saved, self._not_saved))
+
+    def _not_saved(self, error: InputError) -> None:
+        prompts.tell(self.window, f"The design was not saved. {sentence(str(error))}")
+
+    def unless_unsaved(self, action: Callable[[], object]) -> None:
+        """Do it now, after saving, or not at all, as the user chooses."""
+        answer = "Discard"
+        if self.session.modified:
+            answer = prompts.ask(self.window, f"Save the changes to “{self.session.design.name[:80]}”?", ["Save", "Discard", "Cancel"]) or ""
+        if answer == "Save":
+            self.save(then=action)
+        elif answer == "Discard":
+            action()

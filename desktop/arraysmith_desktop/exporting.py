@@ -1,0 +1,150 @@
+"""Exports and copies, of the design and of what the window shows."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QApplication, QWidget
+
+from arraysmith.design import Analysed
+from arraysmith.errors import InputError
+from arraysmith.exports import DEFAULT_SIZE, TARGETS, export
+from arraysmith.formats.files import write_bytes
+from arraysmith.formats.script import python_script
+from arraysmith.formats.sheet import csv_text
+from arraysmith.formats.writing import FORMATS, write_pattern, write_tables
+from arraysmith.limits import MAX_IMAGE_SIDE
+from arraysmith.parameters import Parameters, option
+from arraysmith.plots.scene_export import scene_picture
+from arraysmith.plots.style import LIGHT, Theme
+from arraysmith.plots.surface import Model, model_of
+from arraysmith.plots.views import picture, prepare
+from arraysmith.summary import figure_rows, metric_rows
+from arraysmith_desktop.dialogs import form_dialog, prompts
+from arraysmith_desktop.dialogs.study_dialog import PLOT_KINDS, TABLE_KINDS
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.views.plot_area import PlotArea
+from arraysmith_desktop.views.view3d import View3D
+from arraysmith_desktop.worker import Task
+
+_PLOT_SIZE = (1600, 640)
+
+
+class PictureSize(Parameters):
+    width: int = option(DEFAULT_SIZE[0], "Width", "Of the picture.", unit="pixels", ge=64, le=MAX_IMAGE_SIDE)
+    height: int = option(DEFAULT_SIZE[1], "Height", "Of the picture.", unit="pixels", ge=64, le=MAX_IMAGE_SIDE)
+    white: bool = option(True, "White background", "Otherwise the window's own.")
+
+
+class PatternGrid(Parameters):
+    step: float = option(1.0, "Step in θ and φ", "Of the grid of directions.", unit="°", ge=0.1, le=90)
+
+
+class Exporting:
+    def __init__(self, window: QWidget, session: Session, view: View3D, plots: PlotArea, say: Callable[[str], None]) -> None:
+        self.window, self.session, self.view, self.plots, self._say = window, session, view, plots, say
+
+    def _choose(self, title: str, kinds: dict[str, str]) -> Path | None:
+        return prompts.file_to_save(self.window, title, self.session.design.name, kinds)
+
+    def _write(self, path: Path, write: Callable[[], Any]) -> None:
+        """`write` may return notes on what the file leaves out."""
+
+        def done(notes: list[str] | None) -> None:
+            self._say(f"Exported {path.name}.")
+            if notes:
+                prompts.tell(self.window, "\n".join([f"Exported {path.name}.", *notes]), problem=False)
+
+        self.session.worker.submit("files", Task(lambda job: write(), done, text=f"Exporting {path.name}"))
+
+    def _with_model(self, action: Callable[[Model], object]) -> None:
+        """Once the edits under way are done, so that the file holds what the forms show."""
+        self.session.after_edits(lambda: self.session.model and action(self.session.model))
+
+    def _rendered(self, size: tuple[int, int], theme: Theme, action: Callable[[bytes], None]) -> None:
+        """OpenGL stays on the window's thread; only the mesh is computed elsewhere."""
+
+        def render(model: Model) -> None:
+            action(scene_picture(model, self.plots.display(), size, theme, self.view.scene.left.GetActiveCamera()))
+
+        self._with_model(lambda model: self.session.worker.submit("files", Task(lambda job: model_of(model.analysed), render, text="Rendering")))
+
+    def layout(self) -> None:
+        kinds = {extension: title for name, (title, extension) in TARGETS.items() if name not in ("design", "report")}
+        if not (path := self._choose("Export the layout", kinds)):
+            return
+        physical = any(each.in_metres and each.extension == path.suffix.lower() for each in FORMATS.values())
+        if physical and self.session.design.array.wavelength is None:
+            self.session.worker.refused.emit(InputError("this format holds physical lengths: give a frequency or wavelength in the Element step"))
+            return
+        self._with_model(lambda model: self._design(path, None))
+
+    def _design(self, path: Path, scene_png: bytes | None) -> None:
+        document, display = self.session.document, self.plots.display()
+        document = document if scene_png else replace(document, pinned=())
+        self._write(path, lambda: export(document, path, display=display, scene_png=scene_png))
+
+    def report(self) -> None:
+        if path := self._choose("Export a report", {".html": "HTML report"}):
+            self._rendered(DEFAULT_SIZE, LIGHT, lambda png: self._design(path, png))
+
+    def pattern(self) -> None:
+        grid = form_dialog.ask_parameters(self.window, "Export the pattern", PatternGrid, {})
+        if grid and (path := self._choose("Export the pattern", {".csv": "CSV table"})):
+            self._with_model(lambda model: self._write(path, lambda: write_pattern(model.analysed, path, grid.step)))
+
+    def scene(self) -> None:
+        size = form_dialog.ask_parameters(self.window, "Export the 3-D view", PictureSize, {})
+        if size and (path := self._choose("Export the 3-D view", {".png": "PNG picture"})):
+            theme = LIGHT if size.white else self.plots.canvas.theme
+            self._rendered((size.width, size.height), theme, lambda png: self._write(path, lambda: write_bytes(path, png)))
+
+    def _plot_maker(self, model: Model, extension: str) -> Callable[[], bytes]:
+        view, display = self.plots.view, self.plots.display()
+        pinned = self.session.document.pinned if view == "compare" else ()
+        return lambda: picture(prepare(view, model.analysed, display, list(map(Analysed.of, pinned))), extension, _PLOT_SIZE)
+
+    def plot(self) -> None:
+        """The tab on show: its plot, or its table."""
+        if self.plots.view == "tables":
+            if (tables := self.plots.tables.shown_first()) and (path := self._choose("Export the table", TABLE_KINDS)):
+                self._write(path, lambda: write_tables(tables, path))
+        elif target := self._choose("Export the plot", PLOT_KINDS):
+
+            def write(model: Model) -> None:
+                make = self._plot_maker(model, target.suffix.lower())
+                self._write(target, lambda: write_bytes(target, make()))
+
+            self._with_model(write)
+
+    def _copy(self, what: str, content: str | bytes) -> None:
+        clipboard = QApplication.clipboard()
+        clipboard.setText(content) if isinstance(content, str) else clipboard.setImage(QImage.fromData(content))
+        self._say(f"Copied {what}.")
+
+    def _copy_when_made(self, what: str, maker: Callable[[Model], Callable[[], str | bytes]]) -> None:
+        def start(model: Model) -> None:
+            make = maker(model)
+            self.session.worker.submit("files", Task(lambda job: make(), lambda content: self._copy(what, content)))
+
+        self._with_model(start)
+
+    def copy_scene(self) -> None:
+        self._rendered(DEFAULT_SIZE, LIGHT, lambda png: self._copy("the 3-D view", png))
+
+    def copy_plot(self) -> None:
+        if self.plots.view == "tables":
+            self.plots.tables.view.copy()
+        else:
+            self._copy_when_made("the plot", lambda model: self._plot_maker(model, ".png"))
+
+    def copy_metrics(self) -> None:
+        def text(analysed: Analysed) -> str:
+            return csv_text([], metric_rows(analysed) + figure_rows(analysed.design.figures, analysed.design.labels), "\t")
+
+        self._copy_when_made("the metrics", lambda model: lambda: text(model.analysed))
+
+    def copy_script(self) -> None:
+        self._copy_when_made("a Python script that rebuilds the design", lambda model: lambda: python_script(model.analysed.design))

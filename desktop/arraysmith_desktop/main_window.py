@@ -1,0 +1,186 @@
+"""The main window: it lays out the parts and connects them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter, QWidget
+
+from arraysmith.errors import InputError
+from arraysmith.formats.element_pattern import read_element
+from arraysmith.formats.options import ReadOptions
+from arraysmith.formats.reading import read
+from arraysmith_desktop.dialogs import prompts
+from arraysmith_desktop.dialogs.gallery import Gallery
+from arraysmith_desktop.dialogs.study_dialog import StudyDialog
+from arraysmith_desktop.documents import Documents
+from arraysmith_desktop.exporting import Exporting
+from arraysmith_desktop.menus import build_menus
+from arraysmith_desktop.panels.metrics_panel import MetricsPanel
+from arraysmith_desktop.panels.status_bar import StatusBar
+from arraysmith_desktop.panels.steps import Steps
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.storage import Settings
+from arraysmith_desktop.theme import apply_theme
+from arraysmith_desktop.views.plot_area import PlotArea
+from arraysmith_desktop.views.view3d import View3D
+from arraysmith_desktop.warm_up import warm_up
+from arraysmith_desktop.widgets import delay, sentence
+from arraysmith_desktop.worker import Task, Worker
+from arraysmith_resources import START_DESIGN
+
+_WARM_UP_AFTER_MS = 1500
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        settings = Settings()
+        self.theme_choice = str(settings.value("theme", "system"))
+        theme = apply_theme(self.theme_choice)
+        self.worker = Worker(self)
+        self.session = session = Session(self.worker, read(START_DESIGN, ReadOptions()))
+        self.steps = Steps(session, self.import_element)
+        self.view = View3D(session, theme)
+        self.plots = PlotArea(session, self.view.settings)
+        self.plots.canvas.set_theme(theme)
+        self.metrics = MetricsPanel(session)
+        self.status = StatusBar(self.worker, self._cancel)
+        self.documents = Documents(self, session, self.steps.flush, self.status.say)
+        self.exporting = Exporting(self, session, self.view, self.plots, self.status.say)
+        self.studies: StudyDialog | None = None
+        self.gallery: Gallery | None = None
+        self.error_box: QMessageBox | None = None
+        self._may_close = self._closed = False
+        self.commands = build_menus(self)
+
+        self._middle = _splitter(Qt.Orientation.Vertical, {self.view: 3, self.plots: 2})
+        self._across = _splitter(Qt.Orientation.Horizontal, {self.steps: 0, self._middle: 1, self.metrics: 0})
+        self.setCentralWidget(self._across)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+        self._restore_layout(settings)
+
+        self.steps.view_suggested.connect(self.plots.select)
+        self.view.display_changed.connect(self.plots.refresh)
+        self.plots.canvas.read_out.connect(self.status.readout.setText)
+        self.plots.canvas.direction_clicked.connect(self.steps.add_direction)
+        self.worker.refused.connect(self._refused)
+        self.worker.unexpected.connect(self.report_unexpected)
+        session.changed.connect(self._show_title)
+        QApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+        self._warm_up = delay(self, _WARM_UP_AFTER_MS, lambda: self.worker.submit("warm-up", Task(warm_up)))
+
+    def start(self, path: Path | None = None, warm: bool = True) -> None:
+        """Show the example, then the file or the recovered work if there is any."""
+        self.session.open(self.session.document, None)
+        if warm:
+            self.session.after_edits(self._warm_up.start)
+        if path:
+            self.documents.open(path)
+        else:
+            self.documents.offer_recovery()
+
+    @property
+    def settled(self) -> bool:
+        """Nothing is being computed or waiting to be drawn."""
+        return not self.worker.tasks and self.view.settled and self.plots.settled
+
+    def _restore_layout(self, settings: Settings) -> None:
+        line, room = self.fontMetrics().height(), self.screen().availableGeometry()
+        self.resize(min(1600, room.width()), min(960, room.height()))
+        self._across.setSizes([19 * line, self.width() - 38 * line, 19 * line])
+        self._middle.setSizes([420, 300])
+        for key, restore in (("geometry", self.restoreGeometry), ("across", self._across.restoreState), ("middle", self._middle.restoreState)):
+            if isinstance(stored := settings.value(key), QByteArray):
+                restore(stored)
+        self.plots.select(str(settings.value("view", "map")))
+
+    def _show_title(self) -> None:
+        session = self.session
+        name = session.path.name if session.path else session.design.name
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – Arraysmith")
+        self.setWindowModified(session.modified)
+        self.commands["Undo"].setEnabled(bool(session.past))
+        self.commands["Redo"].setEnabled(bool(session.future))
+
+    def _cancel(self, task: Task) -> None:
+        if self.session.owns(task):
+            self.session.cancel()
+        else:
+            self.worker.drop(task)
+
+    def _refused(self, error: InputError) -> None:
+        prompts.tell(self, sentence(str(error)))
+
+    def report_unexpected(self, error: BaseException) -> None:
+        if self.error_box is None or not self.error_box.isVisible():  # One at a time, should it repeat.
+            self.error_box = prompts.unexpected_error(self, error)
+
+    def set_theme(self, choice: str) -> None:
+        self.theme_choice = choice
+        Settings().setValue("theme", choice)
+        theme = apply_theme(choice)
+        self.view.set_theme(theme)
+        for canvas in (self.plots.canvas, *([self.studies.canvas] if self.studies else [])):
+            canvas.set_theme(theme)
+        self.plots.refresh()
+
+    def _follow_system_theme(self) -> None:
+        self.set_theme(self.theme_choice)
+
+    def show_studies(self) -> None:
+        if self.studies is None:
+            self.studies = StudyDialog(self, self.session)
+            self.studies.canvas.set_theme(self.plots.canvas.theme)
+        self.studies.show()
+        self.studies.raise_()
+
+    def show_gallery(self) -> None:
+        if self.gallery is None:
+            self.gallery = Gallery(self)
+            self.gallery.chosen.connect(self.documents.open_example)
+        self.gallery.open()
+
+    def import_element(self, path: Path | None = None) -> None:
+        wavelength, panel = self.session.design.recipe.wavelength, self.steps.element
+        if chosen := path or prompts.file_to_open(self, "Import an element pattern", "Element patterns (*.csv *.tsv *.txt *.ffd)"):
+            self.steps.tabs.setCurrentWidget(panel)
+            self.worker.submit("files", Task(lambda job: read_element(chosen, wavelength), panel.use, panel.pattern.show_error, text=f"Reading {chosen.name}"))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := next((Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()), None):
+            self.import_element(path) if path.suffix.lower() == ".ffd" else self.documents.open(path)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.session.modified and not self._may_close:
+            event.ignore()
+            self.documents.unless_unsaved(self.close_without_asking)
+            return
+        if not self._closed:
+            self._closed = True
+            settings = Settings()
+            for key, value in (("geometry", self.saveGeometry()), ("across", self._across.saveState()), ("middle", self._middle.saveState()), ("view", self.plots.view)):
+                settings.setValue(key, value)
+            self.worker.close()
+            self.documents.recovery.close()
+            self.view.shut_down()
+            if self.studies:
+                self.studies.close()
+        event.accept()
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        QTimer.singleShot(0, self, self.close)  # Qt ignores a close that is asked for inside a close event.
+
+
+def _splitter(orientation: Qt.Orientation, stretches: dict[QWidget, int]) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False)
+    for index, (widget, stretch) in enumerate(stretches.items()):
+        splitter.addWidget(widget)
+        splitter.setStretchFactor(index, stretch)
+    return splitter

@@ -1,0 +1,228 @@
+"""One editor for each kind of parameter. Each hands over what was typed; the model does the checking."""
+
+import contextlib
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QCheckBox, QHeaderView, QLineEdit, QPlainTextEdit, QTableWidget, QTableWidgetItem, QToolButton, QWidget
+
+from arraysmith.parameters import Option
+from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, holding, row
+
+# Called with True for a finished choice, and False for a keystroke that more may follow.
+Edited = Callable[[bool], None]
+
+
+def _text(value: Any) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+class Editor:
+    widget: QWidget
+    wide = False  # It takes the label's column too.
+
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def load(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def parts(self) -> list[QWidget]:
+        """What takes the focus, in order."""
+        return [self.widget]
+
+
+class _Line(QLineEdit):
+    """The up and down keys step a number."""
+
+    whole = False
+
+    def event(self, event: QEvent) -> bool:
+        # Undo and Redo act on the design, which already follows what is typed here.
+        undoing = isinstance(event, QKeyEvent) and any(map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)))
+        return False if undoing and event.type() == QEvent.Type.ShortcutOverride else super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        sign = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
+        if sign is None:
+            super().keyPressEvent(event)
+            return
+        with contextlib.suppress(ValueError, OverflowError):
+            value = float(self.text())
+            step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.1
+            self.setText(str(int(value) + sign) if self.whole else _text(value + sign * step))
+            self.textEdited.emit(self.text())
+
+
+class LineEditor(Editor):
+    """Numbers, lists of them, directions and short texts. `scale` turns stored values into shown ones."""
+
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.option, self.scale = option, 1.0
+        self.widget = self.line = _Line()
+        self.line.whole = option.kind == "integer"
+        self.line.setPlaceholderText(option.none)
+        self.line.setMinimumWidth(56)
+        self.line.textEdited.connect(lambda: edited(False))
+        self.line.returnPressed.connect(lambda: edited(True))
+        self._loaded: tuple[str, Any] = ("", None)
+
+    def value(self) -> Any:
+        text = self.line.text()
+        if text == self._loaded[0] and (text or self.option.none):
+            return self._loaded[1]  # Exactly, not as rounded for display.
+        if self.option.kind == "number" and re.fullmatch(r"\s*[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))\s*", text):
+            text = text.replace(",", ".")
+        words = re.findall(r"[^\s,;]+", text)
+        if self.scale != 1 and words and (self.option.kind == "numbers" or len(words) == 1):
+            with contextlib.suppress(ValueError):
+                return " ".join(f"{float(word) / self.scale:.15g}" for word in words)
+        return words if self.option.kind == "direction" else text
+
+    def load(self, value: Any) -> None:
+        parts = [] if value is None else value if isinstance(value, list | tuple) else [value]
+        text = " ".join(_text(float(f"{part * self.scale:.6g}") if self.scale != 1 else part) for part in parts)
+        self._loaded = (text, value)
+        if text != self.line.text():
+            self.line.setText(text)
+            self.line.setCursorPosition(0)
+
+    def set_scale(self, scale: float) -> None:
+        value, self.scale = self.value(), scale
+        with contextlib.suppress(ValueError):
+            self.load([float(word) for word in value.split()] if self.option.kind == "numbers" and isinstance(value, str) else float(value) if isinstance(value, str) else value)
+
+
+class ChoiceEditor(Editor):
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.widget = self.box = Choice({choice: choice for choice in option.choices})
+        self.box.activated.connect(lambda: edited(True))
+
+    def value(self) -> Any:
+        return self.box.currentData()
+
+    def load(self, value: Any) -> None:
+        self.box.select(value)
+
+
+class SuggestionEditor(Editor):
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.widget = self.box = Choice({text: text for text in option.suggestions})
+        self.box.setEditable(True)
+        self.box.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self.box.setCompleter(None)  # type: ignore[arg-type]
+        self.box.activated.connect(lambda: edited(True))
+        line = self.box.lineEdit()
+        assert line is not None
+        self.line = line
+        self.line.textEdited.connect(lambda: edited(False))
+        self.wide = len(option.suggestions) > 20
+
+    def value(self) -> Any:
+        return self.line.text()
+
+    def load(self, value: Any) -> None:
+        self.line.setText(value)
+        self.line.setCursorPosition(0)
+
+
+class FlagEditor(Editor):
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.widget = self.box = QCheckBox()
+        self.box.clicked.connect(lambda: edited(True))
+
+    def value(self) -> Any:
+        return self.box.isChecked()
+
+    def load(self, value: Any) -> None:
+        self.box.setChecked(value)
+
+
+class BlockEditor(Editor):
+    wide = True
+
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.widget = self.block = QPlainTextEdit()
+        self.block.setTabChangesFocus(True)
+        self.block.setFixedHeight(option.lines * self.block.fontMetrics().lineSpacing() + 14)
+        self.block.textChanged.connect(lambda: edited(False))
+
+    def value(self) -> Any:
+        return self.block.toPlainText()
+
+    def load(self, value: Any) -> None:
+        self.block.blockSignals(True)
+        self.block.setPlainText(value)
+        self.block.blockSignals(False)
+
+
+class TableEditor(Editor):
+    """It carries its own title, beside the buttons, and shows no grid until it has a row."""
+
+    wide = True
+
+    def __init__(self, option: Option, edited: Edited) -> None:
+        self.option, self.edited = option, edited
+        self.table = QTableWidget(0, len(option.columns))
+        self.table.setHorizontalHeaderLabels(option.columns)
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self.table.horizontalHeader().setMinimumSectionSize(46)
+        self.table.verticalHeader().setDefaultSectionSize(self.table.fontMetrics().height() + 7)
+        self.table.setTabKeyNavigation(False)
+        self.table.itemChanged.connect(lambda: edited(True))
+        self.add_button, self.remove_button = QToolButton(), QToolButton()
+        for tool, text, tip in ((self.add_button, "+", "Add a row"), (self.remove_button, "−", "Remove the selected rows, or the last")):
+            tool.setText(text)
+            tool.setToolTip(tip)
+        self.add_button.clicked.connect(lambda: self.add())
+        self.remove_button.clicked.connect(lambda: self._remove())
+        self.widget = holding(column(row(Text(option.title), STRETCH, self.add_button, self.remove_button), self.table))
+
+    def value(self) -> list[list[Any]]:
+        columns = range(self.table.columnCount())
+        return [[self._cell(self.table.item(r, c)) for c in columns] for r in range(self.table.rowCount())]
+
+    def parts(self) -> list[QWidget]:
+        return [self.add_button, self.remove_button, self.table]
+
+    @staticmethod
+    def _cell(item: QTableWidgetItem | None) -> Any:
+        return item.text().replace("−", "-") if item else ""
+
+    def load(self, value: Sequence[Sequence[Any]]) -> None:
+        self.table.blockSignals(True)
+        self.table.setRowCount(len(value))
+        for r, cells in enumerate(value):
+            for c, cell in enumerate(cells):
+                self.table.setItem(r, c, QTableWidgetItem(_text(cell)))
+        self.table.blockSignals(False)
+        rows = min(len(value), 6) * self.table.verticalHeader().defaultSectionSize()
+        self.table.setFixedHeight(rows + self.table.horizontalHeader().sizeHint().height() + 4)
+        self.table.setVisible(bool(value))
+        self.remove_button.setEnabled(bool(value))
+
+    def add(self, start: Sequence[float] = ()) -> None:
+        """A new row's first cells are `start`; without it, it differs from the rows before."""
+        rows, new = self.value(), list(self.option.new_row)
+        if not start and self.option.columns[0].startswith("θ"):
+            new[0] = (new[0] + 7 * len(rows)) % 90
+        self.load([*rows, [*start, *new[len(start) :]]])
+        self.edited(True)
+
+    def _remove(self) -> None:
+        rows = self.value()
+        chosen = {index.row() for index in self.table.selectedIndexes()} or {len(rows) - 1}
+        self.load([cells for index, cells in enumerate(rows) if index not in chosen])
+        self.edited(True)
+
+
+def editor_for(option: Option, edited: Edited) -> Editor:
+    if option.kind == "text" and (option.lines > 1 or option.suggestions):
+        return BlockEditor(option, edited) if option.lines > 1 else SuggestionEditor(option, edited)
+    kinds: dict[str, Callable[[Option, Edited], Editor]] = {"choice": ChoiceEditor, "flag": FlagEditor, "table": TableEditor}
+    return kinds.get(option.kind, LineEditor)(option, edited)

@@ -1,0 +1,61 @@
+"""Progress, Cancel and the cursor's read-out."""
+
+import time
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+
+from arraysmith_desktop.widgets import Text, button, delay
+from arraysmith_desktop.worker import Task, Worker
+
+_QUIET_S = 0.25  # Quicker work shows no progress, which would only flicker.
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, worker: Worker, cancel: Callable[[Task], None]) -> None:
+        super().__init__()
+        self.worker, self._cancel = worker, cancel
+        self.message, self.readout, self.activity = Text(), Text(), Text()
+        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar = QProgressBar()
+        self.bar.setFixedSize(140, 14)
+        self.bar.setTextVisible(False)
+        self.cancel_button = button("Cancel", self.cancel, "End the work under way; a search or study keeps its best so far (Esc)")
+        self.addWidget(self.message, 1)
+        for widget in (self.readout, self.activity, self.bar, self.cancel_button):
+            self.addPermanentWidget(widget)
+        self.setFixedHeight(self.cancel_button.sizeHint().height() + 5)
+        self._recheck = delay(self, int(1000 * _QUIET_S), self._update)
+        self._fade = delay(self, 12_000, self.message.clear)
+        worker.activity.connect(self._update)
+        self._update()
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self._fade.start()
+
+    def _foremost(self) -> Task | None:
+        return max((task for task in self.worker.tasks if task.text), key=lambda task: task.keeps_best, default=None)
+
+    def _update(self) -> None:
+        task = self._foremost()
+        visible = task is not None and (task.keeps_best or time.perf_counter() - task.began > _QUIET_S)
+        for widget in (self.activity, self.bar, self.cancel_button):
+            widget.setVisible(visible)
+        if task is None:
+            return
+        if not visible and not self._recheck.isActive():
+            self._recheck.start()
+        self.activity.setText("Finishing" if task.job.stopped else task.text)
+        self.bar.setRange(0, 0 if task.fraction is None else 1000)
+        self.bar.setValue(round(1000 * (task.fraction or 0)))
+        self.cancel_button.setText("Stop" if task.keeps_best and not task.job.stopped else "Cancel")
+
+    def cancel(self) -> None:
+        """The first press keeps the best so far, where there is one; the second gives up."""
+        if task := self._foremost():
+            if task.keeps_best and not task.job.stopped:
+                task.job.cancel()
+            else:
+                self._cancel(task)
+            self._update()

@@ -1,0 +1,126 @@
+"""The left side of the window: the steps of a design, tied to the session."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from arraysmith.directions import ZENITH, Direction
+from arraysmith.editing import with_alternative
+from arraysmith.errors import InputError
+from arraysmith.excitation import EXCITATIONS
+from arraysmith.layouts import LAYOUTS
+from arraysmith.method import Preset, Step
+from arraysmith_desktop.panels.beam_panel import BeamPanel
+from arraysmith_desktop.panels.editors import TableEditor
+from arraysmith_desktop.panels.element_panel import ElementPanel
+from arraysmith_desktop.panels.form import Form
+from arraysmith_desktop.panels.method_panel import MethodPanel
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.widgets import column, sentence
+
+
+class Steps(QWidget):
+    view_suggested = Signal(str)
+
+    def __init__(self, session: Session, choose_element_file: Callable[[], None]) -> None:
+        super().__init__()
+        self.session = session
+        own = ("Imported or edited elements", "These elements come from a file or the table. Choosing a method replaces them.")
+        self.layouts = MethodPanel(LAYOUTS, own, hidden=("steer",))
+        self.excitations = MethodPanel(EXCITATIONS, ("Plain steering", "The layout's own amplitudes, phased towards the beam direction."))
+        self.element = ElementPanel(session, choose_element_file)
+        self.beam = BeamPanel()
+        self.tabs = QTabWidget()
+        self.tabs.setDocumentMode(True)
+        self.tabs.tabBar().setExpanding(True)
+        for panel, title in ((self.layouts, "Layout"), (self.excitations, "Excitation"), (self.element, "Element")):
+            self.tabs.addTab(panel, title)
+        self.setLayout(column(self.tabs, self.beam))
+        self._layout_step: Step | None = None
+
+        self.layouts.requested.connect(self._set_layout)
+        self.layouts.alternatives.activated.connect(self._pick_alternative)
+        self.excitations.requested.connect(self._set_excitation)
+        for panel in (self.layouts, self.excitations):
+            panel.method_chosen.connect(lambda panel=panel: panel.method and self.view_suggested.emit(panel.method.view))
+        self.beam.steered.connect(self._steer)
+        session.replaced.connect(self.load)
+        session.shown.connect(self._follow_design)
+
+    def load(self) -> None:
+        recipe = self.session.design.recipe
+        self._layout_step = recipe.layout
+        self.layouts.set_wavelength(recipe.wavelength)
+        self.layouts.load(recipe.layout)
+        self.excitations.load(recipe.excitation)
+        self.element.load(recipe)
+        self.beam.error.say("")
+        self.beam.own_phases.setChecked(recipe.steer is None)
+        self.beam.show_direction(recipe.steer or self.beam.direction)
+
+    def _follow_design(self) -> None:
+        """What the design decides, whichever way it was changed."""
+        design, model = self.session.design, self.session.model
+        recipe, offered = design.recipe, design.layout.alternatives
+        self.layouts.set_wavelength(recipe.wavelength)
+        chosen = next((label for label, other in offered.items() if (other.array.positions == design.layout.array.positions).all()), None)
+        self.layouts.offer(list(offered), chosen)
+        self.beam.own_phases.setVisible(recipe.layout is None)
+        if recipe.steer is None and model and self.beam.own_phases.isChecked():
+            self.beam.show_direction((model.analysed.metrics.beam_theta_deg, model.analysed.metrics.beam_phi_deg))
+
+    def flush(self) -> None:
+        for form in self.findChildren(Form):
+            form.flush()
+
+    def run(self) -> None:
+        if isinstance(panel := self.tabs.currentWidget(), MethodPanel):
+            panel.run()
+
+    def _set_layout(self, step: Step | None, preset: Preset | None, continuing: bool) -> None:
+        if step is None:
+            self.session.edit("layout", lambda design: (replace(design.recipe, layout=None), design.layout))
+            return
+        before = self._layout_step
+        # A flat array's usual beam is at broadside, wherever the last method's pointed.
+        steer = (preset and preset.steer) or (ZENITH if preset or (before and before.method != step.method) else None)
+        if steer:
+            self.beam.show_direction(steer)
+        self.beam.own_phases.setChecked(False)
+        if "steer" in step.parameters:
+            step = Step(method=step.method, parameters=step.parameters | {"steer": list(self.beam.direction)})
+        self._layout_step = step
+        start = self.session.design.layout.array if continuing else None
+        self.session.set_layout(step, self.layouts.show_error, lambda: self.beam.direction, start)
+
+    def _set_excitation(self, step: Step | None, preset: Preset | None, _: bool) -> None:
+        if preset and preset.layout:
+            self._layout_step = layout = LAYOUTS[preset.layout.method].step(preset.layout.parameters)
+            self.layouts.load(layout)
+            self.beam.show_direction(preset.steer or self.beam.direction)
+            self.session.set_layout(layout, self.excitations.show_error, lambda: self.beam.direction, excitation=step)
+        else:
+            self.session.change("excitation", self.excitations.show_error, excitation=step)
+
+    def _steer(self, direction: Direction | None) -> None:
+        self.beam.error.say("")
+        self.session.change("steer", self._steering_failed, merges=True, steer=direction)
+
+    def _steering_failed(self, error: InputError) -> None:
+        self.beam.error.say(sentence(error.message))
+
+    def _pick_alternative(self) -> None:
+        label = self.layouts.alternatives.currentData()
+        self.session.edit("alternative", lambda design: with_alternative(design, label))
+
+    def add_direction(self, direction: Direction) -> bool:
+        """From a click on a plot, while the Excitation step shows a table of directions."""
+        form = self.excitations.form
+        if form is None or self.tabs.currentWidget() is not self.excitations:
+            return False
+        table = next((editor for editor in form.editors.values() if isinstance(editor, TableEditor)), None)
+        if table is not None:
+            table.add([round(angle, 2) for angle in direction])
+        return table is not None

@@ -1,0 +1,86 @@
+"""What outlives a run: settings, recent files, and the recovery copy of unsaved work."""
+
+import contextlib
+import os
+import threading
+import uuid
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QLockFile, QSettings
+
+from arraysmith.design import Document
+from arraysmith.errors import InputError
+from arraysmith.formats.design_file import write_document
+from arraysmith.formats.files import write_bytes
+
+_MOST_RECENT = 10
+
+
+def home() -> Path:
+    return Path(os.environ.get("ARRAYSMITH_HOME") or platformdirs.user_data_dir("Arraysmith", appauthor=False))
+
+
+class Settings(QSettings):
+    def __init__(self) -> None:
+        super().__init__(str(home() / "settings.ini"), QSettings.Format.IniFormat)
+
+    def recent(self) -> list[Path]:
+        stored = self.value("recent") or []
+        return [Path(name) for name in ([stored] if isinstance(stored, str) else stored) if isinstance(name, str)]
+
+    def remember(self, path: Path) -> None:
+        names = dict.fromkeys(str(each) for each in (path.resolve(), *self.recent()))
+        self.setValue("recent", list(names)[:_MOST_RECENT])
+        self.setValue("folder", str(path.resolve().parent))
+
+
+class Recovery:
+    """Each window writes its own copy under a lock; a copy whose lock is stale was left by a crash."""
+
+    def __init__(self) -> None:
+        self.folder = home() / "recovery"
+        with contextlib.suppress(OSError):
+            self.folder.mkdir(parents=True, exist_ok=True)
+        self.path = self.folder / f"{uuid.uuid4().hex}.json"
+        self._lock = _lock_of(self.path)
+        self._lock.tryLock(0)
+        self._writing = threading.Lock()
+        self._closed = False
+
+    def keep(self, document: Document | None) -> None:
+        """May be called from any thread. None means that nothing is unsaved."""
+        data = document and write_document(document)
+        with self._writing:
+            if data and not self._closed:
+                write_bytes(self.path, data)
+            else:
+                with contextlib.suppress(OSError):
+                    self.path.unlink()
+
+    def close(self) -> None:
+        self._closed = True
+        with contextlib.suppress(InputError):
+            self.keep(None)
+        self._lock.unlock()
+
+    def orphans(self) -> list[Path]:
+        """Newest first."""
+        found = []
+        for path in self.folder.glob("*.json"):
+            if path != self.path and (lock := _lock_of(path)).tryLock(0):
+                lock.unlock()
+                with contextlib.suppress(OSError):
+                    found.append((path.stat().st_mtime, path))
+        return [path for _, path in sorted(found, reverse=True)]
+
+    def adopt(self, orphan: Path) -> None:
+        """It becomes this window's copy in one step, so that a second crash loses nothing."""
+        with contextlib.suppress(OSError), self._writing:
+            orphan.replace(self.path)
+
+
+def _lock_of(path: Path) -> QLockFile:
+    lock = QLockFile(str(path.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # Stale only when its process is gone, however old.
+    return lock

@@ -1,0 +1,193 @@
+"""The editable table of elements."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QStyledItemDelegate, QWidget
+
+from arraysmith import editing
+from arraysmith.design import Design
+from arraysmith.errors import InputError
+from arraysmith.formats.cells import is_number
+from arraysmith.formats.pasting import ROLES, clipboard_cells, with_cells
+from arraysmith.plots.layout_plots import projection
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.views.tables import RIGHT, ROOT, CopyableTable, Index
+from arraysmith_desktop.widgets import STRETCH, Text, button, column, row, sentence
+
+_Role = Qt.ItemDataRole
+Apply = Callable[[Callable[[Design], editing.Edit]], None]
+
+
+class ElementModel(QAbstractTableModel):
+    """The first column holds the name, and the box that enables the element."""
+
+    def __init__(self, apply: Apply, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._apply = apply
+        self.values, self.enabled = np.empty((0, 5)), np.empty(0, bool)
+        self.names: tuple[str, ...] | None = None
+        self.scale, self.unit = 1.0, "λ"
+
+    def show(self, design: Design) -> None:
+        array = editing.all_elements(design)
+        resized = len(array) != len(self.values)
+        if resized:
+            self.beginResetModel()
+        _, self.scale, self.unit = projection(array)
+        self.values = np.c_[array.positions * self.scale, np.abs(array.weights), np.degrees(np.angle(array.weights))] + 0.0
+        self.names, self.enabled = array.names, design.enabled
+        if resized:
+            self.endResetModel()
+        else:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(array) - 1, len(ROLES) - 1))
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(ROLES) - 1)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.values)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(ROLES)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if role != _Role.DisplayRole:
+            return None
+        titles = ["Name", *(f"{axis} ({self.unit})" for axis in "xyz"), "Amplitude", "Phase (°)"]
+        return titles[section] if orientation == Qt.Orientation.Horizontal else section + 1
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
+        return flags if index.column() else flags | Qt.ItemFlag.ItemIsUserCheckable
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        n, place = index.row(), index.column()
+        if not place:
+            if role == _Role.CheckStateRole:
+                return Qt.CheckState.Checked if self.enabled[n] else Qt.CheckState.Unchecked
+            return (self.names[n] if self.names else "") if role in (_Role.DisplayRole, _Role.EditRole) else None
+        value = float(self.values[n, place - 1])
+        if role == _Role.DisplayRole:
+            return f"{round(value, 9) + 0.0:.5g}"
+        return float(f"{value:.14g}") if role == _Role.EditRole else RIGHT if role == _Role.TextAlignmentRole else None
+
+    def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
+        n = index.row()
+        if role == _Role.CheckStateRole:
+            enabled = Qt.CheckState(value) == Qt.CheckState.Checked
+            self._apply(lambda design: editing.with_enabled(design, [n], enabled))
+        elif str(value) != str(self.data(index, _Role.EditRole)):
+            self.put(lambda: [[str(value)]], n, index.column())
+        return True
+
+    def put(self, cells: Callable[[], list[list[str]]], n: int, place: int) -> None:
+        scale = self.scale
+        self._apply(lambda design: with_cells(design, cells(), n, ROLES[place], scale))
+
+
+class _PlainEditing(QStyledItemDelegate):
+    """Qt's spin box for numbers would round them to two decimals."""
+
+    def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
+        return QLineEdit(parent)
+
+    def setEditorData(self, editor: Any, index: Index) -> None:
+        editor.setText(str(index.data(_Role.EditRole)))
+
+
+class _View(CopyableTable):
+    paste: Callable[[], None]
+    delete: Callable[[], None]
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste()
+        elif event.matches(QKeySequence.StandardKey.Delete):
+            self.delete()
+        else:
+            super().keyPressEvent(event)
+
+
+class ElementTable(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.model, self.view = ElementModel(self._apply, self), _View()
+        self.view.paste, self.view.delete = self.paste, self.delete
+        self.view.setModel(self.model)
+        self.view.setItemDelegate(_PlainEditing(self))
+        self.view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.view.horizontalHeader().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("Amplitude") + 8)
+        self.error = Text(tone="error", wraps=True)
+        buttons = (
+            button("Add", self.add, "Add an element"),
+            button("Delete", self.delete, "Delete the selected elements (Del)"),
+            button("On/off", self.toggle, "Disable the selected elements, or enable them again"),
+            button("Paste", self.paste, "Paste cells from a spreadsheet at the current one; a header row names the columns (Ctrl+V)"),
+        )
+        self.setLayout(column(self.view, self.error, row(*buttons, STRETCH), margin=2))
+        self._syncing = False
+        self.view.selectionModel().selectionChanged.connect(self._share_selection)
+        session.selected.connect(self._take_selection)
+
+    def show_design(self, design: Design) -> None:
+        self._syncing = True
+        self.model.show(design)
+        self._syncing = False
+        self.setEnabled(not self.session.showing_preview)
+        self._take_selection()
+
+    def _apply(self, edit: Callable[[Design], editing.Edit]) -> None:
+        self.error.say("")
+        count = len(self.model.values)
+
+        def checked(design: Design) -> editing.Edit:
+            if len(design.layout.array) < count:
+                raise InputError("the elements changed meanwhile, so this edit was not made")
+            return edit(design)
+
+        self.session.edit(None, checked, lambda error: self.error.say(sentence(str(error))))
+        self.session.reload_forms_next()
+
+    def _rows(self) -> list[int]:
+        return sorted({n for part in self.view.selectionModel().selection() for n in range(part.top(), part.bottom() + 1)})
+
+    def _share_selection(self) -> None:
+        if not self._syncing:
+            self.session.select(self._rows())
+
+    def _take_selection(self) -> None:
+        rows = np.array([n for n in self.session.selection if n < len(self.model.values)], int)
+        if rows.tolist() == self._rows():
+            return
+        selection = QItemSelection()
+        for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else ():
+            selection.select(self.model.index(int(run[0]), 0), self.model.index(int(run[-1]), len(ROLES) - 1))
+        self._syncing = True
+        self.view.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._syncing = False
+        if len(rows):
+            self.view.scrollTo(self.model.index(int(rows[0]), 0))
+
+    def add(self) -> None:
+        self._apply(editing.with_one_more)
+        self.session.after_edits(lambda: self.session.select([len(self.session.design.layout.array) - 1]))
+
+    def delete(self) -> None:
+        if rows := self._rows():
+            self._apply(lambda design: editing.without(design, rows))
+            self.session.select([])
+
+    def toggle(self) -> None:
+        if rows := self._rows():
+            self._apply(lambda design: editing.with_enabled(design, rows, not design.enabled[rows].all()))
+
+    def paste(self) -> None:
+        """At the selection's first cell; with none, or with whole rows and a block of numbers, from x on."""
+        text = QApplication.clipboard().text()
+        corner = min(((part.top(), part.left()) for part in self.view.selectionModel().selection()), default=(0, 1))
+        first = text.split("\t", 1)[0].split("\n", 1)[0]
+        whole_rows = bool(self.view.selectionModel().selectedRows())
+        self.model.put(lambda: clipboard_cells(text), corner[0], 1 if whole_rows and is_number(first) and text.split("\n", 1)[0].count("\t") < 5 else corner[1])

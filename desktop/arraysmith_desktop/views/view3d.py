@@ -1,0 +1,132 @@
+"""The 3-D view with its display controls."""
+
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPixmap
+from PySide6.QtWidgets import QLabel, QSizePolicy, QSpinBox, QStackedWidget, QWidget
+from pyvistaqt import QtInteractor
+
+from arraysmith.parameters import options_of
+from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene
+from arraysmith.plots.style import Display, Theme
+from arraysmith.plots.surface import Model, model_of
+from arraysmith_desktop.session import Session
+from arraysmith_desktop.widgets import STRETCH, Choice, Text, button, column, delay, row
+from arraysmith_desktop.worker import Task
+from arraysmith_resources import START_PICTURE
+
+_REST_MS = 350
+
+
+class View3D(QWidget):
+    """A coarse mesh shows at once and while the camera moves; a fine one follows at rest."""
+
+    display_changed = Signal()
+
+    def __init__(self, session: Session, theme: Theme) -> None:
+        super().__init__()
+        self.session = session
+        self.plotter = QtInteractor(self, auto_update=False, multi_samples=0, **PLOTTER_OPTIONS)
+        self.plotter.setAcceptDrops(False)
+        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # VTK's own keys would quit or restyle the view.
+        self.plotter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.plotter.installEventFilter(self)
+        self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
+        self.scene = Scene(self.plotter, theme, self.devicePixelRatioF())
+        # Until the kernels are ready, the example's stored picture stands in.
+        self._poster = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self._poster.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._poster.setStyleSheet("background: white")
+        self._poster.setPixmap(QPixmap(str(START_PICTURE)))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._poster)
+        self._stack.addWidget(self.plotter)
+        self._stack.setMinimumHeight(160)
+
+        options = options_of(Display)
+        self.choices = {name: Choice({c: c for c in options[name].choices}, options[name].help) for name in ("show", "colour", "scale")}
+        self.floor = QSpinBox(minimum=-200, maximum=-3, value=-40, singleStep=5, suffix=" dB", keyboardTracking=False)
+        self.floor.setToolTip("The lowest level shown, in dB below the beam")
+        controls: list[Any] = []
+        for name, choice in self.choices.items():
+            choice.activated.connect(self._restyle)
+            controls += [Text(options[name].title, "faint"), choice]
+        self.floor.valueChanged.connect(self._restyle)
+        reset = button("Reset view", self.reset_camera, "Drag to turn, scroll to zoom, Shift-drag to move (Ctrl+0)")
+        layout = column(row(*controls, Text("Floor", "faint"), self.floor, STRETCH, reset, margin=4), self._stack)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+
+        self._fine: Model | None = None
+        self._refining: Task | None = None
+        self._pressed_at: QPointF | None = None
+        self._rest = delay(self, _REST_MS, self._refine)
+        self._redraw = delay(self, 0, self._draw)
+        session.shown.connect(self._new_model)
+        session.selected.connect(self._redraw.start)
+
+    def settings(self) -> dict[str, Any]:
+        return {name: choice.currentData() for name, choice in self.choices.items()} | {"floor": self.floor.value()}
+
+    @property
+    def settled(self) -> bool:
+        return not (self._rest.isActive() or self._redraw.isActive())
+
+    def _restyle(self) -> None:
+        self._redraw.start()
+        self.display_changed.emit()
+
+    def _new_model(self) -> None:
+        self._fine = None
+        self.session.worker.drop(self._refining)
+        self._redraw.start()
+        if not self.session.showing_preview:
+            self._rest.start()
+
+    def _refine(self) -> None:
+        if (model := self.session.model) is not None:
+            self._refining = self.session.worker.submit("view", Task(lambda job: model_of(model.analysed), self._refined), self._refining)
+
+    def _refined(self, model: Model) -> None:
+        self._fine = model
+        self._redraw.start()
+
+    def _draw(self) -> None:
+        model = self._fine if self._fine and self._pressed_at is None else self.session.model
+        if model is not None:
+            self._stack.setCurrentWidget(self.plotter)
+            self.scene.show(model, Display(**self.settings()))
+            self.scene.select(self.session.selection)
+            self.plotter.render()
+
+    def set_theme(self, theme: Theme) -> None:
+        self.scene.set_theme(theme)
+        self._redraw.start()
+
+    def reset_camera(self) -> None:
+        self.scene.reset_camera()
+        self._redraw.start()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._redraw.start()
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonPress:
+            self._pressed_at = event.position()
+            self._redraw.start()
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease:
+            if self._pressed_at is not None and (event.position() - self._pressed_at).manhattanLength() < 4:
+                self._pick(event)
+            self._pressed_at = None
+            self._redraw.start()
+        return False
+
+    def _pick(self, event: QMouseEvent) -> None:
+        ratio, place = self.plotter.devicePixelRatioF(), event.position()
+        found = self.scene.element_at(place.x() * ratio, (self.plotter.height() - place.y()) * ratio)
+        self.session.pick(found, adding=bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier))
+
+    def shut_down(self) -> None:
+        self._rest.stop()
+        self._redraw.timeout.disconnect()
+        self.plotter.close()
