@@ -33,24 +33,38 @@ def examples() -> dict[str, Document]:
         "latin-square": Document(design("latin", "LC9m", {})),
         "hadamard": Document(hadamard),
         "radial": Document(radial),
-        "optimised-rings": Document(design("radial", "optimised", {"time_limit": 10}), (replace(radial, name="Even rings"),)),
+        "optimised-rings": Document(
+            design("radial", "optimised", {"time_limit": 10}), (replace(radial, name="Even rings"),)
+        ),
         "thinned": Document(design("thinned", "16x16", {"time_limit": 10}), (hadamard,)),
         "low-scattering": Document(
-            design("line", None, {"elements": 10, "spacing": 0.35}, excitation=EXCITATIONS["low-scattering"].step({}, "paper-10x0.35"))
+            design(
+                "line",
+                None,
+                {"elements": 10, "spacing": 0.35},
+                excitation=EXCITATIONS["low-scattering"].step({}, "paper-10x0.35"),
+            )
         ),
         "taylor-radar": Document(
             design(
-                "rectangular", "circular", {"size": "24x24", "steer": (30, 0)}, element=cosine, wavelength=SPEED_OF_LIGHT / 1e10,
+                "rectangular",
+                "circular",
+                {"size": "24x24", "steer": (30, 0)},
+                element=cosine,
+                wavelength=SPEED_OF_LIGHT / 1e10,
                 excitation=EXCITATIONS["taper"].step({}, "circular-taylor-30"),
             )
         ),
         "cylinder": Document(
             design(
-                "cylinder", "horizon", {}, element=cosine,
+                "cylinder",
+                "horizon",
+                {},
+                element=cosine,
                 excitation=EXCITATIONS["mvdr"].step({"interferers": [(90, 20, 30), (70, 335, 30)]}),
             )
         ),
-    }  # fmt: skip
+    }
 
 
 def draw_icon() -> None:
@@ -64,7 +78,10 @@ def draw_icon() -> None:
     for n in range(34):
         radius, angle, size = 66 * np.sqrt(n + 0.5), n * np.pi * (3 - np.sqrt(5)), 52 - 0.6 * n
         x, y = side / 2 + radius * np.cos(angle), side / 2 + radius * np.sin(angle)
-        pen.ellipse((x - size, y - size, x + size, y + size), tuple(map(int, colormaps["viridis"](1 - n / 52, bytes=True))))
+        pen.ellipse(
+            (x - size, y - size, x + size, y + size),
+            tuple(map(int, colormaps["viridis"](1 - n / 52, bytes=True))),
+        )
     image.resize((256, 256), Image.Resampling.LANCZOS).save(ICON, optimize=True)
 
 

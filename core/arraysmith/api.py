@@ -69,9 +69,7 @@ def load(path: FileName, /, *, wavelength: float | None = None, **options: str) 
     Options: unit, phase_unit, amplitude_unit, columns, decimal, encoding, sheet and format.
     """
     wavelength = None if wavelength is None else checked_wavelength(wavelength)
-    loaded = design.adjusted(
-        read(Path(path), ReadOptions(wavelength, **options)).design, wavelength=wavelength
-    )
+    loaded = design.adjusted(read(Path(path), ReadOptions(wavelength, **options)).design, wavelength=wavelength)
     for note in loaded.layout.warnings if loaded.recipe.layout is None else []:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return loaded.array

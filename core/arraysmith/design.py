@@ -91,9 +91,7 @@ def layout_step(method: Method, values: dict[str, Any], preset: str | None = Non
     steer = values.get("steer") or (preset and method.preset(preset).steer) or ZENITH
     values = {name: value for name, value in values.items() if name != "steer"}
     steer = _Steering.checked({"steer": steer}).steer
-    step = method.step(
-        values | {"steer": steer} if "steer" in method.parameters.model_fields else values, preset
-    )
+    step = method.step(values | {"steer": steer} if "steer" in method.parameters.model_fields else values, preset)
     return step, checked_direction(*steer)
 
 

@@ -89,9 +89,7 @@ def with_alternative(design: Design, label: str) -> Edit:
     layout = design.layout
     if (chosen := layout.alternatives.get(label)) is None:
         raise InputError("that design is no longer on offer")
-    picked = replace(
-        layout, array=chosen.array, figures=layout.figures | chosen.figures, warnings=chosen.warnings
-    )
+    picked = replace(layout, array=chosen.array, figures=layout.figures | chosen.figures, warnings=chosen.warnings)
     return replace(design.recipe, disabled=()), picked
 
 

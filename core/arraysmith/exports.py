@@ -41,7 +41,8 @@ def export(
     from arraysmith.plots.surface import model_of
     from arraysmith.report import html_report
 
-    analysed, display, notes = Analysed.of(document.design), display or Display(), []
+    analysed, display = Analysed.of(document.design), display or Display()
+    notes: list[str] = []
     if target == "paraview":
         with replacing(path, ".vtp") as temporary:
             write_paraview(model_of(analysed), display, temporary)
@@ -50,9 +51,7 @@ def export(
         scene_png = scene_png or scene_picture(model_of(analysed), display, DEFAULT_SIZE, LIGHT)
     except InputError as error:
         notes.append(f"The report has no 3-D picture: {error}.")
-    write_bytes(
-        path, encoded(html_report(analysed, list(map(Analysed.of, document.pinned)), display, scene_png))
-    )
+    write_bytes(path, encoded(html_report(analysed, list(map(Analysed.of, document.pinned)), display, scene_png)))
     return notes
 
 

@@ -125,9 +125,7 @@ class Method(Generic[Run]):
             for other, wanted in options[name].when.items():
                 if len(wanted) == 1 and options[other].kind == "choice":
                     start[other] = wanted[0]
-        return Step(
-            method=self.name, parameters=self.parameters.checked(start | values).model_dump(mode="json")
-        )
+        return Step(method=self.name, parameters=self.parameters.checked(start | values).model_dump(mode="json"))
 
 
 def registry(*methods: Method[Run]) -> dict[str, Method[Run]]:

@@ -67,11 +67,7 @@ class Parameters(BaseModel):
         described = options_of(cls)[info.field_name or ""]
         value = value.tolist() if hasattr(value, "tolist") else value
         if described.kind == "text" and isinstance(value, list | tuple):
-            return (
-                " / ".join(map(_row_text, value))
-                if value and hasattr(value[0], "__iter__")
-                else _row_text(value)
-            )
+            return " / ".join(map(_row_text, value)) if value and hasattr(value[0], "__iter__") else _row_text(value)
         if isinstance(value, str) and described.kind not in ("text", "choice"):
             value = value.replace("−", "-").strip()
             if described.none and value.lower() in ("", "none", "auto", described.none.lower()):
@@ -89,9 +85,7 @@ def _row_text(row: Any) -> str:
 def options_of(model: type[Parameters]) -> dict[str, Option]:
     options = {}
     for name, info in model.model_fields.items():
-        details: dict[str, Any] = (
-            dict(info.json_schema_extra) if isinstance(info.json_schema_extra, dict) else {}
-        )
+        details: dict[str, Any] = dict(info.json_schema_extra) if isinstance(info.json_schema_extra, dict) else {}
         annotation: Any = info.annotation
         if typing.get_origin(annotation) in (typing.Union, types.UnionType):
             annotation = typing.get_args(annotation)[0]
@@ -107,9 +101,7 @@ def options_of(model: type[Parameters]) -> dict[str, Option]:
         if origin is Literal:
             details["choices"] = typing.get_args(annotation)
         kind = kinds[origin or annotation]
-        options[name] = Option(
-            name, info.title or name, info.description or "", info.default, kind, **details
-        )
+        options[name] = Option(name, info.title or name, info.description or "", info.default, kind, **details)
     return options
 
 

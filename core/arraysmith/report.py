@@ -26,9 +26,7 @@ _TITLES = {
 }
 
 
-def html_report(
-    analysed: Analysed, pinned: Sequence[Analysed], display: Display, scene_png: bytes | None
-) -> str:
+def html_report(analysed: Analysed, pinned: Sequence[Analysed], display: Display, scene_png: bytes | None) -> str:
     design = analysed.design
     parts = [f"<h1>{escape(design.name)}</h1>"]
     if scene_png:
@@ -37,9 +35,7 @@ def html_report(
     parts.append(f'<div class="columns"><div><h2>Metrics</h2>{_table(metrics)}</div>')
     parts.append(f"<div><h2>Parameters</h2>{_table(recipe_rows(design.recipe))}</div></div>")
     if analysed.warnings:
-        parts.append(
-            f"<h2>Warnings</h2><ul>{''.join(f'<li>{escape(text)}</li>' for text in analysed.warnings)}</ul>"
-        )
+        parts.append(f"<h2>Warnings</h2><ul>{''.join(f'<li>{escape(text)}</li>' for text in analysed.warnings)}</ul>")
     if pinned:
         headings, rows = comparison([analysed, *pinned])
         parts.append(f"<h2>Comparison</h2>{_table(rows, headings)}")

@@ -29,8 +29,18 @@ def number(value: Any, key: str = "") -> str:
     if unit in (" dB", " dBi") or (unit == "°" and (abs(value) >= 1 or abs(value) < 1e-6)):
         text = f"{round(value, 2) + 0.0:.2f}"
     else:
-        text = f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+        text = f"{value:,.0f}" if abs(value) >= 1e4 else f"{round(value, 7) + 0.0:.4g}"
     return text.replace("-", "−") + unit
+
+
+def heading(key: str) -> str:
+    """A table's column for people. Exports keep keys such as peak_sidelobe_db."""
+    if key != key.lower() or " " in key:
+        return key
+    stem, _, last = key.rpartition("_")
+    words = f"{stem} ({_UNITS[last].strip()})" if stem and last in _UNITS else key
+    words = words.replace("_", " ").replace("hpbw", "beamwidth").replace("theta", "θ").replace("phi", "φ")
+    return words[:1].upper() + words[1:]
 
 
 def with_prefix(value: float, unit: str) -> str:
@@ -93,9 +103,7 @@ def recipe_rows(recipe: Recipe) -> list[Row]:
             value = step.parameters.get(name, option.default)
             if all(step.parameters.get(other) in values for other, values in option.when.items()):
                 text = "; ".join(map(number, value)) if option.kind == "table" else number(value)
-                rows.append(
-                    (option.title, option.none if value is None else f"{text or 'none'} {option.unit}")
-                )
+                rows.append((option.title, option.none if value is None else f"{text or 'none'} {option.unit}"))
     steer = "the layout's phases" if recipe.steer is None else "θ {:g}°, φ {:g}°".format(*recipe.steer)
     return [*rows, ("Element", recipe.element.describe()), ("Steering", steer)]
 
@@ -115,6 +123,5 @@ def comparison(designs: Sequence[Analysed]) -> tuple[list[str], list[list[str]]]
     ]
     tables = [dict(metric_rows(analysed)) for analysed in designs]
     return ["Design", *headings], [
-        [each.design.name, *map(table.__getitem__, headings)]
-        for each, table in zip(designs, tables, strict=True)
+        [each.design.name, *map(table.__getitem__, headings)] for each, table in zip(designs, tables, strict=True)
     ]

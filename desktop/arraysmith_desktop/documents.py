@@ -27,7 +27,9 @@ _KEEP_AFTER_MS = 700
 class Documents(QObject):
     """`finish_typing` hands the session whatever the forms still hold back; `say` writes to the status bar."""
 
-    def __init__(self, window: QWidget, session: Session, finish_typing: Callable[[], None], say: Callable[[str], None]) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, finish_typing: Callable[[], None], say: Callable[[str], None]
+    ) -> None:
         super().__init__(window)
         self.window, self.session, self._finish_typing, self._say = window, session, finish_typing, say
         self.recovery = Recovery()
@@ -39,12 +41,19 @@ class Documents(QObject):
 
     def _keep(self) -> None:
         unsaved = self.session.document if self.session.modified else None
-        task = Task(lambda job: self.recovery.keep(unsaved), failed=lambda error: self._say(f"No recovery copy is being kept: {error}"))
+        task = Task(
+            lambda job: self.recovery.keep(unsaved),
+            failed=lambda error: self._say(f"No recovery copy is being kept: {error}"),
+        )
         self._keeping = self.session.worker.submit("files", task, self._keeping)
 
     def offer_recovery(self) -> None:
         for orphan in self.recovery.orphans():
-            answer = prompts.ask(self.window, "Arraysmith did not close properly, and kept a copy of unsaved work.", ["Recover", "Discard", "Later"])
+            answer = prompts.ask(
+                self.window,
+                "Arraysmith did not close properly, and kept a copy of unsaved work.",
+                ["Recover", "Discard", "Later"],
+            )
             if answer == "Discard":
                 with contextlib.suppress(OSError):
                     orphan.unlink()
@@ -64,7 +73,9 @@ class Documents(QObject):
 
     def choose_and_open(self) -> None:
         patterns = " ".join(f"*{extension}" for extension in READ_EXTENSIONS)
-        if path := prompts.file_to_open(self.window, "Open a design, or import a layout", f"Designs and layouts ({patterns})"):
+        if path := prompts.file_to_open(
+            self.window, "Open a design, or import a layout", f"Designs and layouts ({patterns})"
+        ):
             self.open(path)
 
     def open(self, path: Path) -> None:
@@ -83,13 +94,17 @@ class Documents(QObject):
         self._load(path, lambda document: self.unless_unsaved(lambda: self.session.open(document, None)))
 
     def _import(self, path: Path) -> None:
-        self.import_dialog = dialog = ImportDialog(self.window, self.session.worker, path, self.session.design.recipe.wavelength)
+        self.import_dialog = dialog = ImportDialog(
+            self.window, self.session.worker, path, self.session.design.recipe.wavelength
+        )
 
         def finished(accepted: int) -> None:
             if accepted and (found := dialog.document):
                 Settings().remember(path)
                 self.session.cancel()
-                self.session.rearrange(lambda document: replace(document, design=found.design, pinned=document.pinned + found.pinned))
+                self.session.rearrange(
+                    lambda document: replace(document, design=found.design, pinned=document.pinned + found.pinned)
+                )
                 self.session.reload_forms_next()
             self.import_dialog = None
             dialog.deleteLater()
@@ -100,7 +115,9 @@ class Documents(QObject):
     def save(self, choose: bool = False, then: Callable[[], object] = lambda: None) -> None:
         self._finish_typing()
         path = None if choose else self.session.path
-        if chosen := path or prompts.file_to_save(self.window, "Save the design", self.session.design.name, {".json": "Arraysmith design"}):
+        if chosen := path or prompts.file_to_save(
+            self.window, "Save the design", self.session.design.name, {".json": "Arraysmith design"}
+        ):
             self.session.after_edits(lambda: self._write(chosen, then))
 
     def _write(self, path: Path, then: Callable[[], object]) -> None:
@@ -112,7 +129,9 @@ class Documents(QObject):
             self._say(f"Saved {path.name}.")
             then()
 
-        self.session.worker.submit("files", Task(lambda job: write_bytes(path, write_document(document)), saved, self._not_saved))
+        self.session.worker.submit(
+            "files", Task(lambda job: write_bytes(path, write_document(document)), saved, self._not_saved)
+        )
 
     def _not_saved(self, error: InputError) -> None:
         prompts.tell(self.window, f"The design was not saved. {sentence(str(error))}")
@@ -121,7 +140,14 @@ class Documents(QObject):
         """Do it now, after saving, or not at all, as the user chooses."""
         answer = "Discard"
         if self.session.modified:
-            answer = prompts.ask(self.window, f"Save the changes to “{self.session.design.name[:80]}”?", ["Save", "Discard", "Cancel"]) or ""
+            answer = (
+                prompts.ask(
+                    self.window,
+                    f"Save the changes to “{self.session.design.name[:80]}”?",
+                    ["Save", "Discard", "Cancel"],
+                )
+                or ""
+            )
         if answer == "Save":
             self.save(then=action)
         elif answer == "Discard":

@@ -43,7 +43,9 @@ class PatternGrid(Parameters):
 
 
 class Exporting:
-    def __init__(self, window: QWidget, session: Session, view: View3D, plots: PlotArea, say: Callable[[str], None]) -> None:
+    def __init__(
+        self, window: QWidget, session: Session, view: View3D, plots: PlotArea, say: Callable[[str], None]
+    ) -> None:
         self.window, self.session, self.view, self.plots, self._say = window, session, view, plots, say
 
     def _choose(self, title: str, kinds: dict[str, str]) -> Path | None:
@@ -69,7 +71,11 @@ class Exporting:
         def render(model: Model) -> None:
             action(scene_picture(model, self.plots.display(), size, theme, self.view.scene.left.GetActiveCamera()))
 
-        self._with_model(lambda model: self.session.worker.submit("files", Task(lambda job: model_of(model.analysed), render, text="Rendering")))
+        self._with_model(
+            lambda model: self.session.worker.submit(
+                "files", Task(lambda job: model_of(model.analysed), render, text="Rendering")
+            )
+        )
 
     def layout(self) -> None:
         kinds = {extension: title for name, (title, extension) in TARGETS.items() if name not in ("design", "report")}
@@ -77,7 +83,9 @@ class Exporting:
             return
         physical = any(each.in_metres and each.extension == path.suffix.lower() for each in FORMATS.values())
         if physical and self.session.design.array.wavelength is None:
-            self.session.worker.refused.emit(InputError("this format holds physical lengths: give a frequency or wavelength in the Element step"))
+            self.session.worker.refused.emit(
+                InputError("this format holds physical lengths: give a frequency or wavelength in the Element step")
+            )
             return
         self._with_model(lambda model: self._design(path, None))
 
@@ -99,12 +107,18 @@ class Exporting:
         size = form_dialog.ask_parameters(self.window, "Export the 3-D view", PictureSize, {})
         if size and (path := self._choose("Export the 3-D view", {".png": "PNG picture"})):
             theme = LIGHT if size.white else self.plots.canvas.theme
-            self._rendered((size.width, size.height), theme, lambda png: self._write(path, lambda: write_bytes(path, png)))
+            self._rendered(
+                (size.width, size.height),
+                theme,
+                lambda png: self._write(path, lambda: write_bytes(path, png)),
+            )
 
     def _plot_maker(self, model: Model, extension: str) -> Callable[[], bytes]:
         view, display = self.plots.view, self.plots.display()
         pinned = self.session.document.pinned if view == "compare" else ()
-        return lambda: picture(prepare(view, model.analysed, display, list(map(Analysed.of, pinned))), extension, _PLOT_SIZE)
+        return lambda: picture(
+            prepare(view, model.analysed, display, list(map(Analysed.of, pinned))), extension, _PLOT_SIZE
+        )
 
     def plot(self) -> None:
         """The tab on show: its plot, or its table."""
@@ -142,9 +156,14 @@ class Exporting:
 
     def copy_metrics(self) -> None:
         def text(analysed: Analysed) -> str:
-            return csv_text([], metric_rows(analysed) + figure_rows(analysed.design.figures, analysed.design.labels), "\t")
+            return csv_text(
+                [], metric_rows(analysed) + figure_rows(analysed.design.figures, analysed.design.labels), "\t"
+            )
 
         self._copy_when_made("the metrics", lambda model: lambda: text(model.analysed))
 
     def copy_script(self) -> None:
-        self._copy_when_made("a Python script that rebuilds the design", lambda model: lambda: python_script(model.analysed.design))
+        self._copy_when_made(
+            "a Python script that rebuilds the design",
+            lambda model: lambda: python_script(model.analysed.design),
+        )

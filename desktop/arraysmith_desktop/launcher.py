@@ -30,10 +30,19 @@ def display_problem() -> str | None:
         return "there is no display to open the window on (DISPLAY is not set)"
     try:
         xcb = ctypes.CDLL("libxcb.so.1")
-        for library in ("libxcb-cursor.so.0", "libxkbcommon-x11.so.0", "libxcb-icccm.so.4", "libEGL.so.1", "libGL.so.1"):
+        for library in (
+            "libxcb-cursor.so.0",
+            "libxkbcommon-x11.so.0",
+            "libxcb-icccm.so.4",
+            "libEGL.so.1",
+            "libGL.so.1",
+        ):
             ctypes.CDLL(library)
     except OSError as error:
-        return f"a system library that Qt needs is missing ({str(error).partition(':')[0]}); packaging/bootstrap.py installs them"
+        return (
+            f"a system library that Qt needs is missing ({str(error).partition(':')[0]}); "
+            "packaging/bootstrap.py installs them"
+        )
     xcb.xcb_connect.restype = ctypes.c_void_p
     # The connection stays open: an X server may reset when its last client leaves.
     if xcb.xcb_connection_has_error(ctypes.c_void_p(xcb.xcb_connect(None, None))):

@@ -91,7 +91,11 @@ class MainWindow(QMainWindow):
         self.resize(min(1600, room.width()), min(960, room.height()))
         self._across.setSizes([19 * line, self.width() - 38 * line, 19 * line])
         self._middle.setSizes([420, 300])
-        for key, restore in (("geometry", self.restoreGeometry), ("across", self._across.restoreState), ("middle", self._middle.restoreState)):
+        for key, restore in (
+            ("geometry", self.restoreGeometry),
+            ("across", self._across.restoreState),
+            ("middle", self._middle.restoreState),
+        ):
             if isinstance(stored := settings.value(key), QByteArray):
                 restore(stored)
         self.plots.select(str(settings.value("view", "map")))
@@ -144,9 +148,19 @@ class MainWindow(QMainWindow):
 
     def import_element(self, path: Path | None = None) -> None:
         wavelength, panel = self.session.design.recipe.wavelength, self.steps.element
-        if chosen := path or prompts.file_to_open(self, "Import an element pattern", "Element patterns (*.csv *.tsv *.txt *.ffd)"):
+        if chosen := path or prompts.file_to_open(
+            self, "Import an element pattern", "Element patterns (*.csv *.tsv *.txt *.ffd)"
+        ):
             self.steps.tabs.setCurrentWidget(panel)
-            self.worker.submit("files", Task(lambda job: read_element(chosen, wavelength), panel.use, panel.pattern.show_error, text=f"Reading {chosen.name}"))
+            self.worker.submit(
+                "files",
+                Task(
+                    lambda job: read_element(chosen, wavelength),
+                    panel.use,
+                    panel.pattern.show_error,
+                    text=f"Reading {chosen.name}",
+                ),
+            )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -164,7 +178,12 @@ class MainWindow(QMainWindow):
         if not self._closed:
             self._closed = True
             settings = Settings()
-            for key, value in (("geometry", self.saveGeometry()), ("across", self._across.saveState()), ("middle", self._middle.saveState()), ("view", self.plots.view)):
+            for key, value in (
+                ("geometry", self.saveGeometry()),
+                ("across", self._across.saveState()),
+                ("middle", self._middle.saveState()),
+                ("view", self.plots.view),
+            ):
                 settings.setValue(key, value)
             self.worker.close()
             self.documents.recovery.close()

@@ -44,7 +44,11 @@ def build_menus(window: "MainWindow") -> dict[str, QAction]:
         return action
 
     def after_typing(act: Callable[[], object]) -> Callable[[], object]:
-        return lambda: (window.steps.flush(), act())
+        def flush_and_act() -> None:
+            window.steps.flush()
+            act()
+
+        return flush_and_act
 
     file = window.menuBar().addMenu("&File")
     add(file, "&Examples…", window.show_gallery, "Ctrl+N")
@@ -98,5 +102,7 @@ def build_menus(window: "MainWindow") -> dict[str, QAction]:
 def _list_recent(menu: QMenu, window: "MainWindow") -> None:
     menu.clear()
     for path in Settings().recent():
-        menu.addAction(str(path).replace("&", "&&")).triggered.connect(lambda _=False, path=path: window.documents.open(path))
+        menu.addAction(str(path).replace("&", "&&")).triggered.connect(
+            lambda _=False, path=path: window.documents.open(path)
+        )
     menu.setEnabled(not menu.isEmpty())

@@ -85,7 +85,13 @@ class Session(QObject):
         """Change parts of the recipe after the layout."""
         self.edit(key, lambda design: (replace(design.recipe, **parts), design.layout), failed, merges)  # type: ignore[arg-type]
 
-    def edit(self, key: str | None, edit: Callable[[Design], Edit], failed: Failed | None = None, merges: bool = False) -> None:
+    def edit(
+        self,
+        key: str | None,
+        edit: Callable[[Design], Edit],
+        failed: Failed | None = None,
+        merges: bool = False,
+    ) -> None:
         def work(document: Document, job: Job) -> Document:
             design = document.design
             recipe, layout = edit(design)
@@ -95,7 +101,14 @@ class Session(QObject):
 
         self._submit(_Request(key, work, failed, merges))
 
-    def set_layout(self, step: Step, failed: Failed, steer: Callable[[], Direction], start: Array | None = None, **parts: object) -> None:
+    def set_layout(
+        self,
+        step: Step,
+        failed: Failed,
+        steer: Callable[[], Direction],
+        start: Array | None = None,
+        **parts: object,
+    ) -> None:
         """A search runs beside the edits, and joins them when it ends, steered as `steer` then says."""
         self._end_search()
         method = LAYOUTS[step.method]
@@ -107,7 +120,10 @@ class Session(QObject):
                 old = document.design
                 recipe = replace(_with_layout(old.recipe, step, direction), **parts)  # type: ignore[arg-type]
                 automatic = old.name in (known.title for known in LAYOUTS.values()) or old.recipe.layout is None
-                return replace(document, design=assemble(method.title if automatic else old.name, recipe, layout(job), job))
+                return replace(
+                    document,
+                    design=assemble(method.title if automatic else old.name, recipe, layout(job), job),
+                )
 
             self._submit(_Request("layout", work, failed))
 
@@ -223,7 +239,10 @@ class Session(QObject):
                 (request.failed or self.worker.refused.emit)(error)
 
         text = "Computing" if self.model else "Computing; the first start also compiles the kernels"
-        self._task = self.worker.submit("design", Task(work, lambda found: self._commit(request, *found), failed, self._finished, text=text))
+        self._task = self.worker.submit(
+            "design",
+            Task(work, lambda found: self._commit(request, *found), failed, self._finished, text=text),
+        )
 
     def _finished(self) -> None:
         if self._task not in self.worker.tasks:  # Unless a callback has started the next already.
@@ -248,7 +267,11 @@ class Session(QObject):
     def _preview(self, step: Step, steer: Direction, result: Result) -> None:
         recipe = replace(_with_layout(self.design.recipe, step, steer), excitation=None)
         if self._previewing not in self.worker.tasks:
-            task = Task(lambda job: model_of(Analysed.of(assemble("Best so far", recipe, result)), COARSE_DEG), self._show, lambda error: None)
+            task = Task(
+                lambda job: model_of(Analysed.of(assemble("Best so far", recipe, result)), COARSE_DEG),
+                self._show,
+                lambda error: None,
+            )
             self._previewing = self.worker.submit("design", task)
 
     def _end_search(self) -> None:

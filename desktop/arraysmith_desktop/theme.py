@@ -35,4 +35,7 @@ def apply_theme(choice: str) -> Theme:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    if dark:  # Fusion outlines a check box in black, so its face must stand out.
+        palette.setColor(_Role.Base, QColor("#555c68"))
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
     return theme

@@ -5,7 +5,19 @@ from typing import Any, Literal
 
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtGui import QPalette, QWheelEvent
-from PySide6.QtWidgets import QBoxLayout, QComboBox, QFrame, QHBoxLayout, QLabel, QLayout, QPushButton, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 _TONES = {
     "plain": QPalette.ColorRole.WindowText,
@@ -19,7 +31,12 @@ STRETCH = None
 class Text(QLabel):
     """Plain text, never markup. With `wraps` it takes the width that it is given, and hides when empty."""
 
-    def __init__(self, text: str = "", tone: Literal["plain", "faint", "error", "warning"] = "plain", wraps: bool = False) -> None:
+    def __init__(
+        self,
+        text: str = "",
+        tone: Literal["plain", "faint", "error", "warning"] = "plain",
+        wraps: bool = False,
+    ) -> None:
         super().__init__(text)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setForegroundRole(_TONES[tone])
@@ -121,4 +138,6 @@ def delay(owner: QObject, milliseconds: int, action: Callable[[], Any]) -> QTime
 def sentence(text: str) -> str:
     """An error's message, to stand alone."""
     first = text.split(" ", 1)[0]
-    return (text[:1].upper() + text[1:] if first.isascii() and first.isalpha() and len(first) > 1 else text).rstrip(".") + "."
+    return (text[:1].upper() + text[1:] if first.isascii() and first.isalpha() and len(first) > 1 else text).rstrip(
+        "."
+    ) + "."

@@ -65,7 +65,10 @@ class Worker(QObject):
         if lane not in self._lanes:
             threading.stack_size(_STACK_BYTES)  # It stays set, for the threads that searches start.
             waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-            self._lanes[lane] = waiting, threading.Thread(target=self._serve, args=(waiting,), name=f"arraysmith-{lane}", daemon=True)
+            self._lanes[lane] = (
+                waiting,
+                threading.Thread(target=self._serve, args=(waiting,), name=f"arraysmith-{lane}", daemon=True),
+            )
             self._lanes[lane][1].start()
         self.tasks.append(task)
         self._lanes[lane][0].put(task)

@@ -124,12 +124,8 @@ def _sum_planes(
                     sums[m + 1024] += b * p[m] + d * r[m]
                     sums[m + 1536] += a * q[m] + c * s[m]
             for m in range(width):
-                power[i, j, middle + m] = (sums[m] - sums[m + 512]) ** 2 + (
-                    sums[m + 1024] + sums[m + 1536]
-                ) ** 2
-                power[i, j, middle - m] = (sums[m] + sums[m + 512]) ** 2 + (
-                    sums[m + 1024] - sums[m + 1536]
-                ) ** 2
+                power[i, j, middle + m] = (sums[m] - sums[m + 512]) ** 2 + (sums[m + 1024] + sums[m + 1536]) ** 2
+                power[i, j, middle - m] = (sums[m] + sums[m + 512]) ** 2 + (sums[m + 1024] - sums[m + 1536]) ** 2
 
 
 def _transform_planes(
@@ -162,9 +158,7 @@ def _maxima(power: np.ndarray, axis: np.ndarray, heights: np.ndarray, floor: flo
                 top = row[m]
                 if top <= floor or top < row[m - 1] or top < row[m + 1]:
                     continue
-                highest = top >= max(
-                    power[i - 1, j, m], power[i + 1, j, m], power[i, j - 1, m], power[i, j + 1, m]
-                )
+                highest = top >= max(power[i - 1, j, m], power[i + 1, j, m], power[i, j - 1, m], power[i, j + 1, m])
                 if highest and axis[m] ** 2 + axis[j] ** 2 + heights[i] ** 2 <= edge:
                     found.append((axis[m], axis[j], heights[i]))
     k = np.empty((len(found), 3))

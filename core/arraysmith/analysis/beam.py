@@ -112,9 +112,7 @@ def _steering_directions(sky: Sky) -> np.ndarray:
     order = np.argsort(lengths)[np.count_nonzero(lengths < 1e-3) :]
     baselines, lengths = baselines[order], lengths[order]
     turns = (phases[pairs[:, 1]] - phases[pairs[:, 0]])[order]
-    oblique = np.flatnonzero(
-        np.linalg.norm(np.cross(normalised(baselines), normalised(baselines[:1])), axis=1) > 0.3
-    )
+    oblique = np.flatnonzero(np.linalg.norm(np.cross(normalised(baselines), normalised(baselines[:1])), axis=1) > 0.3)
     if not len(oblique) or 4 * lengths[0] * lengths[oblique[0]] > _MOST_AMBIGUITIES:
         return np.empty((0, 3))
     first = [0, oblique[0]]

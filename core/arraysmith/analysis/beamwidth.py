@@ -49,8 +49,10 @@ def half_power_widths(sky: Sky, beam: Beam, tangents: np.ndarray) -> np.ndarray:
 
 
 def width_in_azimuth(sky: Sky, beam: Beam) -> float:
-    """Degrees of φ between the half-power points at the beam's own elevation; 360 if there are none."""
-    if np.linalg.norm(np.cross(beam.vector, sky.zenith)) < 1e-9:
+    """Degrees of φ between the half-power points at the beam's elevation; 360 once the beam covers the pole."""
+    pole = sky.zenith * math.copysign(1, beam.vector @ sky.zenith)
+    towards_pole = normalised(beam.vector + np.outer([0.29, 0.53, 0.81, 1], pole - beam.vector))
+    if sky.level(towards_pole).min() > math.sqrt(0.5) * beam.level:
         return 360.0
     east = np.cross(sky.zenith, beam.vector)
     centre = sky.zenith * (beam.vector @ sky.zenith)
@@ -67,9 +69,7 @@ class _Cuts:
         amplitudes = np.abs(sky.array.weights)
         spread -= np.einsum("n,ni->i", amplitudes, spread)
         moments, axes = np.linalg.eigh(np.einsum("n,ni,nj->ij", amplitudes, spread, spread))
-        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[
-            :, None
-        ]
+        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[:, None]
 
     def _tangents(self, angles: np.ndarray) -> np.ndarray:
         return normalised(np.stack([np.cos(angles), np.sin(angles)], axis=-1) @ self.ellipse)

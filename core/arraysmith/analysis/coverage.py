@@ -67,9 +67,7 @@ def lattice_coverage(cells: np.ndarray) -> dict[str, Any]:
     v = np.abs(distinct - u * width)
     # A central square of half-side h has no hole if its half plane holds all 2h(h + 1) baselines.
     rings = np.maximum(u, v)
-    full = np.bincount(rings[rings <= len(cells)], minlength=len(cells) + 2)[1:] == 4 * np.arange(
-        1, len(cells) + 2
-    )
+    full = np.bincount(rings[rings <= len(cells)], minlength=len(cells) + 2)[1:] == 4 * np.arange(1, len(cells) + 2)
     figures = {
         "distinct_baselines": 2 * len(distinct),
         "largest_multiplicity": int(counts.max(initial=0)),

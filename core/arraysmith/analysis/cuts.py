@@ -36,7 +36,7 @@ def cut_through(array: Array, beam: Direction, turn_deg: float = 0.0, span_deg: 
     radiator = Radiator(array)
     step = min(0.25, np.degrees(1 / (24 * radiator.sources.radius + 1)), span_deg / 200)
     half = min(_MOST_POINTS, int(np.ceil(span_deg / step)))
-    near = np.arange(-half // 4, half // 4 + 1) * step if half == _MOST_POINTS else []
+    near = np.arange(-half // 4, half // 4 + 1) * step if half == _MOST_POINTS else np.empty(0)
     angles = np.unique(np.r_[np.arange(-half, half + 1) * (span_deg / half), near])
     cut = Cut(angles, np.empty(len(angles)), unit_vectors(*beam), tangent_at(beam, turn_deg))
     field = radiator.at(cut.vector(angles), precise=len(array) < 5000)

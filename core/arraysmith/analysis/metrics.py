@@ -72,9 +72,9 @@ def analyze(array: Array, region: RegionChoice = "auto") -> Metrics:
         return 20 * math.log10(level / beam.level)
 
     grating = []
-    for index in grating_lobes(sky, beam, lobes):
-        theta, phi = sky.direction(lobes.vectors[index])
-        grating.append({"theta_deg": theta, "phi_deg": phi, "level_db": relative_db(lobes.levels[index])})
+    for vector, level in grating_lobes(sky, beam, lobes, chosen.cap):
+        theta, phi = sky.direction(vector)
+        grating.append({"theta_deg": theta, "phi_deg": phi, "level_db": relative_db(level)})
     beam_theta, beam_phi = sky.direction(beam.vector)
     worst = sky.direction(lobes.vectors[0]) if len(lobes.levels) else (None, None)
     geometry = sky.geometry if len(sky.array) == len(array) else geometry_of(array.positions)

@@ -117,9 +117,7 @@ def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple
         return np.empty((0, 3)), np.empty(0)
     if sky.conical:
         centre, turn = to_radians(cap.axis)
-        edges = np.array(
-            [angle for angle in (centre - cap.radius, centre + cap.radius) if 0 < angle < math.pi]
-        )
+        edges = np.array([angle for angle in (centre - cap.radius, centre + cap.radius) if 0 < angle < math.pi])
         cones = from_radians(edges[:, None], turn + np.radians(np.arange(360)))
         levels = sky.level(cones)
         return cones[np.arange(len(edges)), levels.argmax(axis=1)], levels.max(axis=1)
@@ -133,9 +131,7 @@ def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple
     for _ in range(4 if len(turns) else 0):
         step /= 3
         around = turns[:, None] + step * np.arange(-2, 3)
-        turns = around[
-            np.arange(len(turns)), sky.level(small_circle(cap.axis, cap.radius, around)).argmax(axis=1)
-        ]
+        turns = around[np.arange(len(turns)), sky.level(small_circle(cap.axis, cap.radius, around)).argmax(axis=1)]
     vectors = small_circle(cap.axis, cap.radius, turns)
     return vectors, sky.level(vectors)
 

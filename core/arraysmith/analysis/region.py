@@ -30,9 +30,7 @@ def checked_region(choice: RegionChoice) -> RegionChoice:
             return float(choice)
     except (TypeError, ValueError):
         pass
-    raise InputError(
-        f"must be {', '.join(REGION_NAMES)}, or a window radius above 0° and up to 180°", "region"
-    )
+    raise InputError(f"must be {', '.join(REGION_NAMES)}, or a window radius above 0° and up to 180°", "region")
 
 
 def choose_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> Region:

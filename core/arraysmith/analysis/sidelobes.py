@@ -12,7 +12,7 @@ from arraysmith.analysis.sky import Cap, Chart, Sky
 from arraysmith.array import Array
 from arraysmith.compute import kernel
 from arraysmith.directions import angle_between, from_radians, normalised, to_radians
-from arraysmith.pattern.engine import array_factor
+from arraysmith.element import ISOTROPIC
 
 GRATING_RATIO = 10 ** (-1 / 20)  # A lobe whose array factor is within 1 dB of the beam's.
 MOST_GRATING_LOBES = 100
@@ -54,21 +54,24 @@ def find_sidelobes(sky: Sky, beam: Beam, cap: Cap) -> Lobes:
     return Lobes(search.vectors[order], search.levels[order], rms)
 
 
-def grating_lobes(sky: Sky, beam: Beam, lobes: Lobes) -> list[int]:
-    """Indices into `lobes`, one for each distinct grating lobe."""
-    strengths = lobes.levels / beam.level
+def grating_lobes(sky: Sky, beam: Beam, lobes: Lobes, cap: Cap) -> list[tuple[np.ndarray, float]]:
+    """The direction and level of each distinct one, highest first."""
+    if sky.geometry.kind == "point":
+        return []
     if not sky.radiator.isotropic and sky.radiator.elements.shared:
-        factors = np.abs(array_factor(sky.radiator.sources, np.vstack([beam.vector, lobes.vectors]), True))
-        strengths = factors[1:] / factors[0]
-        # An array factor that never falls between the two is not a second lobe of it.
-        strengths[np.linalg.norm((lobes.vectors - beam.vector) * sky.geometry.extents, axis=1) < 0.5] = 0
-    vectors = from_radians(to_radians(lobes.vectors)[0], 0.0) if sky.conical else lobes.vectors
+        # The element may hold a grating lobe below other sidelobes; the array factor still shows it.
+        plain = Sky(sky.array.replace(element=ISOTROPIC, aim=sky.direction(beam.vector)), sky.geometry)
+        beam = find_beam(plain)
+        lobes = find_sidelobes(plain, beam, cap) if plain.can_search(cap) else lobes
+    strong = lobes.vectors[lobes.levels >= GRATING_RATIO * beam.level]
+    places = from_radians(to_radians(strong)[0], 0.0) if sky.conical else strong
+    levels = sky.level(strong)
     distinct: list[int] = []
-    for index in np.flatnonzero(strengths >= GRATING_RATIO):
-        apart = np.linalg.norm((vectors[distinct] - vectors[index]) * (sky.geometry.extents + 0.1), axis=1)
-        if len(distinct) < MOST_GRATING_LOBES and (apart > 0.1).all():
+    for index in np.argsort(-levels, kind="stable"):
+        apart = np.linalg.norm((places[distinct] - places[index]) * (sky.geometry.extents + 0.1), axis=1)
+        if len(distinct) < MOST_GRATING_LOBES and levels[index] > _NOISE and (apart > 0.1).all():
             distinct.append(int(index))
-    return distinct
+    return [(strong[index], float(levels[index])) for index in distinct]
 
 
 class _Search:
@@ -90,16 +93,11 @@ class _Search:
         most = max(200, min(5000, int(4e7 / sky.radiator.sources.count)))
         done, batch = 0, 8
         while done < min(len(starts), most):
-            worth = np.count_nonzero(ceilings[done:] > min(self.highest, GRATING_RATIO * self.beam.level))
+            worth = int(np.sum(ceilings[done:] > min(self.highest, GRATING_RATIO * self.beam.level)))
             if not worth:
                 break
             self._climb(starts[done : done + min(worth, batch)])
             done, batch = done + min(worth, batch), min(batch * 8, 1000)
-        if not sky.radiator.isotropic and sky.radiator.elements.shared:
-            # The element may hold a grating lobe below other sidelobes; it is still named.
-            gains = np.abs(sky.radiator.elements.gains(np.vstack([self.beam.vector, starts[done:]]))[:, 0])
-            strong = ceilings[done:] * gains[0] > GRATING_RATIO * self.beam.level * gains[1:]
-            self._climb(starts[done:][strong][:MOST_GRATING_LOBES])
 
     def add_rim(self) -> None:
         sky, cap = self.sky, self.cap
@@ -123,9 +121,7 @@ class _Search:
         vectors, levels = climb(sky, starts)
         ends = np.outer(np.copysign(1.0, vectors[:, 2]), (0, 0, 1))
         if sky.conical:  # An endfire lobe is so flat that the climb stops short of the axis.
-            on_axis = (sky.level(ends) >= levels) & (
-                angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0]
-            )
+            on_axis = (sky.level(ends) >= levels) & (angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0])
             vectors[on_axis] = ends[on_axis]
         kept = sky.covers(cap, vectors)
         if cap.radius == math.pi / 2 and not kept.all():  # A climb may cross over to a lobe's mirror image.
@@ -144,9 +140,7 @@ class _Search:
         elif np.hypot(*self.beam.vector[:2]) < 1e-9:
             beam_beta = beta
         turn = (beam_beta - beta + np.pi) % (2 * np.pi) - np.pi
-        path = sky.level(
-            from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM)
-        )
+        path = sky.level(from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM))
         apart = (path.min(axis=1) < path[:, 0] * (1 - 1e-6)) & (levels > _NOISE)
         # A ripple on the very top, as where an element's horizon crosses the beam, does not split it.
         apart &= np.abs(path / self.beam.level - 1).max(axis=1) > 0.02
@@ -167,12 +161,10 @@ def _close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:
 
 def _rms_outside_main_lobe(sky: Sky, chart: Chart, beam: np.ndarray, cap: Cap) -> float | None:
     """By solid angle. The main lobe is all that lies downhill of the beam."""
-    alpha, beta = to_radians(beam)
+    alpha, _ = to_radians(beam)
     levels = chart.levels.max(axis=1, keepdims=True) if sky.conical else chart.levels
     row = int(np.argmin(np.abs(chart.alpha - alpha)))
-    column = (
-        0 if sky.conical else int(np.argmin(angle_between(from_radians(chart.alpha[row], chart.beta), beam)))
-    )
+    column = 0 if sky.conical else int(np.argmin(angle_between(from_radians(chart.alpha[row], chart.beta), beam)))
     main = _downhill(levels, row, column, sky.conical or chart.wraps)
     centre, turn = to_radians(cap.axis)
     # The haversine formula tells which samples of each row lie in the cap.
@@ -187,9 +179,7 @@ def _downhill(levels: np.ndarray, row: int, column: int, wraps: bool) -> np.ndar
     rows, columns = levels.shape
     reached = np.zeros((rows, columns), np.bool_)
     # The samples around the peak all start, because the nearest one need not be the highest.
-    stack = [
-        (i, j) for i in range(max(row - 1, 0), min(row + 2, rows)) for j in range(column - 1, column + 2)
-    ]
+    stack = [(i, j) for i in range(max(row - 1, 0), min(row + 2, rows)) for j in range(column - 1, column + 2)]
     stack = [(i, j % columns) for i, j in stack if wraps or 0 <= j < columns]
     for i, j in stack:
         reached[i, j] = True
@@ -200,10 +190,20 @@ def _downhill(levels: np.ndarray, row: int, column: int, wraps: bool) -> np.ndar
             if 0 <= k < rows and 0 <= m < columns and not reached[k, m]:
                 # Near the peak, a ridge that crosses the grid may seem to rise a little.
                 slack = 1.02 if levels[k, m] > 0.7 * levels[row, column] and columns > 1 else 1.0
-                if 0 < levels[k, m] <= levels[i, j] * slack:
+                if 0 < levels[k, m] <= levels[i, j] * slack and not _steps_over_null(levels, i, j, k - i, m - j):
                     reached[k, m] = True
                     stack.append((k, m))
     return reached
+
+
+@kernel
+def _steps_over_null(levels: np.ndarray, i: int, j: int, down: int, across: int) -> bool:
+    """Whether the slope reaches zero before the next sample, and the pattern rises after it."""
+    rows, columns = levels.shape
+    if not (0 <= i - down < rows and 0 <= i + 2 * down < rows):
+        return False
+    before, after = levels[i - down, (j - across) % columns], levels[i + 2 * down, (j + 2 * across) % columns]
+    return 2 * levels[i, j] < before and after > levels[i + down, (j + across) % columns]
 
 
 @kernel

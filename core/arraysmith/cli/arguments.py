@@ -71,18 +71,14 @@ def add_model(parser: Parser, model: type[Parameters]) -> None:
 
 def _help(option: Option) -> str:
     default = option.none if option.default is None else option.default
-    shown = (
-        " ".join(map(str, default)) if option.kind in ("numbers", "direction") and option.default else default
-    )
+    shown = " ".join(map(str, default)) if option.kind in ("numbers", "direction") and option.default else default
     details = [f"in {option.unit}"] * bool(option.unit) + [f"default: {shown}"] * (
         option.kind not in ("flag", "table") and shown != ""
     )
-    details += [f"'none': {option.none}"] * bool(option.none and option.default is not None) + [
-        "may be repeated"
-    ] * (option.kind == "table")
-    return (f"{option.title}. {option.help}" + (f" ({'; '.join(details)})" if details else "")).replace(
-        "%", "%%"
+    details += [f"'none': {option.none}"] * bool(option.none and option.default is not None) + ["may be repeated"] * (
+        option.kind == "table"
     )
+    return (f"{option.title}. {option.help}" + (f" ({'; '.join(details)})" if details else "")).replace("%", "%%")
 
 
 def _shape(option: Option) -> dict[str, Any]:
@@ -112,9 +108,7 @@ def model_values(parsed: argparse.Namespace, model: type[Parameters]) -> dict[st
     values = {}
     for name, option in options_of(model).items():
         if (value := getattr(parsed, _PREFIX + name, None)) is not None:
-            values[name] = (
-                " ".join(value) if option.kind in ("numbers", "text") and isinstance(value, list) else value
-            )
+            values[name] = " ".join(value) if option.kind in ("numbers", "text") and isinstance(value, list) else value
     return values
 
 
@@ -147,9 +141,7 @@ def add_target(parser: Parser) -> None:
 
 
 def add_steer(parser: Any) -> None:
-    parser.add_argument(
-        "--steer", nargs=2, type=float, metavar=("THETA", "PHI"), help="point the beam, in degrees"
-    )
+    parser.add_argument("--steer", nargs=2, type=float, metavar=("THETA", "PHI"), help="point the beam, in degrees")
 
 
 def add_array_options(parser: Parser) -> None:
@@ -161,18 +153,10 @@ def add_array_options(parser: Parser) -> None:
     group.add_argument(
         "--element", choices=get_args(ElementKind), metavar="KIND", help=", ".join(get_args(ElementKind)[:-1])
     )
-    group.add_argument(
-        "--exponent", type=float, metavar="X", help="of the cosine element, in field (default: 1)"
-    )
-    group.add_argument(
-        "--dipole-axis", choices=get_args(Axis), help="in the element's own frame (default: y)"
-    )
-    group.add_argument(
-        "--element-file", type=Path, metavar="FILE", help="an element pattern: a θ/φ table or .ffd"
-    )
-    group.add_argument(
-        "--region", help="where sidelobes count: auto, sphere, half-space, or a radius in degrees"
-    )
+    group.add_argument("--exponent", type=float, metavar="X", help="of the cosine element, in field (default: 1)")
+    group.add_argument("--dipole-axis", choices=get_args(Axis), help="in the element's own frame (default: y)")
+    group.add_argument("--element-file", type=Path, metavar="FILE", help="an element pattern: a θ/φ table or .ffd")
+    group.add_argument("--region", help="where sidelobes count: auto, sphere, half-space, or a radius in degrees")
 
 
 def add_read_options(parser: Parser) -> None:
@@ -181,9 +165,7 @@ def add_read_options(parser: Parser) -> None:
     group.add_argument("--phase-unit", metavar="deg|rad")
     group.add_argument("--amplitude-unit", metavar="linear|dB")
     group.add_argument("--columns", help="what each column holds, such as name,x:mm,y:mm,skip,phase:deg")
-    group.add_argument(
-        "--decimal", metavar="point|comma", help="the decimal mark, where 1,234 could be either"
-    )
+    group.add_argument("--decimal", metavar="point|comma", help="the decimal mark, where 1,234 could be either")
     group.add_argument("--encoding", help="of text that is not Unicode, such as cp1251")
     group.add_argument("--sheet", help="of a workbook")
     group.add_argument("--format", help=", ".join(READ_FORMATS))
@@ -211,7 +193,7 @@ def recipe_changes(parsed: argparse.Namespace) -> dict[str, Any]:
 
 
 def _element(parsed: argparse.Namespace) -> Element | None:
-    kind = parsed.element or (
+    kind: Any = parsed.element or (
         "imported" if parsed.element_file else "cosine" if parsed.exponent is not None else None
     )
     if parsed.exponent is not None and kind != "cosine":
@@ -222,6 +204,5 @@ def _element(parsed: argparse.Namespace) -> Element | None:
         if kind != "imported":
             raise InputError(f"cannot go with --element {kind}", "element_file")
         return read_element(parsed.element_file, wavelength_of(parsed))
-    return kind and Element(
-        kind, 1.0 if parsed.exponent is None else parsed.exponent, parsed.dipole_axis or "y"
-    )  # type: ignore[arg-type, return-value]
+    exponent = 1.0 if parsed.exponent is None else parsed.exponent
+    return Element(kind, exponent, parsed.dipole_axis or "y") if kind else None

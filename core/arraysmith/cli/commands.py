@@ -38,28 +38,18 @@ from arraysmith.summary import figure_rows, metric_rows
 def layout(arguments: list[str]) -> None:
     method, parser = shared.method_parser("layout", LAYOUTS, arguments)
     if method.can_continue:
-        parser.add_argument(
-            "--start", type=Path, metavar="FILE", help="let the optimiser continue from this layout"
-        )
+        parser.add_argument("--start", type=Path, metavar="FILE", help="let the optimiser continue from this layout")
     shared.add_output(parser)
     shared.add_array_options(parser)
     parsed = parser.parse_args(arguments[1:])
     given, changes = shared.model_values(parsed, method.parameters), shared.recipe_changes(parsed)
-    step, changes["steer"] = layout_step(
-        method, given | {"steer": changes["steer"]}, getattr(parsed, "preset", None)
-    )
+    step, changes["steer"] = layout_step(method, given | {"steer": changes["steer"]}, getattr(parsed, "preset", None))
     shared.check_all_apply(given, method, step.parameters)
     _check_output(parsed, changes["wavelength"])
-    start = (
-        read(parsed.start, shared.read_options(parsed)).design.array
-        if getattr(parsed, "start", None)
-        else None
-    )
+    start = read(parsed.start, shared.read_options(parsed)).design.array if getattr(parsed, "start", None) else None
     recipe = Recipe(layout=step, **{name: value for name, value in changes.items() if value is not None})
     with terminal_job() as job:
-        design = assemble(
-            parsed.output.stem if parsed.output else method.title, recipe, make_layout(step, job, start)
-        )
+        design = assemble(parsed.output.stem if parsed.output else method.title, recipe, make_layout(step, job, start))
     _finish(Document(design), parsed)
 
 
@@ -77,9 +67,7 @@ def excite(arguments: list[str]) -> None:
             document = read(parsed.file, shared.read_options(parsed))
         elif preset and (own := method.preset(preset).layout):
             own = LAYOUTS[own.method].step(own.parameters)
-            document = Document(
-                assemble(preset, Recipe(own, steer=method.preset(preset).steer), make_layout(own, job))
-            )
+            document = Document(assemble(preset, Recipe(own, steer=method.preset(preset).steer), make_layout(own, job)))
         else:
             parser.error("the following arguments are required: FILE")
         _check_output(parsed, changes["wavelength"] or document.design.array.wavelength)
@@ -142,15 +130,11 @@ def study(arguments: list[str]) -> None:
 def render(arguments: list[str]) -> None:
     parser = Parser("render", "Write a picture of an array. No display is needed.")
     _add_input(parser)
-    parser.add_argument(
-        "--view", default="3d", help="3d, map, cuts, polar, uv, layout, coverage, method or compare"
-    )
+    parser.add_argument("--view", default="3d", help="3d, map, cuts, polar, uv, layout, coverage, method or compare")
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="IMAGE", help=".png; plots also .svg and .pdf"
     )
-    parser.add_argument(
-        "--size", nargs="+", metavar="WxH", help="in pixels (default: {}x{})".format(*DEFAULT_SIZE)
-    )
+    parser.add_argument("--size", nargs="+", metavar="WxH", help="in pixels (default: {}x{})".format(*DEFAULT_SIZE))
     parser.add_argument("--dark", action="store_true", help="on a dark background")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     shared.add_model(parser, Display)
@@ -194,9 +178,7 @@ def _opened(parsed: argparse.Namespace) -> Document:
     changes = shared.recipe_changes(parsed)
     document = read(parsed.file, shared.read_options(parsed))
     design: Design = document.design
-    if (
-        changes["steer"] and design.recipe.excitation
-    ):  # --steer keeps the amplitudes; it does not synthesise again.
+    if changes["steer"] and design.recipe.excitation:  # --steer keeps the amplitudes; it does not synthesise again.
         design = adjusted(design_of(design.name, Result(design.array)), region=design.recipe.region)
     return replace(document, design=adjusted(design, **changes))
 

@@ -17,9 +17,7 @@ COMMANDS = {
 
 
 def usage() -> str:
-    rows = [("[FILE]", "open the window")] + [
-        (f"{name:<8}{form}", text) for name, (form, text) in COMMANDS.items()
-    ]
+    rows = [("[FILE]", "open the window")] + [(f"{name:<8}{form}", text) for name, (form, text) in COMMANDS.items()]
     lines = [f"  arraysmith {form:<36}{text}" for form, text in rows]
     return "\n".join(
         [

@@ -34,11 +34,7 @@ def terminal_job() -> Iterator[Job]:
         job.cancel()
 
     job = Job(show)
-    before = (
-        signal.signal(signal.SIGINT, interrupt)
-        if threading.current_thread() is threading.main_thread()
-        else None
-    )
+    before = signal.signal(signal.SIGINT, interrupt) if threading.current_thread() is threading.main_thread() else None
     try:
         yield job
     finally:
@@ -62,9 +58,7 @@ def print_tables(tables: Sequence[Table]) -> None:
     for table in tables:
         if len(table.rows) <= _LONGEST_TABLE and len(table.columns) <= 20:
             print(f"\n{table.title}")
-            print_rows(
-                [table.columns] * (not table.beside_layout) + [list(map(number, row)) for row in table.rows]
-            )
+            print_rows([table.columns] * (not table.beside_layout) + [list(map(number, row)) for row in table.rows])
 
 
 def print_warnings(warnings: Sequence[str]) -> None:

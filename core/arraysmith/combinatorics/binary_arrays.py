@@ -12,12 +12,12 @@ _POOL_SIZE = 12
 _TABU_STEPS = 20_000
 
 
-def is_perfect(signs: np.ndarray) -> np.ndarray:
+def is_perfect(signs: np.ndarray) -> np.ndarray | np.bool:
     """Of ±1 arrays in the last two axes."""
     return np.isclose(np.abs(np.fft.fft2(signs)) ** 2, math.prod(signs.shape[-2:])).all(axis=(-2, -1))
 
 
-def is_quasi_perfect(signs: np.ndarray) -> np.ndarray:
+def is_quasi_perfect(signs: np.ndarray) -> np.ndarray | np.bool:
     odd_rows = np.fft.fft2(np.concatenate([signs, -signs], axis=-2))[..., 1::2, :]
     return np.isclose(np.abs(odd_rows) ** 2, 4 * math.prod(signs.shape[-2:])).all(axis=(-2, -1))
 
@@ -130,7 +130,7 @@ def _tabu_search(signs: np.ndarray, wrap_sign: int, tenures: np.ndarray) -> bool
                 correlation[links[p, q, 0]] += links[p, q, 1] * flat[p] * flat[q]
     barred = np.zeros(cells, np.int64)
     for step in range(len(tenures)):
-        lowest, chosen = 1 << 30, 0
+        lowest, chosen = np.int32(1 << 30), 0
         for offset in range(cells):
             p = (offset + step * 7) % cells
             energy, twice = np.int32(0), np.int16(2 * flat[p])

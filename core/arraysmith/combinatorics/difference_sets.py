@@ -33,13 +33,9 @@ class DifferenceSet:
 
     def equivalent(self, multiplier: int = 1, translate: int = 0) -> "DifferenceSet":
         if math.gcd(multiplier, self.modulus) != 1:
-            usable = next(
-                m for m in range(multiplier, multiplier + self.modulus + 1) if math.gcd(m, self.modulus) == 1
-            )
+            usable = next(m for m in range(multiplier, multiplier + self.modulus + 1) if math.gcd(m, self.modulus) == 1)
             raise InputError(f"must share no factor with {self.modulus}; {usable} would work", "multiplier")
-        return DifferenceSet(
-            self.modulus, tuple((multiplier * m + translate) % self.modulus for m in self.members)
-        )
+        return DifferenceSet(self.modulus, tuple((multiplier * m + translate) % self.modulus for m in self.members))
 
     def translate_without_zero(self) -> int:
         return min(set(range(self.modulus)) - {-m % self.modulus for m in self.members})
@@ -102,9 +98,7 @@ def _name(family: str, v: int, k: int) -> str:
 
 def catalogue(largest_modulus: int) -> list[str]:
     """Names, family-v-k-λ, by size k."""
-    found = sorted(
-        (k, v, family) for v in range(7, largest_modulus + 1) for family, k, _ in _constructions(v)
-    )
+    found = sorted((k, v, family) for v in range(7, largest_modulus + 1) for family, k, _ in _constructions(v))
     return [_name(family, v, k) for k, v, family in found]
 
 
@@ -134,9 +128,7 @@ def parse_set(text: str, modulus: int | None = None, field: str = "set") -> Diff
         raise InputError("needs two or more members, all different", field)
     # k(k − 1) = λ(v − 1) leaves few moduli.
     possible = [
-        v
-        for v in range(max(members) + 1, min(k * (k - 1) + 1, LARGEST_MODULUS) + 1)
-        if k * (k - 1) % (v - 1) == 0
+        v for v in range(max(members) + 1, min(k * (k - 1) + 1, LARGEST_MODULUS) + 1) if k * (k - 1) % (v - 1) == 0
     ]
     working = [v for v in possible if v > k and len(set(difference_counts(members, v)[1:])) == 1]
     if working and modulus in (None, *working):
@@ -149,19 +141,23 @@ def _why_not(members: list[int], modulus: int | None, possible: list[int]) -> st
     if modulus is not None and modulus <= max(members):
         return f"the member {max(members)} is not below the modulus {modulus}"
     if modulus not in (None, *possible) or not possible:
-        return f"is no difference set: its {k * (k - 1)} differences cannot cover the non-zero residues {f'mod {modulus}' if modulus else 'of any modulus'} evenly"
+        return (
+            f"is no difference set: its {k * (k - 1)} differences cannot cover the non-zero residues "
+            f"{f'mod {modulus}' if modulus else 'of any modulus'} evenly"
+        )
     counts = difference_counts(members, modulus or possible[0])[1:]
     if counts.min() == counts.max():
         return "holds every residue, which leaves nothing to design"
     return (
-        f"is no difference set mod {len(counts) + 1}: the difference {counts.argmax() + 1} occurs {counts.max()} times, "
+        f"is no difference set mod {len(counts) + 1}: the difference {counts.argmax() + 1} occurs "
+        f"{counts.max()} times, "
         f"but {counts.argmin() + 1} occurs {counts.min()} times"
     )
 
 
 def _what_would(k: int, working: list[int]) -> str:
-    if working:
-        return f"it is one mod {working[0]}"
+    if working and working[-1] > k + 1:  # All residues but one always make a trivial set.
+        return f"it is one mod {working[-1]}"
     name = min(catalogue(1100), key=lambda entry: abs(int(entry.split("-")[2]) - k))
     return f"{name} would work" + (f" ({' '.join(map(str, _named(name, 'set').members))})" if k <= 12 else "")
 
@@ -171,7 +167,8 @@ def _named(text: str, field: str) -> DifferenceSet:
     numbers = [int(number) for number in re.findall(r"[0-9]{1,9}", text)]
     if family is None or not numbers or not 0 < numbers[0] <= LARGEST_MODULUS:
         raise InputError(
-            f"must be whole numbers, or one of {', '.join(_FAMILIES)} with a modulus up to {LARGEST_MODULUS:,}, such as singer-73",
+            f"must be whole numbers, or one of {', '.join(_FAMILIES)} with a modulus up to "
+            f"{LARGEST_MODULUS:,}, such as singer-73",
             field,
         )
     for name, k, make in _constructions(numbers[0]):

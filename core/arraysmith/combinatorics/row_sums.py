@@ -25,7 +25,5 @@ def possible_row_sums(side: int, other_side: int, members: int) -> np.ndarray | 
     sums = np.fft.ifft(spectrum).real
     whole = np.rint(sums)
     return whole[
-        (np.abs(sums - whole) < 1e-6).all(axis=1)
-        & (whole >= 0).all(axis=1)
-        & (whole <= other_side).all(axis=1)
+        (np.abs(sums - whole) < 1e-6).all(axis=1) & (whole >= 0).all(axis=1) & (whole <= other_side).all(axis=1)
     ]

@@ -32,9 +32,7 @@ def magic_square(order: int, field: str = "order") -> np.ndarray:
     letters = np.repeat(np.clip(np.arange(half) - middle, 0, 2)[:, None], half, axis=1)
     letters[middle, middle], letters[middle + 1, middle] = 1, 0
     blocks = np.array([[[4, 1], [2, 3]], [[1, 4], [2, 3]], [[1, 4], [3, 2]]])[letters]
-    return (
-        (blocks + 4 * (magic_square(half) - 1)[..., None, None]).transpose(0, 2, 1, 3).reshape(order, order)
-    )
+    return (blocks + 4 * (magic_square(half) - 1)[..., None, None]).transpose(0, 2, 1, 3).reshape(order, order)
 
 
 def typed_square(text: str, field: str = "square") -> np.ndarray:
@@ -59,9 +57,7 @@ def any_square(text: str, field: str) -> np.ndarray:
     if is_set_name(text):
         return latin_square(parse_set(text, field=field).members, field)
     return (
-        typed_square(text, field)
-        if re.search(r"[/;\n]", text.strip())
-        else latin_square(integers(text, field), field)
+        typed_square(text, field) if re.search(r"[/;\n]", text.strip()) else latin_square(integers(text, field), field)
     )
 
 

@@ -6,4 +6,5 @@ from arraysmith.excitation import beams, low_scattering, mask, max_directivity, 
 from arraysmith.method import Method, Result, registry
 
 EXCITATIONS: dict[str, Method[Callable[..., Result]]] = registry(
- taper.METHOD, max_directivity.METHOD, low_scattering.METHOD, mask.METHOD, nulls.METHOD, beams.METHOD)
+    taper.METHOD, max_directivity.METHOD, low_scattering.METHOD, mask.METHOD, nulls.METHOD, beams.METHOD
+)

@@ -34,7 +34,8 @@ def beams(array: Array, parameters: BeamsParameters, job: Job) -> Result:
     return Result(
         excited.replace(weights=excited.weights / np.abs(weights).max()),
         figures={"beam_directivities_dbi": directivities},
-        warnings=["The metrics are for the steered beam, and count the further beams among its sidelobes."] * bool(parameters.beams),
+        warnings=["The metrics are for the steered beam, and count the further beams among its sidelobes."]
+        * bool(parameters.beams),
         tables=[Table(title="Beams", columns=["θ (°)", "φ (°)", "Level (dB)", "Directivity (dBi)"], rows=cells)],
     )
 

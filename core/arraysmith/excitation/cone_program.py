@@ -65,7 +65,9 @@ class UnitDiscs:
 
 def _as_matrices(scale: Callable[[np.ndarray], np.ndarray], shape: tuple[int, ...]) -> np.ndarray:
     """The symmetric map `scale` as one matrix for each cone."""
-    return np.ascontiguousarray(scale(np.broadcast_to(np.eye(shape[1])[:, None], (shape[1], *shape))).transpose(1, 0, 2))
+    return np.ascontiguousarray(
+        scale(np.broadcast_to(np.eye(shape[1])[:, None], (shape[1], *shape))).transpose(1, 0, 2)
+    )
 
 
 def real_form(matrix: np.ndarray) -> np.ndarray:
@@ -93,7 +95,10 @@ def _size(u: np.ndarray) -> np.ndarray:
 def _boost(w: np.ndarray, u: np.ndarray, sign: int) -> np.ndarray:
     """The hyperbolic rotation that takes (1, 0) to w, or with sign −1 its inverse."""
     along = sign * _dot(w[:, 1:], u[..., 1:])
-    return np.concatenate([w[:, :1] * u[..., :1] + along, u[..., 1:] + sign * w[:, 1:] * (u[..., :1] + along / (1 + w[:, :1]))], axis=-1)
+    return np.concatenate(
+        [w[:, :1] * u[..., :1] + along, u[..., 1:] + sign * w[:, 1:] * (u[..., :1] + along / (1 + w[:, :1]))],
+        axis=-1,
+    )
 
 
 def _product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -144,7 +149,9 @@ def minimise(
     for _ in range(_MOST_ITERATIONS):
         checkpoint()
         curved = np.zeros_like(x) if quadratic is None else quadratic @ x
-        dual_residual = curved + linear + y @ rows - sum(group.adjoint(z) for group, z in zip(groups, duals, strict=True))
+        dual_residual = (
+            curved + linear + y @ rows - sum(group.adjoint(z) for group, z in zip(groups, duals, strict=True))
+        )
         equality_residual = rows @ x - targets
         cone_residuals = [group.offset + group.apply(x) - s for group, s in zip(groups, slacks, strict=True)]
         gap = sum(float(np.sum(s * z)) for s, z in zip(slacks, duals, strict=True))
@@ -172,8 +179,13 @@ def minimise(
 
         wanted = [-scaling.point for scaling in scalings]
         for corrector in (False, True):
-            pulls = [want - scaling.inverse(r) for want, scaling, r in zip(wanted, scalings, cone_residuals, strict=True)]
-            pushes = (group.adjoint(scaling.inverse(pull)) for group, scaling, pull in zip(groups, scalings, pulls, strict=True))
+            pulls = [
+                want - scaling.inverse(r) for want, scaling, r in zip(wanted, scalings, cone_residuals, strict=True)
+            ]
+            pushes = (
+                group.adjoint(scaling.inverse(pull))
+                for group, scaling, pull in zip(groups, scalings, pulls, strict=True)
+            )
             free = cho_solve(factor, sum(pushes) - dual_residual - equality_residual @ rows, check_finite=False)
             dy = schur @ (rows @ free + equality_residual)
             dx = free - across @ dy

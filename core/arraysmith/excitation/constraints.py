@@ -28,7 +28,9 @@ def steering_rows(array: Array, directions: Sequence[Sequence[float]]) -> np.nda
     """For the aim, then each (θ, φ, …); positions are taken from the centroid."""
     assert array.aim is not None
     theta, phi = np.array([array.aim, *(direction[:2] for direction in directions)]).T
-    rows = Radiator(array.replace(positions=array.positions - array.positions.mean(axis=0))).steering(unit_vectors(theta, phi))
+    rows = Radiator(array.replace(positions=array.positions - array.positions.mean(axis=0))).steering(
+        unit_vectors(theta, phi)
+    )
     if np.abs(rows[0]).max() < 1e-9:
         raise InputError("the elements radiate nothing in this direction", "steer")
     return rows
@@ -43,7 +45,10 @@ def check_independent(rows: np.ndarray, directions: Sequence[Sequence[float]], n
     names = ["the beam", *(describe(noun, index, row) for index, row in enumerate(directions))]
     levels, count = [0.0, *(row[2] for row in directions)], rows.shape[1]
     if len(rows) > count:
-        raise InputError(f"{count} elements can hold at most {count - 1} besides the beam: remove {names[count]} and any after it", field)
+        raise InputError(
+            f"{count} elements can hold at most {count - 1} besides the beam: remove {names[count]} and any after it",
+            field,
+        )
     if (index := first_dependent(rows)) is None:
         return
     if np.abs(rows[index]).max() < 1e-9:
@@ -71,4 +76,6 @@ def first_dependent(rows: np.ndarray) -> int | None:
 def about_origin(array: Array, weights: np.ndarray) -> Array:
     """Weights found about the centroid, with the common phase that makes F real at the aim for the true positions."""
     assert array.aim is not None
-    return array.replace(weights=weights * np.exp(-2j * np.pi * (array.positions.mean(axis=0) @ unit_vectors(*array.aim) % 1)))
+    return array.replace(
+        weights=weights * np.exp(-2j * np.pi * (array.positions.mean(axis=0) @ unit_vectors(*array.aim) % 1))
+    )

@@ -47,7 +47,9 @@ def taylor_disc(radius: np.ndarray, depth_db: float, nbar: int) -> np.ndarray:
 
 def bayliss_line(t: np.ndarray, depth_db: float, nbar: int) -> np.ndarray:
     m = np.arange(nbar) + 0.5
-    return np.sin(np.pi * np.outer(t, m)) @ ((-1) ** np.arange(nbar) * m**2 * _moved(m, m, _bayliss_zeros(depth_db, nbar, nbar + 0.5)))
+    return np.sin(np.pi * np.outer(t, m)) @ (
+        (-1) ** np.arange(nbar) * m**2 * _moved(m, m, _bayliss_zeros(depth_db, nbar, nbar + 0.5))
+    )
 
 
 def bayliss_disc(radius: np.ndarray, depth_db: float, nbar: int) -> np.ndarray:
@@ -56,4 +58,6 @@ def bayliss_disc(radius: np.ndarray, depth_db: float, nbar: int) -> np.ndarray:
 
     *inner, last = jnp_zeros(1, nbar + 1) / np.pi
     mu = np.array(inner)
-    return j1(np.pi * np.outer(radius, mu)) @ (mu**2 / j1(np.pi * mu) * _moved(mu, mu, _bayliss_zeros(depth_db, nbar, last)))
+    return j1(np.pi * np.outer(radius, mu)) @ (
+        mu**2 / j1(np.pi * mu) * _moved(mu, mu, _bayliss_zeros(depth_db, nbar, last))
+    )

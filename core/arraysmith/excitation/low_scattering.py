@@ -24,7 +24,9 @@ _SHOWN_RANGE_DB = 60
 
 class ScatteringParameters(DirectivityParameters):
     wavelength_ratio: float = option(0.33, "Wavelength ratio", "λ₁/λ₀: where scattering is to be low.", ge=1e-3, le=1e3)
-    beam_loss: float = option(0.0, "Beam loss allowed", "The controlled pattern may fall by this much.", unit="dB", ge=0, le=60)
+    beam_loss: float = option(
+        0.0, "Beam loss allowed", "The controlled pattern may fall by this much.", unit="dB", ge=0, le=60
+    )
 
 
 class _Stage2:
@@ -49,7 +51,11 @@ class _Stage2:
         held = np.abs(self.rows @ x - targets).max() < 1e-7 * math.sqrt(count)
         if not held or after > rho**2 * (1 - 1e-7):  # Plain attenuation is always feasible.
             x, after = rho * self.ones, rho**2
-        return x[:count] + 1j * x[count:], -10 * math.log10(max(after, 1e-30)) + 0.0, held and solution.error < 1e-3
+        return (
+            x[:count] + 1j * x[count:],
+            -10 * math.log10(max(after, 1e-30)) + 0.0,
+            held and solution.error < 1e-3,
+        )
 
 
 def low_scattering(array: Array, parameters: ScatteringParameters, job: Job) -> Result:
@@ -66,27 +72,58 @@ def low_scattering(array: Array, parameters: ScatteringParameters, job: Job) -> 
             job.report((index + 1) / (len(losses) + 1), f"Stage 2 with a loss of {value:g} dB, for the curve")
             curve[value] = stage.solve(value, 1e-4)[1]
 
-    warnings = [*first.result.warnings, "The cross-section is the antenna mode alone: structural scattering and mutual coupling are outside this model."]
+    warnings = [
+        *first.result.warnings,
+        "The cross-section is the antenna mode alone: structural scattering and mutual coupling are "
+        "outside this model.",
+    ]
     if not converged:
         warnings.append("Stage 2 did not converge fully: the pattern is held, but a larger reduction may exist.")
-    if decibels(np.linalg.norm(first.rows[0]) * np.linalg.norm(fed.weights)) > SUPERDIRECTIVE_DB + 0.01 and reduction > loss + 3:
-        warnings.append("Most of this reduction only undoes superdirective currents; a practical array would gain far less.")
-    columns = {"reflection_magnitude": np.minimum(np.abs(reflection), 1.0), "reflection_phase_deg": np.degrees(np.angle(reflection))}
+    if (
+        decibels(np.linalg.norm(first.rows[0]) * np.linalg.norm(fed.weights)) > SUPERDIRECTIVE_DB + 0.01
+        and reduction > loss + 3
+    ):
+        warnings.append(
+            "Most of this reduction only undoes superdirective currents; a practical array would gain far less."
+        )
+    columns = {
+        "reflection_magnitude": np.minimum(np.abs(reflection), 1.0),
+        "reflection_phase_deg": np.degrees(np.angle(reflection)),
+    }
     listed = np.array([np.abs(fed.weights), np.degrees(np.angle(fed.weights)), *columns.values()]).T.tolist()
     headings = ["Element", "Current", "Current's phase (°)", "Reflection |r|", "Reflection's phase (°)"]
     allowed = sorted(curve)
-    trade = [series("Stage 2", allowed, [curve[value] for value in allowed], "marked"), series("Attenuation", allowed, allowed, "dashed")]
+    trade = [
+        series("Stage 2", allowed, [curve[value] for value in allowed], "marked"),
+        series("Attenuation", allowed, allowed, "dashed"),
+    ]
     return replace(
         first.result,
         figures=first.result.figures
-        | {"scattering_reduction_db": reduction, "attenuation_reduction_db": loss, "reduction_beyond_attenuation_db": reduction - loss},
+        | {
+            "scattering_reduction_db": reduction,
+            "attenuation_reduction_db": loss,
+            "reduction_beyond_attenuation_db": reduction - loss,
+        },
         warnings=warnings,
         columns=columns,
-        tables=[Table(title="Currents and reflections", columns=headings, rows=[[n + 1, *row] for n, row in enumerate(listed)]), *first.result.tables],
+        tables=[
+            Table(
+                title="Currents and reflections",
+                columns=headings,
+                rows=[[n + 1, *row] for n, row in enumerate(listed)],
+            ),
+            *first.result.tables,
+        ],
         graphs=[
             _before_and_after("Pattern at λ₀", "Level (dB)", fed, reflection, 1.0),
             _before_and_after("Cross-section at λ₁", "σ / λ₁² (dB)", other, reflection, 4 * math.pi * stage.before),
-            Graph(title="Mean reduction", x_label="Beam loss allowed (dB)", y_label="Reduction (dB)", series=trade),
+            Graph(
+                title="Mean reduction",
+                x_label="Beam loss allowed (dB)",
+                y_label="Reduction (dB)",
+                series=trade,
+            ),
         ],
     )
 
@@ -95,11 +132,17 @@ def _before_and_after(title: str, quantity: str, array: Array, reflection: np.nd
     assert array.aim is not None
     cut = cut_through(array, array.aim, telling_turn(array, array.aim), 90.0)
     levels = [
-        decibels(Radiator(array.replace(weights=array.weights * factor)).at(cut.vector(cut.angles_deg), precise=True) / math.sqrt(unit_power))
+        decibels(
+            Radiator(array.replace(weights=array.weights * factor)).at(cut.vector(cut.angles_deg), precise=True)
+            / math.sqrt(unit_power)
+        )
         for factor in (1, reflection)
     ]
     floor = min(level.max() for level in levels) - _SHOWN_RANGE_DB
-    lines = [series(label, cut.angles_deg.round(6), np.maximum(level, floor).round(3)) for label, level in zip(("Before", "After"), levels, strict=True)]
+    lines = [
+        series(label, cut.angles_deg.round(6), np.maximum(level, floor).round(3))
+        for label, level in zip(("Before", "After"), levels, strict=True)
+    ]
     return Graph(title=title, x_label="Angle from the beam (°)", y_label=quantity, series=lines)
 
 

@@ -25,7 +25,9 @@ class Mask:
         self.aim = sky.local(unit_vectors(*array.aim))
         self.beam = Cap(self.aim, math.radians(beam_radius_deg))
         self.caps = [wanted_region(sky, self.aim).cap]
-        self.caps += [Cap(sky.local(unit_vectors(theta, phi)), math.radians(radius)) for theta, phi, radius, _ in sectors]
+        self.caps += [
+            Cap(sky.local(unit_vectors(theta, phi)), math.radians(radius)) for theta, phi, radius, _ in sectors
+        ]
         if not sky.can_search(self.caps[0], precise=True, share=0.05):
             raise InputError(f"an aperture of {sky.geometry.aperture:.4g} λ has too many sidelobes for mask synthesis")
 
@@ -38,14 +40,21 @@ class Mask:
     def _edges(self, sky: Sky, step: float) -> list[np.ndarray]:
         if sky.conical:
             return [rim_maxima(sky, cap)[0] for cap in (self.beam, *self.caps)]
-        counts = [(cap, math.ceil(2 * math.pi * math.sin(cap.radius) / step) + 24) for cap in (self.beam, *self.caps) if cap.radius < math.pi]
+        counts = [
+            (cap, math.ceil(2 * math.pi * math.sin(cap.radius) / step) + 24)
+            for cap in (self.beam, *self.caps)
+            if cap.radius < math.pi
+        ]
         return [small_circle(cap.axis, cap.radius, np.arange(count) * (2 * math.pi / count)) for cap, count in counts]
 
     def first_samples(self) -> np.ndarray:
         """Evenly spread, and enough that no weight is left free to run wild between them."""
         count = len(self.sky.array)
         index = np.arange(8 * count) + 0.5
-        spread = [small_circle(cap.axis, np.arccos(1 - (1 - math.cos(cap.radius)) * part / len(part)), 2.399963 * part) for cap, part in zip(self.caps, [index] + [index[:24]] * len(self.caps), strict=False)]
+        spread = [
+            small_circle(cap.axis, np.arccos(1 - (1 - math.cos(cap.radius)) * part / len(part)), 2.399963 * part)
+            for cap, part in zip(self.caps, [index] + [index[:24]] * len(self.caps), strict=False)
+        ]
         if self.sky.conical:
             spread[0] = from_radians(np.arccos(1 - 2 * index / len(index)), math.pi / 2)
         edges = [edge[:: len(edge) // (2 * count) + 1] for edge in self._edges(self.sky, 2 * self.sky.step)]
@@ -53,7 +62,7 @@ class Mask:
         return vectors[self.zones(vectors).any(axis=1)]
 
     def tops(self, weights: np.ndarray, floors: np.ndarray) -> np.ndarray:
-        """Every direction at which the pattern has a maximum within a zone or on its edge, near that zone's floor or above.
+        """The pattern's maxima within each zone and on its edge that come near the zone's floor, or pass it.
 
         `floors` are field levels for these weights; an infinite one skips its zone.
         """

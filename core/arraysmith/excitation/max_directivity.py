@@ -36,11 +36,20 @@ class DirectivityParameters(Parameters):
     )  # fmt: skip
     max_sensitivity: float | None = sensitivity_option()
     corrections: int = option(
-        0, "Corrections", "Up to this many times, put a control at the highest remaining sidelobe and solve again.", ge=0, le=500
+        0,
+        "Corrections",
+        "Up to this many times, put a control at the highest remaining sidelobe and solve again.",
+        ge=0,
+        le=500,
     )
     correction_level: LevelDb = option(-30.0, "Corrected to", "The level given to those.", unit="dB")
     correction_offset: float = option(
-        1.5, "Moved outwards by", "From the lobe's top, away from the beam; at most a sixth of the beamwidth.", unit="°", ge=0, le=10
+        1.5,
+        "Moved outwards by",
+        "From the lobe's top, away from the beam; at most a sixth of the beamwidth.",
+        unit="°",
+        ge=0,
+        le=10,
     )
 
 
@@ -83,9 +92,15 @@ class _Solver:
             if (least := sensitivity(loading)) < limit - 1e-9:
                 loading = brentq(lambda log: sensitivity(log) - limit + 1e-9, -30, 12, xtol=1e-9)
             elif least > limit + 1e-6:
-                warnings.append(f"The control directions alone need a sensitivity of {least:.1f} dB, above the limit of {limit:g} dB: this is the least sensitive solution.")
+                warnings.append(
+                    f"The control directions alone need a sensitivity of {least:.1f} dB, above the limit of "
+                    f"{limit:g} dB: this is the least sensitive solution."
+                )
         if self.at_rounding_limit and loading < -12:
-            warnings.append("The elements are so close that Γ is singular to rounding error: the optimum is approximate. A sensitivity limit cures that.")
+            warnings.append(
+                "The elements are so close that Γ is singular to rounding error: the optimum is "
+                "approximate. A sensitivity limit cures that."
+            )
         found = weights(loading)
         return self.basis @ found.real + 1j * (self.basis @ found.imag), warnings
 
@@ -114,7 +129,11 @@ def stage_one(array: Array, parameters: DirectivityParameters, job: Job) -> Stag
         if likeness.max() > _SAME_LOBE:
             # This lobe has slipped past an earlier correction, which now moves to its top.
             old = int(likeness.argmax())
-            controls, rows, targets = controls[: old - 1] + controls[old:], np.delete(rows, old, 0), np.delete(targets, old)
+            controls, rows, targets = (
+                controls[: old - 1] + controls[old:],
+                np.delete(rows, old, 0),
+                np.delete(targets, old),
+            )
             control = (*_beyond_sidelobe(metrics, 0.0), parameters.correction_level)
             row = steering_rows(array, [control])[1]
         if first_dependent(np.vstack([rows, row])) is not None:
@@ -125,14 +144,30 @@ def stage_one(array: Array, parameters: DirectivityParameters, job: Job) -> Stag
         weights, warnings = solver.solve(rows, targets)
     weights, warnings, rows, controls = best
     if parameters.corrections and lowest > parameters.correction_level + 0.5:
-        warnings.append(f"Correction brought the peak sidelobe to {lowest:.2f} dB, short of {parameters.correction_level:g} dB.")
+        warnings.append(
+            f"Correction brought the peak sidelobe to {lowest:.2f} dB, short of {parameters.correction_level:g} dB."
+        )
     achieved = decibels(rows[1:] @ weights / (rows[0] @ weights)).tolist()
-    missed = [describe("control", i, c) for i, (c, got) in enumerate(zip(controls, achieved, strict=True)) if abs(got - c[2]) > 0.01]
+    missed = [
+        describe("control", i, c)
+        for i, (c, got) in enumerate(zip(controls, achieved, strict=True))
+        if abs(got - c[2]) > 0.01
+    ]
     warnings += [f"Rounding error keeps these from their levels: {', '.join(missed)}."] * bool(missed)
-    cells: list[list[Any]] = [[*control, got, "given" if i < len(parameters.controls) else "correction"] for i, (control, got) in enumerate(zip(controls, achieved, strict=True))]
-    table = Table(title="Control directions", columns=["θ (°)", "φ (°)", "Wanted (dB)", "Achieved (dB)", "From"], rows=cells)
+    cells: list[list[Any]] = [
+        [*control, got, "given" if i < len(parameters.controls) else "correction"]
+        for i, (control, got) in enumerate(zip(controls, achieved, strict=True))
+    ]
+    table = Table(
+        title="Control directions",
+        columns=["θ (°)", "φ (°)", "Wanted (dB)", "Achieved (dB)", "From"],
+        rows=cells,
+    )
     figures = {"control_levels_db": achieved, "corrections": len(controls) - len(parameters.controls)}
-    return StageOne(Result(about_origin(array, weights), figures=figures, warnings=warnings, tables=[table] * bool(cells)), rows)
+    return StageOne(
+        Result(about_origin(array, weights), figures=figures, warnings=warnings, tables=[table] * bool(cells)),
+        rows,
+    )
 
 
 def _beyond_sidelobe(metrics: Any, offset_deg: float) -> tuple[float, float]:
@@ -149,7 +184,11 @@ def paper_cases(**values: Any) -> dict[str, Preset]:
     cases += [(7, 0.25, 102, 113), (10, 0.25, 102, 113), (10, 0.2, 30, 150), (15, 0.2, 13, 167)]
     return {
         f"paper-{count}x{spacing:g}": Preset(
-            {"controls": [(abs(90 - angle), 180 * (angle > 90), -40) for angle in angles], "max_sensitivity": None} | values,
+            {
+                "controls": [(abs(90 - angle), 180 * (angle > 90), -40) for angle in angles],
+                "max_sensitivity": None,
+            }
+            | values,
             steer=(0, 0),
             layout=Step(method="line", parameters={"elements": count, "spacing": spacing}),
         )

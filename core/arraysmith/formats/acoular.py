@@ -25,9 +25,7 @@ def read_acoular(data: bytes, options: ReadOptions, notes: list[str]) -> Result:
 
     def element(tag: str, attributes: dict[str, str]) -> None:
         if tag.rpartition(":")[2].lower() == "pos":
-            found.append(
-                (parser.CurrentLineNumber, {key.lower(): value for key, value in attributes.items()})
-            )
+            found.append((parser.CurrentLineNumber, {key.lower(): value for key, value in attributes.items()}))
             check_element_count(len(found))
 
     def entity(*_: object) -> None:
@@ -39,14 +37,10 @@ def read_acoular(data: bytes, options: ReadOptions, notes: list[str]) -> Result:
         # The text is decoded already, and the declaration may say 1.1 or follow blank lines.
         parser.Parse(encoded(re.sub(r"<\?xml\s[^>]*\?>", "", text[:1000], count=1) + text[1000:]), True)
     except expat.ExpatError as error:
-        raise InputError(
-            f"line {error.lineno}, column {error.offset + 1}: {expat.ErrorString(error.code)}"
-        ) from None
+        raise InputError(f"line {error.lineno}, column {error.offset + 1}: {expat.ErrorString(error.code)}") from None
     if not found:
         raise InputError("has no <pos x y z> elements, as an Acoular geometry does")
-    reader = NumberReader(
-        [attributes.get(axis, "") for _, attributes in found for axis in "xyz"], options.decimal
-    )
+    reader = NumberReader([attributes.get(axis, "") for _, attributes in found for axis in "xyz"], options.decimal)
     metres = np.empty((len(found), 3))
     for row, (line, attributes) in enumerate(found):
         for column, axis in enumerate("xyz"):

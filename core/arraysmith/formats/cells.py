@@ -19,9 +19,7 @@ def tidy(cell: str) -> str:
     """Without the spaces and invisible marks that copying and pasting adds."""
     if cell.isascii():
         return cell.strip()
-    return (
-        unicodedata.normalize("NFKC", cell.replace("º", "°")).translate(_INVISIBLE).translate(_DASHES).strip()
-    )
+    return unicodedata.normalize("NFKC", cell.replace("º", "°")).translate(_INVISIBLE).translate(_DASHES).strip()
 
 
 def split_number(cell: str) -> tuple[str, str, str, str] | None:
@@ -72,9 +70,7 @@ class NumberReader:
             numbers = [parts[1:3] for parts in map(split_number, cells) if parts]
             evident = {_evident_mark(*parts) for parts in numbers} - {None}
             self.groups = any(sum(map(digits.count, ",.")) > 1 for digits, _ in numbers)
-            self.mark = (
-                evident.pop() if len(evident) == 1 else "," if comma_is_likely and not evident else None
-            )
+            self.mark = evident.pop() if len(evident) == 1 else "," if comma_is_likely and not evident else None
 
     def read(self, cell: str) -> tuple[float, str]:
         """The value, and the unit written after it."""

@@ -63,11 +63,10 @@ _PHRASES = {
     frozenset(("reflection", "phase")): "reflection_phase",
 }
 # Words that may stand beside the one that decides.
-_FILLERS = frozenset(
-    "pos position positions coord coords coordinate coordinates loc location offset axis local centre center "
-    "element elem antenna ant mic sensor station weight weights w excitation current feed field part shift value "
-    "of the in rel relative normalized normalised".split()
-)
+_FILLER_WORDS = """pos position positions coord coords coordinate coordinates loc location offset axis local centre
+center element elem antenna ant mic sensor station weight weights w excitation current feed field part shift value
+of the in rel relative normalized normalised"""
+_FILLERS = frozenset(_FILLER_WORDS.split())
 _WEAK = {"weight", "weights", "w", "element", "antenna", "ant", "mic", "sensor", "station", "angle", "id"}
 
 
@@ -87,9 +86,7 @@ def unit_named(text: str) -> str | None:
 
 
 def words_of(heading: str) -> list[str]:
-    text = re.sub(
-        r"(?<=[a-z])(?=[A-Z])", " ", re.sub("dB|mV", lambda unit: f" {unit[0].lower()}", tidy(heading))
-    )
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("dB|mV", lambda unit: f" {unit[0].lower()}", tidy(heading)))
     text = re.sub(r"^([xyz])(?=pos|coord|loc)|^(pos)(?=[xyz]$)", r"\1\2 ", text.lower())
     return re.findall(r"[^\W_]+|[°%]", text)
 

@@ -18,9 +18,7 @@ from arraysmith.method import Result
 def layout_columns(result: Result) -> dict[str, list[Any]]:
     """The layout table, as CSV and XLSX hold it."""
     array = result.array
-    columns: dict[str, list[Any]] = dict(
-        zip(("x_wl", "y_wl", "z_wl"), (array.positions.T + 0.0).tolist(), strict=True)
-    )
+    columns: dict[str, list[Any]] = dict(zip(("x_wl", "y_wl", "z_wl"), (array.positions.T + 0.0).tolist(), strict=True))
     columns["amplitude"], columns["phase_deg"] = amplitudes_and_phases(array.weights)
     if array.names:
         columns["name"] = list(array.names)
@@ -60,8 +58,7 @@ def write_feko(result: Result) -> bytes:
 
 def write_oskar(result: Result) -> bytes:
     return encoded(
-        "# OSKAR station layout: east, north and up, in metres\n"
-        + csv_text([], [row[:3] for row in _rows(result)])
+        "# OSKAR station layout: east, north and up, in metres\n" + csv_text([], [row[:3] for row in _rows(result)])
     )
 
 
@@ -88,17 +85,14 @@ def table_of(sheet: Sheet, file_name: str, options: ReadOptions) -> FoundTable:
         unit = "" if options.unit else ":m"
         columns = columns_from_option(f"x{unit},y{unit},z{unit},skip,skip,skip")
         notes = [*table.notes, "Read as an OSKAR layout: east, north and up in metres."] * bool(unit)
-        if short := next(
-            (line for row, line in zip(table.rows, table.lines, strict=True) if len(row) < 2), None
-        ):
+        if short := next((line for row, line in zip(table.rows, table.lines, strict=True) if len(row) < 2), None):
             raise InputError(f"line {short}, column 2: an OSKAR row needs east and north")
         return replace(table, columns=columns[:width], notes=notes or table.notes, doubt=None, ragged=True)
     if dialect == "feko" or (width == 5 and all(map(is_number, table.rows[0])) and not table.doubt):
-        # Five bare columns are Feko's, whose phases are degrees. Its lengths are metres unless the model says otherwise.
+        # Five bare columns are Feko's, whose phases are degrees. Its lengths are metres unless the model says
+        # otherwise.
         unit = ":m" if not options.unit and (dialect == "feko" or "feko" in hints) else ""
-        columns = columns_from_option(
-            f"x{unit},y{unit},z{unit},amplitude,phase{'' if options.phase_unit else ':deg'}"
-        )
+        columns = columns_from_option(f"x{unit},y{unit},z{unit},amplitude,phase{'' if options.phase_unit else ':deg'}")
         columns = [
             found if found.unit and not unit else column
             for column, found in zip(columns, table.columns + columns, strict=False)
@@ -118,14 +112,10 @@ def _hfss_table(sheet: Sheet, options: ReadOptions) -> FoundTable:
         *map(Column, ("x", "y", "z", "amplitude")),
         Column("phase", None if options.phase_unit else "rad"),
     ]
-    return FoundTable(
-        ["x", "y", "z", "amplitude", "phase"], columns, rows, lines, sheet.notes, sheet.delimiter
-    )
+    return FoundTable(["x", "y", "z", "amplitude", "phase"], columns, rows, lines, sheet.notes, sheet.delimiter)
 
 
-def pattern_text(
-    theta: np.ndarray, phi: np.ndarray, field: np.ndarray, level_db: np.ndarray, peak_dbi: float
-) -> str:
+def pattern_text(theta: np.ndarray, phi: np.ndarray, field: np.ndarray, level_db: np.ndarray, peak_dbi: float) -> str:
     columns = np.broadcast_arrays(theta[:, None], phi, level_db, level_db + peak_dbi, field.real, field.imag)
     rows = np.stack(columns, axis=-1).reshape(-1, 6).tolist()
     lines = ("{:.10g},{:.10g},{:.4f},{:.4f},{:.7g},{:.7g}\n".format(*row) for row in rows)

@@ -44,12 +44,12 @@ class _Elements(Record):
 
 class _Result(Record):
     elements: _Elements
-    figures: dict[str, Any] = {}
-    warnings: list[str] = []
-    tables: list[Table] = []
-    graphs: list[Graph] = []
-    columns: dict[str, list[float]] = {}
-    alternatives: dict[str, "_Result"] = {}
+    figures: dict[str, Any]
+    warnings: list[str]
+    tables: list[Table]
+    graphs: list[Graph]
+    columns: dict[str, list[float]]
+    alternatives: dict[str, "_Result"]
 
 
 class _Element(Record):
@@ -188,9 +188,7 @@ def _load(stored: _Design) -> Design:
     element = Element(described.kind, described.exponent, described.axis, table, described.name)
     layout, excited = _load_result(stored.layout, element), _load_result(stored.excited, element)
     disabled = tuple(sorted(set(kept.disabled)))
-    if not all(0 <= n < len(layout.array) for n in disabled) or len(excited.array) + len(disabled) != len(
-        layout.array
-    ):
+    if not all(0 <= n < len(layout.array) for n in disabled) or len(excited.array) + len(disabled) != len(layout.array):
         raise InputError("the layout, the disabled elements and the excited ones do not add up")
     recipe = Recipe(
         layout=_step(kept.layout, LAYOUTS),

@@ -12,7 +12,7 @@ from arraysmith.formats.cells import is_number
 from arraysmith.formats.columns import UNIT_OF, words_of
 from arraysmith.formats.files import decode, naming, read_bytes
 from arraysmith.formats.sheet import ANY, parse_text
-from arraysmith.formats.table_layout import FoundTable, is_footer
+from arraysmith.formats.table_layout import FoundTable, is_footer, with_units_row
 from arraysmith.formats.table_values import Numbers
 
 _POWER_WORDS = {"gain", "directivity", "power", "dir"}
@@ -33,9 +33,7 @@ def read_element(path: Path, wavelength: float | None = None) -> Element:
 
 def _far_field(text: str, wavelength: float | None) -> tuple[tuple[np.ndarray, ...], str]:
     """The scalar pattern is the total field, with the phase of the stronger Ludwig-3 component."""
-    blocks = re.split(
-        r"(?im)^[ \t]*frequency[ \t,;]+(\S+).*$", re.sub(r"(?im)^[ \t]*frequencies\b.*$", "", text)
-    )
+    blocks = re.split(r"(?im)^[ \t]*frequency[ \t,;]+(\S+).*$", re.sub(r"(?im)^[ \t]*frequencies\b.*$", "", text))
     detail, body, skipped = "", "", 0
     if len(blocks) > 1:
         if not all(map(is_number, blocks[1::2])):
@@ -45,9 +43,7 @@ def _far_field(text: str, wavelength: float | None) -> tuple[tuple[np.ndarray, .
         except ValueError:
             raise InputError("has a frequency that is not a plain number of hertz") from None
         if len(frequencies) > 1 and wavelength is None:
-            raise InputError(
-                f"holds {len(frequencies)} frequencies: choose one with --frequency or --wavelength"
-            )
+            raise InputError(f"holds {len(frequencies)} frequencies: choose one with --frequency or --wavelength")
         chosen = int(np.abs(frequencies - SPEED_OF_LIGHT / (wavelength or 1)).argmin())
         detail, body = f" at {frequencies[chosen]:g} Hz", blocks[2 * chosen + 2]
         skipped = sum(block.count("\n") for block in blocks[2 : 2 * chosen + 2 : 2])
@@ -58,9 +54,7 @@ def _far_field(text: str, wavelength: float | None) -> tuple[tuple[np.ndarray, .
     for index, (row, line) in enumerate(zip(sheet.rows, lines, strict=True)):
         if len(row) != (width := 3 if index < 2 else 4):
             raise InputError(f"line {line} has {len(row)} values where {width} belong")
-    sweeps, fields = (
-        _columns([], sheet.rows[part], lines[part], None) for part in (slice(2), slice(2, None))
-    )
+    sweeps, fields = (_columns([], sheet.rows[part], lines[part], None) for part in (slice(2), slice(2, None)))
     (theta_start, phi_start), (theta_stop, phi_stop), counts = (sweeps.read(i)[0] for i in range(3))
     if counts.prod() != len(lines) - 2 or (counts < 1).any() or (counts % 1).any():
         raise InputError(f"promises {counts[0]:g} × {counts[1]:g} directions, but {len(lines) - 2} follow")
@@ -84,9 +78,7 @@ def _columns(
     delimiter: str | None,
     used: list[int] | None = None,
 ) -> Numbers:
-    return Numbers(
-        FoundTable(headings, [], rows, lines, [], delimiter), used or list(range(len(rows[0]))), None
-    )
+    return Numbers(FoundTable(headings, [], rows, lines, [], delimiter), used or list(range(len(rows[0]))), None)
 
 
 def _role(heading: str) -> str | None:
@@ -102,27 +94,22 @@ def _role(heading: str) -> str | None:
 
 def _table(text: str) -> tuple[np.ndarray, ...]:
     sheet = parse_text(text)
-    start = next(
-        (i for i, row in enumerate(sheet.rows[:200]) if "theta" in map(_role, row) and len(row) > 1), None
-    )
-    if start is None or start + 1 == len(sheet.rows):
-        raise InputError(
-            "needs a header such as theta_deg,phi_deg,gain_dbi (phase_deg is optional), and rows below it"
-        )
-    headings, stop = sheet.rows[start], len(sheet.rows)
-    while stop > start + 2 and is_footer(sheet.rows[stop - 1], sheet.rows[start + 1]):
+    start = next((i for i, row in enumerate(sheet.rows[:200]) if "theta" in map(_role, row) and len(row) > 1), None)
+    if start is None or start + 2 >= len(sheet.rows):
+        raise InputError("needs a header such as theta_deg,phi_deg,gain_dbi (phase_deg is optional), and rows below it")
+    headings, start = with_units_row(sheet.rows[start], sheet.rows, start + 1)
+    stop = len(sheet.rows)
+    while stop > start + 1 and is_footer(sheet.rows[stop - 1], sheet.rows[start]):
         stop -= 1
     roles: dict[str | None, int] = {}
     for index, heading in enumerate(headings):
         if "total" in heading.lower() or _role(heading) not in roles:
             roles[_role(heading)] = index
-    for row, line in zip(sheet.rows[start + 1 : stop], sheet.lines[start + 1 : stop], strict=True):
+    for row, line in zip(sheet.rows[start:stop], sheet.lines[start:stop], strict=True):
         if len(row) > len(headings):
             raise InputError(f"line {line} has {len(row)} cells where the table has {len(headings)}")
     used = [index for role, index in roles.items() if role]
-    numbers = _columns(
-        headings, sheet.rows[start + 1 : stop], sheet.lines[start + 1 : stop], sheet.delimiter, used
-    )
+    numbers = _columns(headings, sheet.rows[start:stop], sheet.lines[start:stop], sheet.delimiter, used)
 
     def column(role: str) -> tuple[np.ndarray, set[str]]:
         words = set(words_of(headings[roles[role]]))
@@ -131,21 +118,15 @@ def _table(text: str) -> tuple[np.ndarray, ...]:
     def degrees(role: str) -> np.ndarray:
         values, words = column(role)
         if not words & {"deg", "rad"} and 0 < np.abs(values).max() < 2 * np.pi + 0.01:
-            raise InputError(
-                f"{numbers.heading(roles[role])} states no unit: add (deg) or (rad) to its heading"
-            )
+            raise InputError(f"{numbers.heading(roles[role])} states no unit: add (deg) or (rad) to its heading")
         return np.degrees(values) if "rad" in words else values
 
     if "real" in roles and "imag" in roles:
         field = column("real")[0] + 1j * column("imag")[0]
     elif "level" in roles:
         values, words = column("level")
-        if "dB" not in words and (
-            (values < 0).any() or (words & (_POWER_WORDS - {"power"}) and "linear" not in words)
-        ):
-            raise InputError(
-                f"{numbers.heading(roles['level'])} states no unit: add (dB) or (linear) to its heading"
-            )
+        if "dB" not in words and ((values < 0).any() or (words & (_POWER_WORDS - {"power"}) and "linear" not in words)):
+            raise InputError(f"{numbers.heading(roles['level'])} states no unit: add (dB) or (linear) to its heading")
         field = 10 ** (values / 20) if "dB" in words else np.sqrt(values) if words & _POWER_WORDS else values
         field = field * np.exp(1j * np.radians(degrees("phase"))) if "phase" in roles else field
     else:
@@ -188,8 +169,6 @@ def _repeats_agree(place: tuple[np.ndarray, np.ndarray], field: np.ndarray, grid
     return bool(np.abs(np.abs(grid[place]) - np.abs(field)).max() <= 0.02 * np.abs(field).max())
 
 
-def _between(
-    wanted: np.ndarray, known: np.ndarray, values: np.ndarray, period: float | None = None
-) -> np.ndarray:
+def _between(wanted: np.ndarray, known: np.ndarray, values: np.ndarray, period: float | None = None) -> np.ndarray:
     magnitude = np.interp(wanted, known, np.abs(values), period=period)
     return magnitude * np.exp(1j * np.angle(np.interp(wanted, known, values, period=period)))

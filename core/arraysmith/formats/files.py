@@ -54,23 +54,22 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
     """Text with \\n line ends. A legacy code page cannot be told from the bytes, so it earns a note."""
-    chosen = (
-        next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
-    )
+    chosen = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
     try:
         text = data.decode(chosen)
     except LookupError:
         raise InputError(f"{chosen!r} is not the name of an encoding") from None
     except UnicodeError as error:
-        if chosen != "utf-8" or encoding:
-            raise InputError(
-                f"is not valid {chosen} text (at byte {getattr(error, 'start', 0) + 1})"
-            ) from None
-        text = data.decode("cp1252", errors="replace")
+        if not chosen.startswith("utf-8") or encoding:
+            raise InputError(f"is not valid {chosen} text (at byte {getattr(error, 'start', 0) + 1})") from None
+        text = data.decode("utf-8", errors="replace")
+        broken = text.count("\ufffd")
+        note = "A few bytes of the file are not valid UTF-8, and were replaced."
+        if len(text) - len(text.encode("ascii", errors="ignore")) < 3 * broken and chosen == "utf-8":
+            text = data.decode("cp1252", errors="replace")
+            note = "The file is not Unicode and was read as Windows-1252; if names look wrong, give --encoding."
         if notes is not None:
-            notes.append(
-                "The file is not Unicode and was read as Windows-1252; if names look wrong, give --encoding."
-            )
+            notes.append(note)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("is not a text file, or is damaged")
@@ -98,9 +97,7 @@ def as_damaged(kind: str) -> Iterator[None]:
     except (InputError, Cancelled):
         raise
     except Exception as error:
-        raise InputError(
-            f"is damaged, or is not {kind} ({str(error)[:100] or type(error).__name__})"
-        ) from None
+        raise InputError(f"is damaged, or is not {kind} ({str(error)[:100] or type(error).__name__})") from None
 
 
 def open_zip(data: bytes) -> zipfile.ZipFile:
@@ -113,14 +110,13 @@ def open_zip(data: bytes) -> zipfile.ZipFile:
 def check_writable(path: Path) -> None:
     """Called before long work too, so that a search is not lost to a mistyped folder."""
     try:
-        folder = path.resolve().parent
-        problem = (
-            "it is a folder" if path.is_dir()
-            else f"there is no folder {path.parent}" if not folder.is_dir()
-            else "permission denied" if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK))
-            else "it is not a regular file" if path.exists() and not path.is_file()
-            else None
-        )  # fmt: skip
+        folder, problem = path.resolve().parent, None
+        if path.exists() and not path.is_file():
+            problem = "it is a folder" if path.is_dir() else "it is not a regular file"
+        elif not folder.is_dir():
+            problem = f"there is no folder {path.parent}"
+        elif not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+            problem = "permission denied"
     except (OSError, ValueError, RuntimeError) as error:
         problem = getattr(error, "strerror", None) or str(error)
     if problem:

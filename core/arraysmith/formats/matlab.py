@@ -105,6 +105,4 @@ def _matrix(body: memoryview, order: str, field: str | None = None) -> Iterator[
     elif flags & 0xFF == _STRUCT_CLASS and field is None:
         width, names = struct.unpack_from(f"{order}I", parts[3][1])[0], bytes(parts[4][1])
         for index, (_, member) in enumerate(parts[5 : 5 + len(names) // max(width, 1)]):
-            yield from _matrix(
-                member, order, names[index * width : (index + 1) * width].rstrip(b"\0").decode()
-            )
+            yield from _matrix(member, order, names[index * width : (index + 1) * width].rstrip(b"\0").decode())

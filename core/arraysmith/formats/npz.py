@@ -36,9 +36,7 @@ def read_npz(data: bytes, options: ReadOptions) -> Result:
     with as_damaged("a NumPy archive of plain arrays"):
         archive = open_zip(data)
         wanted = [
-            key
-            for key in ("positions_wl", "weights", *_OPTIONAL, *_COLUMNS)
-            if f"{key}.npy" in archive.namelist()
+            key for key in ("positions_wl", "weights", *_OPTIONAL, *_COLUMNS) if f"{key}.npy" in archive.namelist()
         ]
         arrays = {key: _array(archive.read(f"{key}.npy")) for key in wanted}
         if "positions_wl" not in arrays:
@@ -47,9 +45,7 @@ def read_npz(data: bytes, options: ReadOptions) -> Result:
         array = Array(arrays["positions_wl"], arrays.get("weights"), **known)
         array = array if "weights" in arrays else array.steered(*ZENITH)
         columns = {
-            key: np.asarray_chkfinite(arrays[key], float).reshape(len(array))
-            for key in _COLUMNS
-            if key in arrays
+            key: np.asarray_chkfinite(arrays[key], float).reshape(len(array)) for key in _COLUMNS if key in arrays
         }
         return Result(at_wavelength(array, options.wavelength), columns=columns)
 

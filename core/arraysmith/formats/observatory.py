@@ -58,9 +58,7 @@ def _east_north_up(earth_centred: np.ndarray) -> np.ndarray:
     x, y, z = centre = earth_centred.mean(axis=0)
     longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y) * (1 - _WGS84_ECCENTRICITY_SQUARED))
     east = np.array([-np.sin(longitude), np.cos(longitude), 0])
-    up = np.array(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
+    up = np.array([np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)])
     return (earth_centred - centre) @ np.array([east, np.cross(up, east), up]).T
 
 
@@ -69,13 +67,10 @@ def write_casa(result: Result) -> bytes:
     diameter = smallest_separation(metres) or 1.0
     pads = [re.sub(r"[\s#!,;|\"(\[]|//", "_", name) for name in result.array.names or [""] * len(metres)]
     rows = (
-        f"{x!r} {y!r} {z!r} {diameter:.6g} {pad}".rstrip()
-        for (x, y, z), pad in zip(metres.tolist(), pads, strict=True)
+        f"{x!r} {y!r} {z!r} {diameter:.6g} {pad}".rstrip() for (x, y, z), pad in zip(metres.tolist(), pads, strict=True)
     )
     return encoded(
-        "\n".join(
-            ["# observatory=unknown", "# coordsys=LOC (local tangent plane)", "# x y z diam pad", *rows, ""]
-        )
+        "\n".join(["# observatory=unknown", "# coordsys=LOC (local tangent plane)", "# x y z diam pad", *rows, ""])
     )
 
 

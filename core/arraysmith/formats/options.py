@@ -59,6 +59,4 @@ def amplitudes_and_phases(weights: np.ndarray) -> tuple[list[float], list[float]
     """Phases in degrees. The last bit, which is noise, is dropped so that rewriting a file changes nothing."""
     phases = np.round(np.degrees(np.angle(weights)), 12) + 0.0
     phases[(phases == -180) | (weights == 0)] += 360
-    return [float(f"{value:.15g}") for value in np.abs(weights).tolist()], np.where(
-        weights == 0, 0.0, phases
-    ).tolist()
+    return [float(f"{value:.15g}") for value in np.abs(weights).tolist()], np.where(weights == 0, 0.0, phases).tolist()

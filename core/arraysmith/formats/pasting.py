@@ -6,7 +6,15 @@ from arraysmith import editing
 from arraysmith.design import Design
 from arraysmith.errors import InputError
 from arraysmith.formats.cells import NumberReader, is_number
-from arraysmith.formats.columns import DEGREES, LINEAR, METRES, WAVELENGTHS, Column, column_from_heading, unit_named
+from arraysmith.formats.columns import (
+    DEGREES,
+    LINEAR,
+    METRES,
+    WAVELENGTHS,
+    Column,
+    column_from_heading,
+    unit_named,
+)
 from arraysmith.formats.sheet import as_text, parse_text, split_line
 from arraysmith.limits import check_element_count
 
@@ -42,8 +50,16 @@ def with_cells(design: Design, cells: list[list[str]], row: int, role: str, scal
     if (missing := row + len(cells) - len(array)) > 0:
         array = editing.extended(array, missing)
     names = list(array.names or [""] * len(array))
-    values = dict(zip(ROLES[1:], np.array([*array.positions.T, np.abs(array.weights), np.degrees(np.angle(array.weights))]), strict=True))
-    reader = NumberReader([cell for line in cells for cell, column in zip(line, columns, strict=False) if column.role in values])
+    values = dict(
+        zip(
+            ROLES[1:],
+            np.array([*array.positions.T, np.abs(array.weights), np.degrees(np.angle(array.weights))]),
+            strict=True,
+        )
+    )
+    reader = NumberReader(
+        [cell for line in cells for cell, column in zip(line, columns, strict=False) if column.role in values]
+    )
     touched = set()
     for offset, line in enumerate(cells):
         for index, (cell, column) in enumerate(zip(line, columns, strict=False)):
@@ -58,25 +74,31 @@ def with_cells(design: Design, cells: list[list[str]], row: int, role: str, scal
     positions, kept_names = np.array([values[axis] for axis in "xyz"]).T, names if any(names) else None
     if touched & {"amplitude", "phase"}:
         weights = values["amplitude"] * np.exp(1j * np.radians(values["phase"]))
-        return editing.with_elements(design, array.replace(positions=positions, weights=weights, names=kept_names), "phase" in touched)
+        return editing.with_elements(
+            design, array.replace(positions=positions, weights=weights, names=kept_names), "phase" in touched
+        )
     return editing.with_positions(design, positions, kept_names)
 
 
 def _value(reader: NumberReader, cell: str, column: Column, scale: float, wavelength: float | None) -> float:
     value, suffix = reader.read(cell)
     suffix = suffix or column.odd_unit
-    unit = unit_named(suffix) if suffix else column.unit
-    factors: dict[str | None, float]
+    unit = (unit_named(suffix) or suffix) if suffix else column.unit or ""
+    factors: dict[str, float]
     if column.role == "amplitude":
         if unit == "dB":
             return 10 ** (min(value, 2000) / 20)
-        factors = {None: 1.0, **LINEAR}
+        factors = {"": 1.0, **LINEAR}
     elif column.role == "phase":
-        factors = {None: 1.0, **DEGREES}
+        factors = {"": 1.0, **DEGREES}
     elif unit in METRES and wavelength is None:
         raise InputError(f"a length in {unit} needs a working frequency or wavelength (Element step)")
     else:
-        factors = {None: 1 / scale, WAVELENGTHS: 1.0, **{name: size / (wavelength or 1) for name, size in METRES.items()}}
-    if unit not in factors or (suffix and unit is None):
+        factors = {
+            "": 1 / scale,
+            WAVELENGTHS: 1.0,
+            **{name: size / (wavelength or 1) for name, size in METRES.items()},
+        }
+    if unit not in factors:
         raise InputError(f"{suffix!r} is not a unit that fits here")
     return value * factors[unit]

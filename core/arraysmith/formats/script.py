@@ -30,15 +30,11 @@ def python_script(design: Design) -> str:
         whole = design.layout.array.replace(element=recipe.element)
         if (fixed := with_fixed_normals(whole)) is not whole and fixed.normals is not None:
             lines.append(f"array = array.replace(normals={fixed.normals.tolist()!r})")
-        lines.append(
-            f"array = array.subset([n for n in range(len(array)) if n not in {set(recipe.disabled)!r}])"
-        )
+        lines.append(f"array = array.subset([n for n in range(len(array)) if n not in {set(recipe.disabled)!r}])")
     if recipe.steer:
         lines.append(f"array = array.steered{tuple(recipe.steer)!r}")
     if recipe.excitation:
-        lines.append(
-            f"array = arraysmith.excite({_arguments(recipe.excitation, EXCITATIONS, 'array')}).array"
-        )
+        lines.append(f"array = arraysmith.excite({_arguments(recipe.excitation, EXCITATIONS, 'array')}).array")
     region = "" if recipe.region == "auto" else f", region={recipe.region!r}"
     return "\n".join([*lines, "", f"metrics = arraysmith.analyze(array{region})", "print(metrics)", ""])
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from arraysmith.errors import InputError
 from arraysmith.formats.cells import is_number, tidy
+from arraysmith.formats.columns import column_from_heading
 from arraysmith.job import checkpoint
 from arraysmith.limits import MAX_ELEMENTS
 
@@ -16,7 +17,9 @@ MOST_ROWS = MAX_ELEMENTS + 1000  # Room for titles.
 MOST_COLUMNS = 256
 _MOST_LINES = 6 * MAX_ELEMENTS
 _LONGEST_LINE = 100_000
-_COMMENT = re.compile(r"[\s\"]*(#+|!+|%+|//+|\*\*+)")
+# A spreadsheet's error value starts like a comment, but is a bad cell.
+_COMMENT = re.compile(r"[\s\"]*(?!#(?:DIV/0|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|#{3,}[,;\t]))(#+|!+|%+|//+)")
+_NUMBERED = re.compile(r"\"?#\d+\"?[,;\t]")
 _TRAILING_COMMENT = re.compile(r"([-+\d.,eE]*\d\w{0,5})\s*(?:#|!|//).*", re.DOTALL)
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 _SEPARATORS = re.compile(r"[\s,;|]+")
@@ -70,14 +73,10 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def _fits(line: str, delimiter: str) -> bool:
     """Two or more cells, some of them numbers, and none that is several numbers run together."""
     cells = split_line(line, delimiter)
-    numbers = [
-        cell for cell in cells if is_number(cell) and (delimiter in ";\t" or not re.search(r"\d \d", cell))
-    ]
+    numbers = [cell for cell in cells if is_number(cell) and (delimiter in ";\t" or not re.search(r"\d \d", cell))]
     for cell in cells:
         pieces = [piece for piece in _SEPARATORS.split(tidy(cell)) if piece]
-        if cell not in numbers and sum(map(is_number, pieces)) >= (
-            1 if delimiter == SPACES and "," in cell else 2
-        ):
+        if cell not in numbers and sum(map(is_number, pieces)) >= (1 if delimiter == SPACES and "," in cell else 2):
             return False
     return len(cells) > 1 and bool(numbers)
 
@@ -87,16 +86,10 @@ def _delimiter(lines: list[str]) -> str:
     order = (";", "\t", "|", ",", SPACES, ANY)
     scores = [sum(_fits(line, delimiter) for line in sample) for delimiter in order]
     # A few bad lines must not change the choice, or their error would point at the wrong cell.
-    best = next(
-        delimiter for delimiter, score in zip(order, scores, strict=True) if score >= 0.7 * max(scores)
-    )
+    best = next(delimiter for delimiter, score in zip(order, scores, strict=True) if score >= 0.7 * max(scores))
     if best in ("\t", ",", SPACES) and scores[-1] > scores[order.index(best)]:
         widths = {len(split_line(line, ANY)) for line in sample if _fits(line, ANY)}
-        return (
-            ANY
-            if len(widths) == 1 and not any(re.search("[A-Za-df-z]", line) for line in sample[:1])
-            else best
-        )
+        return ANY if len(widths) == 1 and not any(re.search("[A-Za-df-z]", line) for line in sample[:1]) else best
     return best
 
 
@@ -112,7 +105,7 @@ def parse_text(text: str, delimiter: str | None = None) -> Sheet:
         index += 1
         if not line or line.isspace():
             continue
-        if (comment := comment_in(line)) is not None:
+        if (comment := comment_in(line)) is not None and not (_NUMBERED.match(line) and _names_come_first(lines)):
             sheet.comments.append((index, comment))
             continue
         if len(line) > _LONGEST_LINE:
@@ -127,9 +120,7 @@ def parse_text(text: str, delimiter: str | None = None) -> Sheet:
             raise too_many_rows()
     # A lone column of decimal commas must not be cut in two.
     lone = (
-        bool(lines)
-        and re.fullmatch(r'"?x(\W+\w+\W*|_\w+)?"?', lines[0].strip(), re.I)
-        and not re.search("[,;\t|]|x +y", lines[0], re.I)
+        bool(lines) and not re.search(r"[,;\t|]|\by\b|y_", lines[0], re.I) and column_from_heading(lines[0]).role == "x"
     )
     sheet.delimiter = delimiter or (";" if lone else _delimiter(lines))
     numbers, sheet.lines = sheet.lines, []
@@ -138,15 +129,18 @@ def parse_text(text: str, delimiter: str | None = None) -> Sheet:
     return sheet
 
 
+def _names_come_first(lines: list[str]) -> bool:
+    """Then a row that starts with #1 is an element of that name."""
+    return any(column_from_heading(re.split("[,;\t]", line, maxsplit=1)[0]).role == "name" for line in lines[:10])
+
+
 def add_row(sheet: Sheet, line: int, cells: list[str]) -> None:
     if not len(sheet.rows) % 4096:
         checkpoint()
     while cells and not tidy(cells[-1]):
         cells.pop()
     if len(cells) > MOST_COLUMNS:
-        raise InputError(
-            f"line {line} has more than {MOST_COLUMNS} columns; each element needs a row of its own"
-        )
+        raise InputError(f"line {line} has more than {MOST_COLUMNS} columns; each element needs a row of its own")
     if cells:
         sheet.rows.append(cells)
         sheet.lines.append(line)
@@ -154,15 +148,11 @@ def add_row(sheet: Sheet, line: int, cells: list[str]) -> None:
 
 def as_text(cell: str) -> str:
     """Undo `csv_text`'s guard against formulas."""
-    return (
-        cell[1:]
-        if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_START)
-        else tidy_name(cell)
-    )
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_START) else _plain(cell)
 
 
-def tidy_name(cell: str) -> str:
-    return cell.strip().strip("\ufeff\u200b")
+def _plain(cell: str) -> str:
+    return cell.replace("\xa0", " ").strip().strip("\ufeff\u200b")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]], delimiter: str = ",") -> str:

@@ -10,11 +10,10 @@ from arraysmith.formats.columns import LENGTH_UNITS, Column, column_from_heading
 from arraysmith.formats.sheet import ANY, SPACES, Sheet, split_line
 
 _SEARCHED_ROWS = 200
-_FOOTER = re.compile(
-    r"(grand |sub)?(totals?|sum|mean|average|count|min(imum)?|max(imum)?)\b:?", re.IGNORECASE
-)
+_FOOTER = re.compile(r"(grand |sub)?(totals?|sum|mean|average|count|min(imum)?|max(imum)?)\b:?", re.IGNORECASE)
 _STATED_UNIT = re.compile(
-    r"(?:\bunits?\s*(?:[:=]|are|in)?|(?:positions?|coordinates?|dimensions?|lengths?)\s+(?:are\s+)?in)\s*[(\[]?([^\W\d_]+)",
+    r"(?:\bunits?\s*(?::|=|are\b|in\b(?=\s+\w))?|(?:positions?|coordinates?|dimensions?|lengths?)\s+(?:are\s+)?in\b)"
+    r"\s*[(\[]?([^\W\d_]+)",
     re.IGNORECASE,
 )
 
@@ -43,15 +42,8 @@ def _heading_score(row: list[str]) -> int:
 def find_table(sheet: Sheet) -> FoundTable:
     rows, lines, notes = sheet.rows, sheet.lines, list(sheet.notes)
     headings, start = _header(sheet)
+    headings, start = with_units_row(headings, rows, start)
     columns = [column_from_heading(cell) for cell in headings]
-    if (
-        headings
-        and start < len(rows)
-        and all(unit_named(cell) or tidy(cell) in ("", "-") for cell in rows[start])
-    ):
-        units = rows[start] + [""] * len(headings)
-        headings = [f"{text} {unit}".strip() for text, unit in zip(headings, units, strict=False)]
-        columns, start = [column_from_heading(cell) for cell in headings], start + 1
     if not headings:
         headings, start = _start_without_header(rows)
     titles = [" ".join(row) for row in rows[:start]] + [text for _, text in sheet.comments[:_SEARCHED_ROWS]]
@@ -60,9 +52,7 @@ def find_table(sheet: Sheet) -> FoundTable:
         stop -= 1
     if stop < len(rows):
         notes.append(f"Line {lines[stop]} and what follows were taken for a footer, and left out.")
-    kept = [
-        index for index in range(start, stop) if not start or rows[index] != rows[start - 1] or not columns
-    ]
+    kept = [index for index in range(start, stop) if not start or rows[index] != rows[start - 1] or not columns]
     if not kept:
         raise InputError("has no rows of numbers")
     rows, lines = [rows[index] for index in kept], [lines[index] for index in kept]
@@ -77,12 +67,18 @@ def find_table(sheet: Sheet) -> FoundTable:
     )
     if len(stated) == 1:
         columns = [
-            replace(c, unit=c.unit or next(iter(stated)))
-            if c.role in ("x", "y", "z") and not c.odd_unit
-            else c
+            replace(c, unit=c.unit or next(iter(stated))) if c.role in ("x", "y", "z") and not c.odd_unit else c
             for c in columns
         ]
     return FoundTable(headings, _without_weak_twins(columns), rows, lines, notes, sheet.delimiter, doubt)
+
+
+def with_units_row(headings: list[str], rows: list[list[str]], start: int) -> tuple[list[str], int]:
+    """A row of units under the header joins it."""
+    if headings and start < len(rows) and all(unit_named(cell) or tidy(cell) in ("", "-") for cell in rows[start]):
+        units = rows[start] + [""] * len(headings)
+        return [f"{text} {unit}".strip() for text, unit in zip(headings, units, strict=False)], start + 1
+    return headings, start
 
 
 def _header(sheet: Sheet) -> tuple[list[str], int]:
@@ -98,11 +94,7 @@ def _header(sheet: Sheet) -> tuple[list[str], int]:
         for delimiter in dict.fromkeys((sheet.delimiter or ",", ",", SPACES)):
             cells = split_line(text, delimiter) if len(text) < 2000 else []
             cells = ["", *cells] if len(cells) == width - 1 and sheet.delimiter == SPACES else cells
-            if (
-                len(cells) == width
-                and line < sheet.lines[first]
-                and _heading_score(cells) >= min(2, width) > 0
-            ):
+            if len(cells) == width and line < sheet.lines[first] and _heading_score(cells) >= min(2, width) > 0:
                 return cells, first
     return [], 0
 
@@ -135,18 +127,14 @@ def _commented_rows(sheet: Sheet, first: list[str]) -> list[str]:
         and _numbers(cells) >= max(2, _numbers(first))
     ]
     return (
-        [f"Commented-out rows were left out: {len(like_data)}, the first on line {like_data[0]}."]
-        if like_data
-        else []
+        [f"Commented-out rows were left out: {len(like_data)}, the first on line {like_data[0]}."] if like_data else []
     )
 
 
 def _guess(rows: list[list[str]]) -> tuple[list[Column], str | None]:
     """By position: x, y, z, amplitude, phase, with a column of text as the names."""
     sample = rows[:_SEARCHED_ROWS]
-    cells = [
-        [row[i] for row in sample if i < len(row) and tidy(row[i])] for i in range(max(map(len, sample)))
-    ]
+    cells = [[row[i] for row in sample if i < len(row) and tidy(row[i])] for i in range(max(map(len, sample)))]
     numeric = [i for i, column in enumerate(cells) if 2 * _numbers(column) >= len(column) > 0]
     columns = [Column()] * len(cells)
     if texts := [i for i, column in enumerate(cells) if column and i not in numeric]:

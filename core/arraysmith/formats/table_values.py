@@ -65,18 +65,14 @@ class Numbers:
                 raise self.error(row, index, error.message) from None
             units.append(unit_named(suffix))
             if suffix and units[-1] not in allowed:
-                raise self.error(
-                    row, index, f"{cell.strip()[:40]!r} is not a number in a unit that fits here"
-                )
+                raise self.error(row, index, f"{cell.strip()[:40]!r} is not a number in a unit that fits here")
         return values, units if any(units) else []
 
 
 def chosen_columns(table: FoundTable, options: ReadOptions) -> list[Column]:
     if options.columns is None:
         if table.doubt:
-            raise InputError(
-                f"{table.doubt}: name them with --columns, such as {','.join(map(str, table.columns))}"
-            )
+            raise InputError(f"{table.doubt}: name them with --columns, such as {','.join(map(str, table.columns))}")
         return table.columns
     columns = columns_from_option(options.columns)
     found = table.columns + [Column()] * len(columns)
@@ -93,9 +89,7 @@ def read_elements(table: FoundTable, options: ReadOptions) -> Result:
     columns = chosen_columns(table, options)
     for row, line in zip(table.rows, table.lines, strict=True):
         if len(row) > len(columns) and not row[len(columns)].lstrip().startswith(("#", "!", "//")):
-            hint = (
-                " (decimal commas need quotes, or semicolons between cells)" if table.delimiter == "," else ""
-            )
+            hint = " (decimal commas need quotes, or semicolons between cells)" if table.delimiter == "," else ""
             raise InputError(f"line {line} has {len(row)} cells where the table has {len(columns)}{hint}")
     with np.errstate(all="ignore"):  # What overflows is refused by Array.
         return _Elements(table, columns, options).result()
@@ -106,9 +100,7 @@ class _Elements:
         self.table, self.columns, self.options, self.notes = table, columns, options, list(table.notes)
         used = [i for i, column in enumerate(columns) if column.role not in ("skip", "name")]
         # An optional column that was left wholly empty says nothing.
-        used = [
-            i for i in used if columns[i].role == "x" or any(i < len(r) and tidy(r[i]) for r in table.rows)
-        ]
+        used = [i for i in used if columns[i].role == "x" or any(i < len(r) and tidy(r[i]) for r in table.rows)]
         self.numbers = Numbers(table, used, options.decimal)
         self.by_role = {role: [i for i in used if columns[i].role == role] for role in ROLE_UNITS}
 
@@ -130,9 +122,7 @@ class _Elements:
             "reflection_phase_deg": self._degrees("reflection_phase"),
         }
         self._note_columns()
-        columns = {
-            name: values for name, values in extra.items() if values is not None and np.isfinite(values).all()
-        }
+        columns = {name: values for name, values in extra.items() if values is not None and np.isfinite(values).all()}
         return Result(at_wavelength(array, self.options.wavelength), warnings=self.notes, columns=columns)
 
     def _only(self, indices: list[int], role: str) -> int | None:
@@ -151,9 +141,7 @@ class _Elements:
         values, own = self.numbers.read(index, ROLE_UNITS[column.role])
         told = checked_unit(given, column.role, option) if given else None
         if column.odd_unit and not told:
-            raise InputError(
-                f"{self.numbers.heading(index)}: {column.odd_unit!r} is no known unit: give {option}"
-            )
+            raise InputError(f"{self.numbers.heading(index)}: {column.odd_unit!r} is no known unit: give {option}")
         note = f"The file states its own unit, so {option} {given} was not used."
         if told and column.unit and told != column.unit and note not in self.notes:
             self.notes.append(note)
@@ -183,9 +171,7 @@ class _Elements:
         """The part in wavelengths and the part in metres."""
         values, units = self._read(index, self.options.unit, "--unit")
         if values[units == ""].any():
-            raise InputError(
-                f"{self.numbers.heading(index)} states no unit: give --unit ({', '.join(LENGTH_UNITS)})"
-            )
+            raise InputError(f"{self.numbers.heading(index)} states no unit: give --unit ({', '.join(LENGTH_UNITS)})")
         return values * (units == WAVELENGTHS), values * _factors(units, METRES)
 
     def _own_wavelength(self, twice: list[tuple[int, np.ndarray, np.ndarray]]) -> float | None:
@@ -207,17 +193,13 @@ class _Elements:
 
     def _degrees(self, role: str) -> np.ndarray | None:
         if (
-            index := self._only(
-                self.by_role[role][:1] if self._differ_in_unit(role) else self.by_role[role], role
-            )
+            index := self._only(self.by_role[role][:1] if self._differ_in_unit(role) else self.by_role[role], role)
         ) is None:
             return None
         values, units = self._read(index, self.options.phase_unit, "--phase-unit")
         if (largest := np.abs(values[units == ""]).max(initial=0)) > 0:
             if largest <= 2 * np.pi + 0.01:
-                raise InputError(
-                    f"{self.numbers.heading(index)} states no unit: give --phase-unit (deg or rad)"
-                )
+                raise InputError(f"{self.numbers.heading(index)} states no unit: give --phase-unit (deg or rad)")
             self.notes.append(
                 "The phases state no unit and exceed 2π, so they were read as degrees; --phase-unit changes that."
             )
@@ -229,9 +211,7 @@ class _Elements:
 
     def _amplitudes(self) -> np.ndarray | None:
         indices = self.by_role["amplitude"]
-        if (
-            index := self._only(indices[:1] if self._differ_in_unit("amplitude") else indices, "amplitude")
-        ) is None:
+        if (index := self._only(indices[:1] if self._differ_in_unit("amplitude") else indices, "amplitude")) is None:
             return None
         values, units = self._read(index, self.options.amplitude_unit, "--amplitude-unit")
         if (negative := (values < 0) & (units == "")).any():

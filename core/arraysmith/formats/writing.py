@@ -49,20 +49,32 @@ FORMATS = {
     "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs")),
     "hfss": Format("HFSS custom array", ".hfss", lambda d: delimited.write_hfss(d.design.excited), ("weights",), True),
     "feko": Format(
-        "Feko array", ".feko", lambda d: delimited.write_feko(d.design.excited), ("weights",), True,
+        "Feko array",
+        ".feko",
+        lambda d: delimited.write_feko(d.design.excited),
+        ("weights",),
+        True,
         "A Feko array states no unit: these lengths are metres.",
     ),
     "casa": Format(
-        "CASA configuration", ".cfg", lambda d: write_casa(d.design.excited), ("names",), True,
+        "CASA configuration",
+        ".cfg",
+        lambda d: write_casa(d.design.excited),
+        ("names",),
+        True,
         "CASA needs dish diameters and an observatory: the smallest spacing and 'unknown' stand in for them.",
     ),
     "oskar": Format("OSKAR layout", ".txt", lambda d: delimited.write_oskar(d.design.excited), (), True),
-    "acoular": Format("Acoular geometry", ".xml", lambda d: write_acoular(d.design.excited, d.design.name), ("names",), True),
-    "matlab": Format("MATLAB file", ".mat", lambda d: write_matlab(d.design.excited), ("weights", "element orientations"), True),
+    "acoular": Format(
+        "Acoular geometry", ".xml", lambda d: write_acoular(d.design.excited, d.design.name), ("names",), True
+    ),
+    "matlab": Format(
+        "MATLAB file", ".mat", lambda d: write_matlab(d.design.excited), ("weights", "element orientations"), True
+    ),
     "npz": Format("NumPy archive", ".npz", lambda d: write_npz(d.design.excited), _TABLE),
     "dxf": Format("DXF drawing", ".dxf", lambda d: write_dxf(d.design.excited)),
     "python": Format("Python script", ".py", lambda d: encoded(python_script(d.design)), _ALL),
-}  # fmt: skip
+}
 
 
 def write(document: Document, path: Path, format: Format) -> list[str]:
@@ -71,9 +83,7 @@ def write(document: Document, path: Path, format: Format) -> list[str]:
     lost = [part for part, present in _contents(document).items() if present and part not in format.keeps]
     notes = [f"{format.title} files do not hold the {' or the '.join(lost)}."] if lost else []
     if format.extension == ".dxf":
-        notes.append(
-            f"The drawing is in {'millimetres' if document.design.array.wavelength else 'wavelengths'}."
-        )
+        notes.append(f"The drawing is in {'millimetres' if document.design.array.wavelength else 'wavelengths'}.")
     return notes + [format.remark] * bool(format.remark)
 
 
@@ -98,9 +108,7 @@ def write_tables(tables: list[Table], path: Path) -> None:
     else:
         write_bytes(
             path,
-            encoded(
-                csv_text(tables[0].columns, tables[0].rows, "\t" if path.suffix.lower() == ".tsv" else ",")
-            ),
+            encoded(csv_text(tables[0].columns, tables[0].rows, "\t" if path.suffix.lower() == ".tsv" else ",")),
         )
 
 

@@ -67,11 +67,7 @@ def difference_set(parameters: DifferenceSetParameters, job: Job) -> Result:
 def _shape(text: str, modulus: int) -> tuple[int, int]:
     shape = (modulus, 1) if text.strip().lower() == "line" else lattice_size(text)
     if math.prod(shape) != modulus or math.gcd(*shape) != 1:
-        sides = [
-            n
-            for n in range(2, math.isqrt(modulus) + 1)
-            if modulus % n == 0 and math.gcd(n, modulus // n) == 1
-        ]
+        sides = [n for n in range(2, math.isqrt(modulus) + 1) if modulus % n == 0 and math.gcd(n, modulus // n) == 1]
         usable = ", ".join(["line", *(f"{modulus // n}x{n}" for n in sides)])
         raise InputError(
             f"needs sides with no common factor whose product is v = {modulus}; what would work: {usable}",
@@ -80,9 +76,7 @@ def _shape(text: str, modulus: int) -> tuple[int, int]:
     return shape
 
 
-def _present(
-    base: DifferenceSet, shape: tuple[int, int], multiplier: int, translates: np.ndarray
-) -> np.ndarray:
+def _present(base: DifferenceSet, shape: tuple[int, int], multiplier: int, translates: np.ndarray) -> np.ndarray:
     """[translate, x, y]: by the Chinese remainder theorem, residue r sits at (r mod vx, r mod vy)."""
     members = np.array(base.members) * multiplier + translates[:, None]
     present = np.zeros((len(translates), *shape), np.float32)
@@ -128,9 +122,7 @@ def _shortlist(
 def _signature(gaps: np.ndarray) -> bytes:
     """The same for all rotations and reflections of a cyclic sequence."""
     return min(
-        np.roll(way, -start).tobytes()
-        for way in (gaps, gaps[::-1])
-        for start in np.flatnonzero(way == way.max())
+        np.roll(way, -start).tobytes() for way in (gaps, gaps[::-1]) for start in np.flatnonzero(way == way.max())
     )
 
 

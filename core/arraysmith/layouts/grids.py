@@ -64,9 +64,7 @@ class LineParameters(Parameters):
 class GridParameters(Parameters):
     size: str = option("16x16", "Size", "Columns along x, and rows along y.")
     spacing: float = spacing_option("Between neighbours in a row.")
-    row_spacing: float | None = option(
-        None, "Row spacing", "Between rows.", unit="λ", none="regular", ge=1e-6, le=1e6
-    )
+    row_spacing: float | None = option(None, "Row spacing", "Between rows.", unit="λ", none="regular", ge=1e-6, le=1e6)
     outline: Outline = outline_option()
 
 
@@ -103,9 +101,7 @@ def _grid(parameters: GridParameters, hexagonal: bool) -> Result:
 def _circle(count: int, spacing: float, radius: float | None) -> tuple[np.ndarray, float]:
     """Outward unit vectors, and the radius."""
     angles = 2 * np.pi * np.arange(count) / count
-    return in_plane(np.cos(angles), np.sin(angles)), radius or spacing / (
-        2 * math.sin(math.pi / max(count, 2))
-    )
+    return in_plane(np.cos(angles), np.sin(angles)), radius or spacing / (2 * math.sin(math.pi / max(count, 2)))
 
 
 def ring(parameters: RoundParameters, job: Job) -> Result:
@@ -115,9 +111,7 @@ def ring(parameters: RoundParameters, job: Job) -> Result:
 
 def sunflower(parameters: RoundParameters, job: Job) -> Result:
     index = np.arange(parameters.elements)
-    points = (
-        in_plane(np.cos(index * _GOLDEN_ANGLE), np.sin(index * _GOLDEN_ANGLE)) * np.sqrt(index + 0.5)[:, None]
-    )
+    points = in_plane(np.cos(index * _GOLDEN_ANGLE), np.sin(index * _GOLDEN_ANGLE)) * np.sqrt(index + 0.5)[:, None]
     if parameters.radius:
         return Result(Array(points * (parameters.radius / math.sqrt(parameters.elements - 0.5))))
     return Result(Array(points * (parameters.spacing / (smallest_separation(points[:200]) or 1.0))))
@@ -133,30 +127,60 @@ def cylinder(parameters: CylinderParameters, job: Job) -> Result:
 
 METHODS = (
     Method(
-        name="line", title="Line", summary="Evenly spaced along x: a fan beam, and the simplest case to check by hand.",
-        parameters=LineParameters, run=line, view="cuts",
+        name="line",
+        title="Line",
+        summary="Evenly spaced along x: a fan beam, and the simplest case to check by hand.",
+        parameters=LineParameters,
+        run=line,
+        view="cuts",
         presets={"half-wave": Preset({}), "endfire": Preset({"spacing": 0.25}, steer=(90, 0))},
     ),
     Method(
-        name="rectangular", title="Rectangular grid", summary="The usual filled planar array, to compare the others against.",
-        parameters=GridParameters, run=lambda parameters, job: _grid(parameters, False), view="layout",
-        presets={"square": Preset({}), "circular": Preset({"outline": "circle"}), "elliptical": Preset({"size": "32x12", "outline": "ellipse"})},
+        name="rectangular",
+        title="Rectangular grid",
+        summary="The usual filled planar array, to compare the others against.",
+        parameters=GridParameters,
+        run=lambda parameters, job: _grid(parameters, False),
+        view="layout",
+        presets={
+            "square": Preset({}),
+            "circular": Preset({"outline": "circle"}),
+            "elliptical": Preset({"size": "32x12", "outline": "ellipse"}),
+        },
     ),
     Method(
-        name="hexagonal", title="Hexagonal grid", summary="Needs 13 % fewer elements than a square grid for the same scan without grating lobes.",
-        parameters=GridParameters, run=lambda parameters, job: _grid(parameters, True), view="layout",
+        name="hexagonal",
+        title="Hexagonal grid",
+        summary="Needs 13 % fewer elements than a square grid for the same scan without grating lobes.",
+        parameters=GridParameters,
+        run=lambda parameters, job: _grid(parameters, True),
+        view="layout",
         presets={"circular": Preset({"size": "15x19", "spacing": 0.577, "outline": "circle"})},
     ),
     Method(
-        name="ring", title="Single ring", summary="The same beam at every azimuth, at the price of high sidelobes.",
-        parameters=RoundParameters, run=ring, view="layout", presets={"in-plane": Preset({"elements": 32}, steer=(90, 0))},
+        name="ring",
+        title="Single ring",
+        summary="The same beam at every azimuth, at the price of high sidelobes.",
+        parameters=RoundParameters,
+        run=ring,
+        view="layout",
+        presets={"in-plane": Preset({"elements": 32}, steer=(90, 0))},
     ),
     Method(
-        name="sunflower", title="Sunflower spiral", summary="Even density with no lattice, so wide spacings give no grating lobes.",
-        parameters=RoundParameters, run=sunflower, view="layout", presets={"sparse": Preset({"elements": 256, "spacing": 1.0})},
+        name="sunflower",
+        title="Sunflower spiral",
+        summary="Even density with no lattice, so wide spacings give no grating lobes.",
+        parameters=RoundParameters,
+        run=sunflower,
+        view="layout",
+        presets={"sparse": Preset({"elements": 256, "spacing": 1.0})},
     ),
     Method(
-        name="cylinder", title="Cylinder", summary="Stacked rings whose elements face outwards, for coverage all round the horizon.",
-        parameters=CylinderParameters, run=cylinder, presets={"horizon": Preset({}, steer=(90, 0))},
+        name="cylinder",
+        title="Cylinder",
+        summary="Stacked rings whose elements face outwards, for coverage all round the horizon.",
+        parameters=CylinderParameters,
+        run=cylinder,
+        presets={"horizon": Preset({}, steer=(90, 0))},
     ),
-)  # fmt: skip
+)

@@ -41,24 +41,14 @@ class LatinParameters(Parameters):
         "Made from",
         "A difference set, any row, a magic square, two squares, a typed square, or x and y lists.",
     )
-    set: str = option(
-        "12 16 26 33 34 1 7 9 10 mod 37", "Set", SET_HELP, suggestions=SET_NAMES, when=_FROM_SET
-    )
+    set: str = option("12 16 26 33 34 1 7 9 10 mod 37", "Set", SET_HELP, suggestions=SET_NAMES, when=_FROM_SET)
     modulus: int | None = option(
         None, "Modulus", "v of a typed set.", none="from the set", ge=2, le=10**7, when=_FROM_SET
     )
-    complement: bool = option(
-        False, "Complement", "Use the residues that are not in the set.", when=_FROM_SET
-    )
-    multiplier: int = option(
-        1, "Multiplier", "Multiplies each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET
-    )
-    translate: int = option(
-        0, "Translate", "Is added to each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET
-    )
-    row: str = option(
-        "1 2 3", "First row", "Any whole numbers.", suggestions=("1 2 3",), when={"source": ("row",)}
-    )
+    complement: bool = option(False, "Complement", "Use the residues that are not in the set.", when=_FROM_SET)
+    multiplier: int = option(1, "Multiplier", "Multiplies each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET)
+    translate: int = option(0, "Translate", "Is added to each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET)
+    row: str = option("1 2 3", "First row", "Any whole numbers.", suggestions=("1 2 3",), when={"source": ("row",)})
     order: int = option(9, "Order", "Of the magic square.", ge=3, le=10**6, when={"source": ("magic",)})
     outer: str = option(
         "1 2 3", "Outer square", _OPERAND, suggestions=("1 2 3", "magic 3"), when={"source": ("composition",)}
@@ -77,9 +67,7 @@ class LatinParameters(Parameters):
         lines=5,
         when={"source": ("square",)},
     )
-    x_points: list[int] = option(
-        [0, 4, 5, 6, 13], "x points", "In lattice steps.", when={"source": ("product",)}
-    )
+    x_points: list[int] = option([0, 4, 5, 6, 13], "x points", "In lattice steps.", when={"source": ("product",)})
     y_points: list[int] = option([0, 3, 4, 9], "y points", "In lattice steps.", when={"source": ("product",)})
     spacing: float = spacing_option("One step of the lattice.")
     optimize: Literal["none", "sidelobe", "coverage"] = option(
@@ -109,9 +97,7 @@ def latin(parameters: LatinParameters, job: Job, start: Array | None = None) -> 
         job,
         score_name="Sidelobe (dB)" if parameters.optimize == "sidelobe" else "−(distinct baselines)",
     )
-    return outcome.attach(
-        _from_set(DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail)), parameters)
-    )
+    return outcome.attach(_from_set(DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail)), parameters))
 
 
 def _row_of(start: Array, base: DifferenceSet, spacing: float) -> DifferenceSet:
@@ -171,9 +157,7 @@ def _from_square(square: np.ndarray, spacing: float) -> Result:
     columns = [str(n + 1) for n in range(len(square))]
     return replace(
         result,
-        tables=[
-            Table(title="Gaps, in lattice steps", columns=columns, rows=square.tolist(), beside_layout=True)
-        ],
+        tables=[Table(title="Gaps, in lattice steps", columns=columns, rows=square.tolist(), beside_layout=True)],
     )
 
 
@@ -210,9 +194,7 @@ def _layout(cells: np.ndarray, spacing: float) -> Result:
 def _level(cells: np.ndarray, weights: np.ndarray, qx: Any, qy: Any) -> np.ndarray:
     """At phases q per lattice step."""
     return (
-        np.abs(
-            array_factor(Sources(in_plane(*cells.T), weights), in_plane(qx, qy) / (2 * np.pi), precise=True)
-        )
+        np.abs(array_factor(Sources(in_plane(*cells.T), weights), in_plane(qx, qy) / (2 * np.pi), precise=True))
         / weights.sum()
     )
 
@@ -232,9 +214,7 @@ def _mean_sidelobe(cells: np.ndarray, weights: np.ndarray, radius: float) -> flo
     """Parseval's theorem gives the whole cell; only the disc that is left out needs a quadrature."""
     nodes, shares = np.polynomial.legendre.leggauss(int(min(24 + radius * np.ptp(cells, axis=0).max(), 200)))
     r, turn = radius * (nodes + 1) / 2, np.linspace(0, np.pi, 2 * len(nodes), endpoint=False)
-    power = (
-        _level(cells, weights, np.outer(r, np.cos(turn)), np.outer(r, np.sin(turn))).reshape(len(r), -1) ** 2
-    )
+    power = _level(cells, weights, np.outer(r, np.cos(turn)), np.outer(r, np.sin(turn))).reshape(len(r), -1) ** 2
     in_disc = math.pi * radius * float(np.sum(shares * r * power.mean(axis=1)))
     whole = 4 * math.pi**2 * float(np.sum(weights**2) / weights.sum() ** 2)
     return math.sqrt(max(whole - in_disc, 0) / (4 * math.pi**2 - math.pi * radius**2))

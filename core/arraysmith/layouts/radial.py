@@ -31,9 +31,7 @@ class RadialParameters(Parameters):
     step: float = option(
         0.45, "Radial step", "Ring n has n times this radius.", unit="λ", ge=1e-6, le=1e6, when=_BY_RINGS
     )
-    gain: float = option(
-        25.0, "Gain", "Required, at broadside: G = η(2πa)².", unit="dBi", ge=0, le=80, when=_BY_GAIN
-    )
+    gain: float = option(25.0, "Gain", "Required, at broadside: G = η(2πa)².", unit="dBi", ge=0, le=80, when=_BY_GAIN)
     efficiency: float = option(0.7, "Efficiency", "Of the aperture, η.", ge=0.001, le=1, when=_BY_GAIN)
     scan_sector: float = option(
         30.0,
@@ -46,9 +44,7 @@ class RadialParameters(Parameters):
     )
     added: int = option(4, "Added per ring", "Ring n has n times this many elements.", ge=1, le=1000)
     centre: bool = option(False, "Centre element", "Add one element in the middle.")
-    radii: list[Length] | None = option(
-        None, "Radii", "One for each ring.", unit="λ", none="by step", when=_BY_RINGS
-    )
+    radii: list[Length] | None = option(None, "Radii", "One for each ring.", unit="λ", none="by step", when=_BY_RINGS)
     rotations: list[float] | None = option(None, "Rotations", "One for each ring.", unit="°", none="none")
     optimize: bool = option(
         False, "Optimise", "Move and turn the rings to lower the sidelobes; the outer radius stays."
@@ -73,21 +69,18 @@ def radial(parameters: RadialParameters, job: Job, start: Array | None = None) -
     if not parameters.optimize:
         return _described(rings)
     if not 2 <= len(rings.counts) <= MOST_RINGS or rings.radii[-1] > 100:
-        raise InputError(
-            f"the optimiser takes from 2 to {MOST_RINGS} rings, within a radius of 100 λ", "rings"
-        )
+        raise InputError(f"the optimiser takes from 2 to {MOST_RINGS} rings, within a radius of 100 λ", "rings")
     largest = rings.radii[-1] / rings.packed(1.0)[-1] * (1 - 2e-6)
     spacing = parameters.min_spacing or 0.75 * largest
     if spacing > largest:
         nearest = math.floor(largest * 1e4) / 1e4
         raise InputError(
-            f"{len(rings.counts)} rings do not fit {spacing:g} λ apart in a radius of {rings.radii[-1]:g} λ; {nearest:g} λ would",
+            f"{len(rings.counts)} rings do not fit {spacing:g} λ apart in a radius of {rings.radii[-1]:g} "
+            f"λ; {nearest:g} λ would",
             "min_spacing",
         )
     first = rings if start is None else _rings_of(start, rings)
-    outcome = run_search(
-        lambda index: RingChain(first, spacing, parameters.seed, index), Budget.of(parameters), job
-    )
+    outcome = run_search(lambda index: RingChain(first, spacing, parameters.seed, index), Budget.of(parameters), job)
     return outcome.attach(_described(outcome.finalists[0].detail))
 
 
@@ -96,9 +89,7 @@ def _rings(parameters: RadialParameters) -> Rings:
     if parameters.sized_by == "gain":
         outer = math.sqrt(10 ** (parameters.gain / 10) / parameters.efficiency) / (2 * math.pi)
         # The larger of the steps along the arc and along the radius sets the limit.
-        largest = (
-            1 / (1 + math.sin(math.radians(parameters.scan_sector))) / max(2 * math.pi / parameters.added, 1)
-        )
+        largest = 1 / (1 + math.sin(math.radians(parameters.scan_sector))) / max(2 * math.pi / parameters.added, 1)
         count = math.ceil(outer / largest - 1e-9)
         step = outer / count
     check_element_count(parameters.added * count * (count + 1) // 2 + parameters.centre, parameters.sized_by)
@@ -164,9 +155,7 @@ def _cuts(array: Array, outer: float, name: str) -> tuple[float, Graph]:
             distinct.append(cut)
     lines = [series("", theta[::stride], decibels(levels[::stride, cut], -60).round(2)) for cut in distinct]
     title = f"{name}: spread {spread:.1f} dB".replace("-", "−")
-    return spread, Graph(
-        title=title, x_label="θ (°), cuts every 15° in φ", y_label="Level (dB)", series=lines
-    )
+    return spread, Graph(title=title, x_label="θ (°), cuts every 15° in φ", y_label="Level (dB)", series=lines)
 
 
 def _grid_like(count: int, outer: float, hexagonal: bool) -> Array:
@@ -198,8 +187,7 @@ def _spacing_table(rings: Rings, rotations: np.ndarray) -> Table:
                 rings.angles[n] - rings.angles[n - 1] + 2 * np.pi * np.arange(count) / count + pitch / 2
             ) % pitch - pitch / 2
             nearest, (bound,) = (
-                np.sqrt(radius**2 + inner**2 - 2 * radius * inner * np.cos(a))
-                for a in (offsets, [np.pi / count])
+                np.sqrt(radius**2 + inner**2 - 2 * radius * inner * np.cos(a)) for a in (offsets, [np.pi / count])
             )
         rows.append([*row, float(nearest.min()), float(nearest.max()), float(bound)])
     columns = [

@@ -58,9 +58,7 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
     ball = _ball(parameters)
     first = fitted(ball, parameters.elements, parameters.seed, 0)
     if parameters.optimize != "none":
-        result = _optimised(
-            parameters, ball, first if start is None else _checked_start(start, parameters, ball), job
-        )
+        result = _optimised(parameters, ball, first if start is None else _checked_start(start, parameters, ball), job)
     elif parameters.draws > 1:
         result = _best_draw(parameters, ball, first, job)
     else:
@@ -82,9 +80,7 @@ def grating_warnings(grid_step: float | None) -> list[str]:
     if grid_step is None or grid_step < 0.5:
         return []
     cosine = 1 / grid_step - 1
-    beams = (
-        f"beams with a direction cosine of {cosine:.3f} or more" if cosine > 0 else "beams in any direction"
-    )
+    beams = f"beams with a direction cosine of {cosine:.3f} or more" if cosine > 0 else "beams in any direction"
     return [f"A grid step of {grid_step:g} λ can give grating lobes to {beams}. Steps under 0.5 λ never do."]
 
 
@@ -103,9 +99,7 @@ def fitted(ball: Ball, count: int, *seeds: int) -> np.ndarray:
 
 
 def _ball(parameters: SphereParameters) -> Ball:
-    ball = Ball(
-        parameters.radius, parameters.grid_step, parameters.min_spacing or 0.0, parameters.density_taper
-    )
+    ball = Ball(parameters.radius, parameters.grid_step, parameters.min_spacing or 0.0, parameters.density_taper)
     if parameters.min_spacing is not None:
         return ball
     largest = ball.largest_spacing(parameters.elements, parameters.seed, 0) or parameters.grid_step or 0.0
@@ -127,9 +121,7 @@ def _best_draw(parameters: SphereParameters, ball: Ball, first: np.ndarray, job:
                 best, lowest = array, levels[-1]
                 if job.preview:
                     job.preview(Result(best))
-        job.report(
-            (draw + 1) / parameters.draws, f"Draw {draw + 1} of {parameters.draws}: best {lowest:.2f} dB"
-        )
+        job.report((draw + 1) / parameters.draws, f"Draw {draw + 1} of {parameters.draws}: best {lowest:.2f} dB")
         if job.stopped:
             break
     curve = series("Best so far", np.arange(len(levels)) + 1, np.minimum.accumulate(levels), "steps")
@@ -145,17 +137,13 @@ def _checked_start(start: Array, parameters: SphereParameters, ball: Ball) -> np
         or (smallest_separation(positions) or math.inf) < ball.clearance - 1e-9
         or (step and np.abs(positions / step - np.rint(positions / step)).max() > 1e-6)
     ):
-        raise InputError(
-            "the design to continue from does not have this count, ball, grid and spacing", "start"
-        )
+        raise InputError("the design to continue from does not have this count, ball, grid and spacing", "start")
     return positions
 
 
 def _optimised(parameters: SphereParameters, ball: Ball, first: np.ndarray, job: Job) -> Result:
     all_scan = parameters.optimize == "all-scan"
-    check_searchable(
-        parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius)
-    )
+    check_searchable(parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius))
     steer = None if all_scan else parameters.steer
     outcome = run_search(
         lambda index: BallChain(ball, first, steer, parameters.seed, index), Budget.of(parameters), job
@@ -178,9 +166,7 @@ METHOD = Method(
         "optimised-beam": Preset(_PAPER | {"optimize": "beam"}, steer=(90, 180)),
         "optimised-all-scan": Preset(_PAPER | {"optimize": "all-scan"}, steer=(90, 180)),
         "1024-elements": Preset(_PAPER | {"elements": 1024, "min_spacing": 1.65}, steer=(90, 180)),
-        "2048-tapered": Preset(
-            _PAPER | {"elements": 2048, "min_spacing": 0.9, "density_taper": 0.8}, (90, 180)
-        ),
+        "2048-tapered": Preset(_PAPER | {"elements": 2048, "min_spacing": 0.9, "density_taper": 0.8}, (90, 180)),
     },
     labels={
         "all_scan_sidelobe_db": "Worst over all beams",

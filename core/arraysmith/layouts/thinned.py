@@ -44,9 +44,7 @@ class ThinnedParameters(Parameters):
     scan_sector: float = option(
         0.0, "Scan sector", "Sidelobes stay low for beams this far from broadside.", unit="°", ge=0, le=90
     )
-    symmetry: Symmetry = option(
-        "none", "Symmetry", "Through the centre, across the y axis, or across both axes."
-    )
+    symmetry: Symmetry = option("none", "Symmetry", "Through the centre, across the y axis, or across both axes.")
     keep_out: list[tuple[float, float, Length]] = option(
         [],
         "Keep-out circles",
@@ -92,9 +90,7 @@ def thinned(parameters: ThinnedParameters, job: Job, start: Array | None = None)
     for corners in np.reshape(parameters.keep_out_box, (-1, 2, 2)):
         usable &= ~((nodes >= corners.min(axis=0)) & (nodes <= corners.max(axis=0))).all(axis=1)
     reach = 1 + math.sin(math.radians(parameters.scan_sector))
-    problem = thinning_problem(
-        nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, reach
-    )
+    problem = thinning_problem(nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, reach)
     starts = Starts(problem, parameters.elements)
     filled = problem.beamwidth(np.ones(len(problem.orbits), bool))
     limit = parameters.max_beamwidth or min(max(_DEFAULT_WIDENING * filled, starts.narrowest), 180)
@@ -148,9 +144,7 @@ def _front(
     budget = Budget(parameters.time_limit / parameters.front, parameters.iterations)
     found = []
     for index, limit in enumerate(np.linspace(widest, narrowest, parameters.front).tolist()):
-        result = _search(
-            starts, None if index else given, limit, budget, parameters, job.part(index, parameters.front)
-        )
+        result = _search(starts, None if index else given, limit, budget, parameters, job.part(index, parameters.front))
         metrics = analyze(result.array)
         width = (metrics.hpbw_min_deg if starts.problem.is_line else metrics.hpbw_max_deg) or 180.0
         found.append((width, result.figures["sector_sidelobe_db"] or -300.0, metrics.directivity_dbi, result))
@@ -221,9 +215,9 @@ def _with_scan(result: Result, parameters: ThinnedParameters) -> Result:
         )
     inside, scanned = figures["sector_sidelobe_db"], figures.get("scan_60_sidelobe_db")
     if inside and scanned and scanned > inside + 3 and not result.alternatives:
+        sector = f"within {parameters.scan_sector:g}° of" if parameters.scan_sector else "at"
         warnings.append(
-            f"Sidelobes are optimised for beams within {parameters.scan_sector:g}° of broadside; "
-            f"scanning to 60° raises them to {scanned:.1f} dB."
+            f"Sidelobes are optimised for beams {sector} broadside; scanning to 60° raises them to {scanned:.1f} dB."
         )
     return replace(result, figures=figures, graphs=graphs, warnings=warnings)
 

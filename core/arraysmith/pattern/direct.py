@@ -28,9 +28,7 @@ def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np
 
 
 @kernel
-def _sum_float32(
-    xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int
-) -> None:
+def _sum_float32(xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int) -> None:
     """Vectorised over directions. Phases stay in float64, so the aperture may be any size."""
     real = np.zeros(_BLOCK, np.float32)
     imag = np.zeros(_BLOCK, np.float32)
@@ -52,9 +50,7 @@ def _sum_float32(
 
 
 @kernel
-def _sum_float64(
-    xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int
-) -> None:
+def _sum_float64(xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.ndarray, start: int, stop: int) -> None:
     """Vectorised over elements, which suits the few directions of a peak search."""
     x, y, z, a, b = xyz[0], xyz[1], xyz[2], weights[0], weights[1]
     for m in range(start, stop):

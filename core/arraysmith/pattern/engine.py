@@ -12,9 +12,7 @@ _DIRECTIONS_AT_ONCE = 1_500_000
 _NOT_WORTH_CHOOSING_NS = 2e6
 
 
-def array_factor(
-    sources: Sources, vectors: np.ndarray, precise: bool = False, unit: bool = False
-) -> np.ndarray:
+def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, unit: bool = False) -> np.ndarray:
     """Σ w exp(j2π p·k) at vectors k of shape (..., 3). `unit` promises that they are directions.
 
     `precise` gives 1e-10 of Σ|w|, for peak searches and superdirective weights.
@@ -46,9 +44,7 @@ def grid_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: 
     return pointwise if precise else min(pointwise, bandlimited.grid_cost_ns(sources, len(theta), phi))
 
 
-def array_factor_grid(
-    sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False
-) -> np.ndarray:
+def array_factor_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> np.ndarray:
     """The array factor on the grid of two axes in radians."""
     pointwise = _pointwise_cost_ns(sources, theta, phi, precise)
     if not precise and bandlimited.grid_cost_ns(sources, len(theta), phi) < pointwise:

@@ -89,9 +89,7 @@ def _farthest_pair(xyz: np.ndarray, radii: np.ndarray) -> float:
         for j in range(i + 1, len(radii)):
             if radii[i] + radii[j] <= best:
                 break
-            square = (
-                (xyz[0, i] - xyz[0, j]) ** 2 + (xyz[1, i] - xyz[1, j]) ** 2 + (xyz[2, i] - xyz[2, j]) ** 2
-            )
+            square = (xyz[0, i] - xyz[0, j]) ** 2 + (xyz[1, i] - xyz[1, j]) ** 2 + (xyz[2, i] - xyz[2, j]) ** 2
             farthest = max(farthest, square)
         best = max(best, np.sqrt(farthest))
     return best

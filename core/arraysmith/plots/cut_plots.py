@@ -12,7 +12,7 @@ from arraysmith.analysis.cuts import Cut, cut_through, telling_turn
 from arraysmith.design import Analysed
 from arraysmith.directions import Direction, direction_of
 from arraysmith.plots.maps import point_and_read
-from arraysmith.plots.style import LINE_COLOURS, SIDELOBE_COLOUR, Display, Drawing, add_legend
+from arraysmith.plots.style import LINE_COLOURS, Display, Drawing, add_legend
 
 
 def _cut(analysed: Analysed, turn: float, span: float) -> Cut:
@@ -24,9 +24,7 @@ def _span(designs: Sequence[Analysed], display: Display) -> float:
     """By default all that is not a mirror image, unless the lobes would merge into a band."""
     metrics = [analysed.metrics for analysed in designs]
     broadside = all(m.shape in ("flat", "line") and m.beam_theta_deg < 1 for m in metrics)
-    return display.cut_span or min(
-        90.0 if broadside else 180.0, 100 * max(m.hpbw_min_deg or 360 for m in metrics)
-    )
+    return display.cut_span or min(90.0 if broadside else 180.0, 100 * max(m.hpbw_min_deg or 360 for m in metrics))
 
 
 def _principal_cuts(analysed: Analysed, display: Display, span: float) -> dict[str, Cut]:
@@ -37,7 +35,8 @@ def _principal_cuts(analysed: Analysed, display: Display, span: float) -> dict[s
         labels = [f"φ = {turn % 360:g}°", f"φ = {(turn + 90) % 360:g}°"]
     else:
         labels = [f"Turned {turn:g}°", f"Turned {turn + 90:g}°"] if turn else ["Elevation cut", "Azimuth cut"]
-    return {label: _cut(analysed, turn + extra, span) for label, extra in zip(labels, (0, 90), strict=True)}
+    found = {label: _cut(analysed, turn + extra, span) for label, extra in zip(labels, (0, 90), strict=True)}
+    return {label: cut for label, cut in found.items() if np.ptp(cut.level_db) > 1e-3} or found
 
 
 def _readable(axes: Axes, cuts: Sequence[Cut], degrees_per_unit: float) -> None:
@@ -73,30 +72,36 @@ def _lines(axes: Axes, cuts: Sequence[Cut], floor: float, scale: float) -> tuple
     return lines, max(float(cut.level_db.max()) for cut in cuts) - 0.03 * floor
 
 
-def _cartesian(
-    axes: Axes, cuts: Sequence[Cut], labels: list[str], floor: float, sidelobe: float | None = None
-) -> None:
+def _cartesian(axes: Axes, cuts: Sequence[Cut], labels: list[str], floor: float, sidelobe: float | None = None) -> None:
     lines, top = _lines(axes, cuts, floor, 1.0)
     if sidelobe is not None:
-        lines.append(axes.axhline(sidelobe, color=SIDELOBE_COLOUR, lw=0.9, ls="--"))
+        lines.append(axes.axhline(sidelobe, color="#8a8f98", lw=0.9, ls="--"))
         labels = [*labels, "Peak sidelobe"]
     span = cuts[0].angles_deg[-1]
     axes.set(xlim=(-span, span), ylim=(floor, top), xlabel="Angle from the beam (°)", ylabel="Level (dB)")
     axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 10]))
     axes.grid(True)
-    add_legend(axes, lines, labels, loc="upper right", ncols=1 + len(lines) // 7)
+    add_legend(
+        axes,
+        lines,
+        labels,
+        loc="lower center" if sidelobe is None else "upper right",
+        ncols=1 + len(lines) // 7,
+    )
 
 
 def _polar(axes: Any, cuts: Sequence[Cut], floor: float) -> list[Any]:
     lines, top = _lines(axes, cuts, floor, 180 / np.pi)
     axes.set_theta_zero_location("N")
     axes.set_theta_direction(-1)
-    axes.set_thetagrids(
-        range(0, 360, 45), [f"{(a + 135) % 360 - 135}°".replace("-", "−") for a in range(0, 360, 45)]
-    )
+    axes.set_thetagrids(range(0, 360, 45), [f"{(a + 135) % 360 - 135}°".replace("-", "−") for a in range(0, 360, 45)])
     axes.set_ylim(floor, top)
     levels = [level for level in MaxNLocator(4).tick_values(floor, 0) if floor < level < 0]
-    axes.set_rgrids(levels, [f"{level:g} dB".replace("-", "−") for level in levels], angle=157)
+    axes.set_rgrids(
+        levels,
+        [f"{level:g} dB".replace("-", "−") * bool(level == levels[len(levels) // 2]) for level in levels],
+        angle=113,
+    )
     axes.tick_params(axis="x", pad=0)
     return lines
 

@@ -47,9 +47,7 @@ def _graph(axes: Axes, graph: Graph) -> None:
 
 def _series(axes: Axes, line: Series, colour: str) -> Any:
     if line.style == "bars":
-        return axes.bar(
-            line.x, line.y, np.ptp(line.x) / max(len(line.x) - 1, 1) or 1, color=colour, alpha=0.75
-        )
+        return axes.bar(line.x, line.y, np.ptp(line.x) / max(len(line.x) - 1, 1) or 1, color=colour, alpha=0.75)
     return axes.plot(line.x, line.y, color=colour, lw=1.1, **_STYLES[line.style])[0]
 
 
@@ -57,8 +55,9 @@ def with_convergence(drawing: Drawing, curve: Graph) -> Drawing:
     """A view with a running search's curve beside it."""
 
     def draw(figure: Figure) -> None:
-        left: Any
-        left, right = figure.subfigures(1, 2, width_ratios=(3, 2), facecolor="none")
+        grid = figure.add_gridspec(1, 2, width_ratios=(3, 2))
+        left: Any = figure.add_subfigure(grid[0], facecolor="none")
+        right = figure.add_subfigure(grid[1], facecolor="none")
         drawing(left)
         _graph(right.add_subplot(), curve)
 

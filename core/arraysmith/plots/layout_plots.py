@@ -1,5 +1,6 @@
 """The layout in 2-D, and its spatial-frequency coverage."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,6 @@ from arraysmith.pattern.geometry import geometry_of
 from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
-   
     Display,
     Drawing,
     add_legend,
@@ -38,9 +38,7 @@ def projection(array: Array) -> tuple[list[int], float, str]:
     return [axis for axis in range(3) if axis != hidden], *length_unit(array.wavelength, float(extents.max()))
 
 
-def element_colours(
-    weights: np.ndarray, display: Display
-) -> tuple[np.ndarray, Any, tuple[float, float], str]:
+def element_colours(weights: np.ndarray, display: Display) -> tuple[np.ndarray, Any, tuple[float, float], str]:
     """Values, colour map, limits and title."""
     if display.colour == "phase":
         return np.degrees(np.angle(weights)), PHASE_COLOURS, (-180, 180), "Phase (°)"
@@ -59,18 +57,10 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
         axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()
         axes.set_gid("layout")
         size = float(np.clip(0.8 * (figure.bbox.height / figure.dpi * 36) ** 2 / len(array), 0.5, 45))
-        edge = {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
-        dots = axes.scatter(
-            *points[enabled].T,
-            size,
-            values,
-            cmap=colours,
-            vmin=limits[0],
-            vmax=limits[1],
-            rasterized=len(array) > 5000,
-            **edge,
-        )
-        axes.scatter(*points[~enabled].T, size, "#8a8f98", marker="x", linewidths=1)
+        (x, y), outline = points.T, {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
+        dots = axes.scatter(x[enabled], y[enabled], size, values, cmap=colours, rasterized=len(array) > 5000)
+        dots.set(clim=limits, **outline)
+        axes.scatter(x[~enabled], y[~enabled], size, "#8a8f98", marker="x", linewidths=1)
         axes.set_aspect("equal", "datalim")
         axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
         axes.format_coord = lambda x, y: f"{'xyz'[shown[0]]} {x:.4g} {unit}, {'xyz'[shown[1]]} {y:.4g} {unit}"  # type: ignore[method-assign]
@@ -112,9 +102,7 @@ def coverage(analysed: Analysed, display: Display) -> Drawing:
     middle = np.array(counts.shape) // 2
     counts[tuple(middle)] = 1  # The zero baseline would swamp the scale.
     half = 0
-    while (
-        half < middle.max() and counts[tuple(slice(max(m - half - 1, 0), m + half + 2) for m in middle)].all()
-    ):
+    while half < middle.max() and counts[tuple(slice(max(m - half - 1, 0), m + half + 2) for m in middle)].all():
         half += 1
     edges = np.unique(np.rint(np.geomspace(1, counts.max() + 1, 9)))
 
@@ -135,10 +123,10 @@ def coverage(analysed: Analysed, display: Display) -> Drawing:
             cmap=colours,
             norm=BoundaryNorm(edges, 256), aspect="equal" if middle.all() else "auto",
         )  # fmt: skip
-        frame = axes.add_patch(
-            Rectangle(tuple(-free), 2 * free[0], 2 * free[1], fill=False, color=BEAM_COLOUR, lw=1)
-        )
-        figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label="Multiplicity", format="%d")
+        frame = axes.add_patch(Rectangle(tuple(-free), 2 * free[0], 2 * free[1], fill=False, color=BEAM_COLOUR, lw=1))
+        bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label="Multiplicity")
+        bands = [f"{low:.0f}" + f"–{high - 1:.0f}" * bool(high > low + 1) for low, high in pairwise(edges)]
+        bar.set_ticks(((edges[1:] + edges[:-1]) / 2).tolist(), labels=bands)
         kind = "distinct baselines" if found.exact else f"cells of {step[0]:.3g} {unit} covered"
         axes.set(
             xlabel=f"Baseline u ({unit})",

@@ -40,13 +40,13 @@ def point_and_read(
     axes.direction_at = towards  # type: ignore[attr-defined]
 
 
-def _image(axes: Axes, ratio: np.ndarray, extent: tuple[float, ...], display: Display, **style: Any) -> None:
+def _image(
+    axes: Axes, ratio: np.ndarray, extent: tuple[float, float, float, float], display: Display, **style: Any
+) -> None:
     in_db = display.scale == "dB"
     limits = {"vmin": display.floor, "vmax": 0} if in_db else {"vmin": 0, "vmax": 1}
     values = decibels(ratio, display.floor) if in_db else ratio
-    image = axes.imshow(
-        values, extent=extent, cmap=LEVEL_COLOURS, interpolation_stage="data", **limits, **style
-    )
+    image = axes.imshow(values, extent=extent, cmap=LEVEL_COLOURS, interpolation_stage="data", **limits, **style)
     axes.figure.colorbar(
         image,
         cax=axes.inset_axes((1.015, 0, 0.035 if "aspect" not in style else 0.014, 1)),
@@ -66,11 +66,7 @@ def _mark(axes: Axes, places: dict[str, tuple[float, float]], **placement: Any) 
 
 
 def _undersampled(analysed: Analysed, step: float) -> str:
-    return (
-        " (lobes are finer than this map; the figures are exact)"
-        if analysed.metrics.aperture_wl * step > 1
-        else ""
-    )
+    return " (lobes are finer than this map; the figures are exact)" if analysed.metrics.aperture_wl * step > 1 else ""
 
 
 def azimuth_elevation_map(analysed: Analysed, display: Display) -> Drawing:
@@ -116,16 +112,10 @@ def uv_map(analysed: Analysed, display: Display) -> Drawing:
     ratio[visible] = np.abs(field) / beam_level(analysed)
 
     def towards(x: float, y: float) -> Direction | None:
-        return (
-            direction_of(np.array([x, y, side * np.sqrt(1 - x * x - y * y)]) @ basis)
-            if x * x + y * y <= 1
-            else None
-        )
+        return direction_of(np.array([x, y, side * np.sqrt(1 - x * x - y * y)]) @ basis) if x * x + y * y <= 1 else None
 
     def read(x: float, y: float) -> str:
-        row, column = (
-            int(np.clip(round((t / reach + 1) * (_UV_SIDE - 1) / 2), 0, _UV_SIDE - 1)) for t in (y, x)
-        )
+        row, column = (int(np.clip(round((t / reach + 1) * (_UV_SIDE - 1) / 2), 0, _UV_SIDE - 1)) for t in (y, x))
         direction = towards(x, y)
         where = "θ {:.1f}°, φ {:.1f}°".format(*direction) if direction else "not visible"
         return f"u {x:.3f}, v {y:.3f} ({where})" + (
@@ -138,9 +128,7 @@ def uv_map(analysed: Analysed, display: Display) -> Drawing:
         axes.add_patch(Circle((0, 0), 1, fill=False, color="white" if continues else "grey", lw=1))
         if sector := analysed.design.figures.get("scan_sector_deg"):
             axes.add_patch(
-                Circle(
-                    (0, 0), 1 + np.sin(np.radians(float(sector))), fill=False, color="white", lw=1, ls="--"
-                )
+                Circle((0, 0), 1 + np.sin(np.radians(float(sector))), fill=False, color="white", lw=1, ls="--")
             )
         axes.set(xlabel="u (direction cosine)", ylabel="v (direction cosine)")
         axes.set_title("Inside the circle is visible" + _undersampled(analysed, 2 * reach / _UV_SIDE))

@@ -1,9 +1,5 @@
 """The 3-D view: elements and pattern in two linked viewports, updated in place."""
 
-import ctypes.util
-import io
-import os
-import sys
 from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
@@ -12,12 +8,11 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pyvista
-from vtkmodules.vtkCommonCore import VTK_FONT_FILE, vtkObject
+from vtkmodules.vtkCommonCore import VTK_FONT_FILE
 from vtkmodules.vtkRenderingAnnotation import vtkScalarBarActor
 from vtkmodules.vtkRenderingCore import vtkBillboardTextActor3D, vtkTextActor
 
 from arraysmith.directions import decibels, small_circle
-from arraysmith.errors import InputError
 from arraysmith.plots.layout_plots import element_colours
 from arraysmith.plots.style import (
     BEAM_COLOUR,
@@ -79,9 +74,11 @@ class Scene:
         circles = [small_circle(axis, np.pi / 2, np.linspace(0, 2 * np.pi, 97)) for axis in np.eye(3)]
         self._outline = [self._stroke(circle) for circle in circles]
         self._bars = [self._bar(actor) for actor in (self._dots_actor, self._surface_actor)]
+        self._titles = [self._caption(None), self._caption(None)]  # A bar's own title runs into its labels.
+        for title in self._titles:
+            title.GetTextProperty().SetJustificationToCentered()
         self._pins = [
-            self._actor(color=colour, line_width=2 * zoom, lighting=False)
-            for colour in (BEAM_COLOUR, SIDELOBE_COLOUR)
+            self._actor(color=colour, line_width=2 * zoom, lighting=False) for colour in (BEAM_COLOUR, SIDELOBE_COLOUR)
         ]
         self._captions = [self._caption(colour) for colour in (BEAM_COLOUR, "#d97c00")]
         self._scale_caption = self._caption(None)
@@ -91,11 +88,13 @@ class Scene:
             self._chosen_actor,
             *self._outline,
             self._bars[0],
+            self._titles[0],
             self._scale_caption,
         ]
         self._pattern_props = [
             self._surface_actor,
             self._bars[1],
+            self._titles[1],
             *(actor for _, actor in self._pins),
             *self._captions,
         ]
@@ -143,9 +142,8 @@ class Scene:
         bar.SetNumberOfLabels(5)
         bar.SetLabelFormat("{:.3g}" if pyvista.vtk_version_info >= (9, 6) else "%.3g")
         bar.UnconstrainedFontSizeOn()
-        bar.SetVerticalTitleSeparation(round(5 * self.zoom))
-        bar.SetBarRatio(0.22)
-        self._lettered(bar.GetTitleTextProperty())
+        bar.SetBarRatio(0.35)
+        bar.SetTextPad(round(2 * self.zoom))
         self._lettered(bar.GetLabelTextProperty())
         return bar
 
@@ -181,9 +179,7 @@ class Scene:
         if self._surface.n_points == len(points):
             self._surface.points[:] = points
         else:
-            self._surface.copy_from(
-                pyvista.PolyData.from_regular_faces(points, quads(*model.ratio.shape)), deep=False
-            )
+            self._surface.copy_from(pyvista.PolyData.from_regular_faces(points, quads(*model.ratio.shape)), deep=False)
         self._surface.point_data["value"] = values
         in_db = display.scale == "dB"
         self._colour(
@@ -202,7 +198,7 @@ class Scene:
         self._colour(0, self._dots_actor, colours, limits, title)
         dimensions = {"volume": 2.6, "flat": 2.0}.get(model.analysed.metrics.shape, 1.3)
         self._dots_actor.prop.point_size = self.zoom * float(
-            np.clip(65 / len(values) ** (1 / dimensions), 1.5, 11)
+            np.clip((65 if dimensions > 2 else 85) / len(values) ** (1 / dimensions), 1.5, 11)
         )
         self._chosen_actor.prop.point_size = self._dots_actor.prop.point_size + 6 * self.zoom
         for circle in self._outline:
@@ -224,16 +220,14 @@ class Scene:
                 direction, ratio = model.marks[index]
                 start = float(_reach(ratio, display))
                 tip = direction * max(start + 0.12, 1.05)
-                mesh.copy_from(
-                    pyvista.PolyData(np.array([direction * start, tip]), lines=[2, 0, 1], verts=[1, 1])
-                )
+                mesh.copy_from(pyvista.PolyData(np.array([direction * start, tip]), lines=[2, 0, 1], verts=[1, 1]))
                 actor.prop.point_size, actor.prop.render_points_as_spheres = 9 * self.zoom, True
 
     def _colour(self, bar: int, actor: Any, colours: Any, limits: tuple[float, float], title: str) -> None:
         mapper = actor.mapper
-        if self._bars[bar].GetTitle() != title:
+        if self._titles[bar].GetInput() != title:
             mapper.lookup_table.cmap = colours
-            self._bars[bar].SetTitle(title)
+            self._titles[bar].SetInput(title)
         mapper.scalar_visibility = True
         mapper.InterpolateScalarsBeforeMappingOn()
         mapper.scalar_range = mapper.lookup_table.scalar_range = limits
@@ -247,15 +241,9 @@ class Scene:
         if self.model is None or self._arranged == "pattern":
             return None
         width, height = self.left.GetSize()
-        matrix = self.left.GetActiveCamera().GetCompositeProjectionTransformMatrix(
-            width / max(height, 1), -1, 1
-        )
-        projected = (
-            np.c_[self.model.points, np.ones(len(self.model.points))] @ pyvista.array_from_vtkmatrix(matrix).T
-        )
-        distances = np.linalg.norm(
-            (projected[:, :2] / projected[:, 3:] + 1) / 2 * (width, height) - (x, y), axis=1
-        )
+        matrix = self.left.GetActiveCamera().GetCompositeProjectionTransformMatrix(width / max(height, 1), -1, 1)
+        projected = np.c_[self.model.points, np.ones(len(self.model.points))] @ pyvista.array_from_vtkmatrix(matrix).T
+        distances = np.linalg.norm((projected[:, :2] / projected[:, 3:] + 1) / 2 * (width, height) - (x, y), axis=1)
         return int(distances.argmin()) if distances.min() < 10 * self.zoom else None
 
     def _arrange(self, show: str) -> None:
@@ -266,9 +254,7 @@ class Scene:
         self.left.SetViewport(0, 0, 0.5 if apart else 1, 1)
         self.right.SetDraw(apart)
         self.right.SetInteractive(apart)
-        left = self._element_props * (show != "pattern") + self._pattern_props * (
-            show in ("together", "pattern")
-        )
+        left = self._element_props * (show != "pattern") + self._pattern_props * (show in ("together", "pattern"))
         for renderer, props in (
             (self.left, left + self._axes[0]),
             (self.right, self._pattern_props * apart + self._axes[1]),
@@ -286,6 +272,7 @@ class Scene:
         for row, caption in enumerate(self._captions):
             caption.SetPosition(line / 2, height - line * (row + 0.5 + together))
         share = min(240 * self.zoom / width, 0.38 if together else 0.75)
-        for bar, middle in zip(self._bars, (0.25, 0.75) if together else (0.5, 0.5), strict=True):
+        for bar, title, middle in zip(self._bars, self._titles, (0.25, 0.75) if together else (0.5, 0.5), strict=True):
             bar.SetPosition(middle - share / 2, 4 * self.zoom / height)
-            bar.SetPosition2(share, min(46 * self.zoom / height, 0.5))
+            bar.SetPosition2(share, min(26 * self.zoom / height, 0.5))
+            title.SetPosition(middle * width, 47 * self.zoom)

@@ -18,9 +18,7 @@ from arraysmith.plots.style import Display, Theme
 from arraysmith.plots.surface import Model
 
 
-def scene_picture(
-    model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None
-) -> bytes:
+def scene_picture(model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None) -> bytes:
     """A PNG, rendered off screen."""
     from PIL import Image
 
@@ -38,9 +36,7 @@ def scene_picture(
         plotter.render_window.Render()
         buffer = io.BytesIO()
         Image.fromarray(
-            pyvista.plotting.utilities.regression.image_from_window(plotter.render_window, ignore_alpha=True)[
-                ..., :3
-            ]
+            pyvista.plotting.utilities.regression.image_from_window(plotter.render_window, ignore_alpha=True)[..., :3]
         ).save(buffer, "PNG")
         return buffer.getvalue()
     finally:
@@ -56,9 +52,7 @@ def _choose_opengl() -> None:
         if ctypes.util.find_library(library):
             os.environ["VTK_DEFAULT_OPENGL_WINDOW"] = window
             return
-    raise InputError(
-        "a 3-D picture needs a display, or the OSMesa library (on Debian: apt-get install libosmesa6)"
-    )
+    raise InputError("a 3-D picture needs a display, or the OSMesa library (on Debian: apt-get install libosmesa6)")
 
 
 def write_paraview(model: Model, display: Display, path: Path) -> None:

@@ -66,9 +66,7 @@ def length_unit(wavelength: float | None, typical_wl: float = 1.0) -> tuple[floa
 
 def add_legend(axes: "Axes", handles: list[Any], labels: list[str], **placement: Any) -> None:
     """Labels may be users' names, which must not be read as mathematics or hidden for an underscore."""
-    legend = axes.legend(
-        handles, ["·"] * len(labels), fontsize=8, framealpha=0.85, handlelength=1.4, **placement
-    )
+    legend = axes.legend(handles, ["·"] * len(labels), fontsize=8, framealpha=0.85, handlelength=1.4, **placement)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_parse_math(False)
         text.set_text(label if len(label) < 40 else f"{label[:38]}…")
@@ -82,9 +80,7 @@ def paint(figure: "Figure", drawing: Drawing, theme: Theme, font_size: float = 8
     drawing(figure)
     for axes in [*figure.axes, *(child for parent in figure.axes for child in parent.child_axes)]:
         axes.set_facecolor(theme.background)
-        axes.tick_params(
-            colors=theme.text, labelsize=font_size - 0.5, grid_color=theme.lines, grid_linewidth=0.5
-        )
+        axes.tick_params(colors=theme.text, labelsize=font_size - 0.5, grid_color=theme.lines, grid_linewidth=0.5)
         for spine in axes.spines.values():
             spine.set_color(theme.lines)
         for text in (

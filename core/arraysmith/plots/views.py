@@ -38,9 +38,7 @@ def picture(drawing: Drawing, extension: str, size: tuple[int, int], theme: Them
     figure = Figure(((size[0] + 1e-3) / dpi, (size[1] + 1e-3) / dpi), dpi)
     buffer = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", UserWarning
-        )  # Glyphs that the font lacks, and sizes too small to lay out.
+        warnings.simplefilter("ignore", UserWarning)  # Glyphs that the font lacks, and sizes too small to lay out.
         paint(figure, drawing, theme)
         figure.savefig(buffer, format=extension.lstrip("."), dpi=dpi)
     return buffer.getvalue()

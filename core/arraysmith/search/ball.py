@@ -171,10 +171,7 @@ def _follow(xyz: np.ndarray, k: np.ndarray, beam: np.ndarray, sigma: float) -> t
             lobes[0, index], lobes[1, index], lobes[2, index] = u[m], v[m], w[m]
             lobes[3, index] = math.atan2(imag, real) / (2 * np.pi)
             field[0, index], field[2, index], field[3, index], field[4, index] = level / count, dx, dy, dz
-            stride = (
-                min(count / (2 * np.pi * level), 0.06 / math.sqrt(dx * dx + dy * dy + dz * dz + 1e-20))
-                / sigma
-            )
+            stride = min(count / (2 * np.pi * level), 0.06 / math.sqrt(dx * dx + dy * dy + dz * dz + 1e-20)) / sigma
             a, b, c = a + stride * dx, b + stride * dy, c + stride * dz
             length = math.sqrt(a * a + b * b + c * c)
             fit = 1 / length if on_sphere else 2 / max(length, 2.0)
@@ -191,9 +188,7 @@ def _blockers(xyz: np.ndarray, x: float, y: float, z: float, clearance: float) -
 
 
 @inlined
-def _with_element(
-    lobes: np.ndarray, field: np.ndarray, m: int, at: Point, weights: Weights
-) -> tuple[np.float32, ...]:
+def _with_element(lobes: np.ndarray, field: np.ndarray, m: int, at: Point, weights: Weights) -> tuple[np.float32, ...]:
     """Column m of `field`, with one more element."""
     x, y, z = np.float32(at[0]), np.float32(at[1]), np.float32(at[2])
     cos, sin = cos_sin_32(x * lobes[0, m] + y * lobes[1, m] + z * lobes[2, m] - lobes[3, m])
@@ -210,9 +205,7 @@ def _with_element(
 @kernel
 def _add(lobes: np.ndarray, field: np.ndarray, at: Point, weights: Weights) -> None:
     for m in range(lobes.shape[1]):
-        field[0, m], field[1, m], field[2, m], field[3, m], field[4, m] = _with_element(
-            lobes, field, m, at, weights
-        )
+        field[0, m], field[1, m], field[2, m], field[3, m], field[4, m] = _with_element(lobes, field, m, at, weights)
 
 
 @kernel
@@ -222,13 +215,11 @@ def _cost_with(lobes: np.ndarray, field: np.ndarray, at: Point, weights: Weights
         a, b, c, d, e = _with_element(lobes, field, m, at, weights)
         excess = max(a * a + b * b + c * c + d * d + e * e - np.float32(1), np.float32(0))
         total += excess * excess
-    return total
+    return float(total)
 
 
 @kernel
-def _free_places(
-    xyz: np.ndarray, ball: tuple[float, float, float], wanted: int, state: np.ndarray
-) -> np.ndarray:
+def _free_places(xyz: np.ndarray, ball: tuple[float, float, float], wanted: int, state: np.ndarray) -> np.ndarray:
     radius, step, clearance = ball
     places, found = np.empty((wanted, 3)), 0
     for _ in range(min(40 * wanted, 20_000_000 // xyz.shape[1])):
@@ -259,7 +250,7 @@ def _anneal(
     nothing = np.float32(0)
     temperature *= (
         4
-        * weights[0]
+        * float(weights[0])
         * math.sqrt(weights[0] ** 2 + _cost_with(lobes, field, (0.0, 0.0, 0.0), (nothing, nothing)))
     )
     reach = max(0.4 * clearance, 1.5 * step, 0.05 * radius)
@@ -269,9 +260,7 @@ def _anneal(
         x0, y0, z0 = xyz[0, n], xyz[1, n], xyz[2, n]
         _add(lobes, field, (x0, y0, z0), (-weights[0], -weights[1]))
         xyz[0, n] = 1e9
-        best = _cost_with(lobes, field, (x0, y0, z0), weights) + temperature * math.log(
-            -math.log(1 - uniform(state))
-        )
+        best = _cost_with(lobes, field, (x0, y0, z0), weights) + temperature * math.log(-math.log(1 - uniform(state)))
         bx, by, bz = x0, y0, z0
         for trial in range(nearby + len(places)):
             if trial < nearby:
@@ -286,9 +275,7 @@ def _anneal(
             if _blockers(xyz, x, y, z, clearance):
                 continue
             tried += 1
-            cost = _cost_with(lobes, field, (x, y, z), weights) + temperature * math.log(
-                -math.log(1 - uniform(state))
-            )
+            cost = _cost_with(lobes, field, (x, y, z), weights) + temperature * math.log(-math.log(1 - uniform(state)))
             if cost < best:
                 best, bx, by, bz = cost, x, y, z
         xyz[0, n], xyz[1, n], xyz[2, n] = bx + 0.0, by + 0.0, bz + 0.0

@@ -55,9 +55,7 @@ def class_bound(rows: int, columns: int, members: int) -> float | None:
         if sums is None:
             return None
         coarse = np.abs(fft.rfft(sums, 4 * side))[:, 4:].max(axis=1)
-        bounds.append(
-            np.abs(fft.rfft(sums[coarse < 1.1 * coarse.min()], FINE * side))[:, FINE:].max(axis=1).min()
-        )
+        bounds.append(np.abs(fft.rfft(sums[coarse < 1.1 * coarse.min()], FINE * side))[:, FINE:].max(axis=1).min())
     return float(max(bounds) / members)
 
 
@@ -90,38 +88,34 @@ class HadamardChain:
             yield from self._search_one_set()
 
     def _search_one_set(self) -> Iterator[int]:
-        """Yields after each short piece of work; at the end, how many of the ensemble it ruled on."""
+        """After each short piece of work, yields how many of the ensemble it ruled on."""
         checkpoint()
         signs = self.supply.perfect(*self.shape)
-        cells = np.ascontiguousarray(
-            np.argwhere(signs == (1 if (signs == 1).sum() == self.members else -1)).T
-        )
+        cells = np.ascontiguousarray(np.argwhere(signs == (1 if (signs == 1).sum() == self.members else -1)).T)
         self.sets += 1
         limit = cut_limit = self.lowest * self.members * (1 - 1e-5)
         if self.bound and decibels(self.lowest / self.bound) < _NEAR_BOUND_DB and self.sets % 32:
             # So close to the bound, most of the effort goes to cuts that reach it.
             cut_limit = min(limit, self.bound * self.members * 10 ** (CLOSE_ENOUGH_DB / 20))
         sides = [
-            _good_forms(cells, forms, waves, cut_limit)
-            for forms, waves in zip(self.forms, self.waves, strict=True)
+            _good_forms(cells, forms, waves, cut_limit) for forms, waves in zip(self.forms, self.waves, strict=True)
         ]
         (first, xs, cuts_x, passed_x), (second, ys, cuts_y, passed_y) = sides
-        pair = 0
+        pairs = len(self.forms[0]) * len(self.forms[1]) * math.prod(self.shape)
+        share, pair = self.ensemble / pairs, 0  # Not every pair of forms is an automorphism.
+        yield round(share * (pairs - passed_x * passed_y))
         while pair < len(xs) * len(ys):
             checkpoint()
             limit = self.lowest * self.members * (1 - 1e-5)
+            before = pair
             pair, survived = _next_survivor((first, xs, cuts_x), (second, ys, cuts_y), self.grid, limit, pair)
             if survived:
                 present = np.zeros(self.shape, bool)
                 present[xs[(pair - 1) // len(ys)], ys[(pair - 1) % len(ys)]] = True
                 if (level := cell_sidelobe(present)) < self.lowest:
                     self.lowest = level
-                    self.best = Candidate(
-                        float(decibels(level)), lattice_array(present, self.spacing), present
-                    )
-            yield 0
-        pairs = len(self.forms[0]) * len(self.forms[1]) * math.prod(self.shape)
-        yield round(self.ensemble * (1 - (passed_x * passed_y - len(xs) * len(ys)) / pairs))
+                    self.best = Candidate(float(decibels(level)), lattice_array(present, self.spacing), present)
+            yield round(share * (pair - before))
 
 
 def lattice_array(present: np.ndarray, spacing: float) -> Array:
@@ -132,9 +126,7 @@ def _cut_waves(side: int) -> np.ndarray:
     """[sample, cos or sin, position] beyond the main lobe, the points midway between the DFT's first."""
     samples = np.arange(FINE, FINE * side // 2 + 1)
     coarseness = np.where(samples % FINE, samples & -samples, 0)
-    angles = (
-        2 * np.pi * np.outer(samples[np.argsort(-coarseness, kind="stable")], np.arange(side)) / (FINE * side)
-    )
+    angles = 2 * np.pi * np.outer(samples[np.argsort(-coarseness, kind="stable")], np.arange(side)) / (FINE * side)
     return np.stack([np.cos(angles), np.sin(angles)], axis=1).astype(np.float32)
 
 
@@ -190,7 +182,7 @@ def _cut_powers(
                 for x in range(side):
                     real += shifted[x] * waves[m, 0, x]
                     imag += shifted[x] * waves[m, 1, x]
-                highest = max(highest, real * real + imag * imag)
+                highest = max(highest, float(real * real + imag * imag))
                 if highest > limit * limit:
                     break
             else:
@@ -229,9 +221,7 @@ def _next_survivor(
             continue
         highest = np.float32(0)
         for line in range(rows // 2 + period // 2 + 1):
-            p, count = (
-                (_COARSE * line + _COARSE // 2, columns) if line < rows // 2 else (line - rows // 2, width)
-            )
+            p, count = (_COARSE * line + _COARSE // 2, columns) if line < rows // 2 else (line - rows // 2, width)
             work += 1
             if known[p] != i:  # The phases along x serve every partner.
                 known[p] = i
@@ -247,9 +237,7 @@ def _next_survivor(
                     real[q] += a * cos[y, q] - b * sin[y, q]
                     imag[q] += a * sin[y, q] + b * cos[y, q]
             for q in range(count):
-                highest = max(
-                    highest, (real[q] ** 2 + imag[q] ** 2) * (outside[q] if p < _COARSE else np.float32(1))
-                )
+                highest = max(highest, (real[q] ** 2 + imag[q] ** 2) * (outside[q] if p < _COARSE else np.float32(1)))
             if highest > limit * limit:
                 break
         else:

@@ -56,10 +56,7 @@ class LatinChain:
                 self.row = self.row if self.best else row
                 continue
             cost = self._sampled_sidelobe(cells) if self.goal == "sidelobe" else self._holes(cells)
-            if (
-                cost < self.lowest_cost + (0.05 if self.goal == "sidelobe" else 0)
-                and cost != self.lowest_cost
-            ):
+            if cost < self.lowest_cost + (0.05 if self.goal == "sidelobe" else 0) and cost != self.lowest_cost:
                 self.lowest_cost = min(self.lowest_cost, cost)
                 array = Array(in_plane(*cells.T) * self.spacing)
                 score = float(decibels(peak_sidelobe(array))) if self.goal == "sidelobe" else cost
@@ -79,9 +76,7 @@ class LatinChain:
             return np.insert(np.delete(row, first), second, row[first])
         multiplier = self.random.choice(self.multipliers) if move < 0.85 else 1
         others = np.sort((multiplier * row + self.random.integers(self.modulus)) % self.modulus)
-        return others[
-            row.argsort().argsort()
-        ]  # Another equivalent, with the same pattern of long and short gaps.
+        return others[row.argsort().argsort()]  # Another equivalent, with the same pattern of long and short gaps.
 
     def _holes(self, cells: np.ndarray) -> float:
         """Of two equal coverages, the smaller lattice wins."""
@@ -96,6 +91,4 @@ class LatinChain:
         row, column = np.rint(chart_tops(levels, 1 / math.sqrt(len(cells)))).astype(int)
         radius = np.hypot(row, np.minimum(column, side - column))
         seen = (radius > 1) & (radius <= self.spacing * side + 1)
-        return float(
-            decibels(levels[np.clip(row[seen], 0, len(levels) - 1), column[seen] % side].max(initial=0))
-        )
+        return float(decibels(levels[np.clip(row[seen], 0, len(levels) - 1), column[seen] % side].max(initial=0)))

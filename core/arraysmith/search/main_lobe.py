@@ -41,8 +41,6 @@ def _half_power(xy: np.ndarray, azimuths: np.ndarray) -> np.ndarray:
             excess = real * real + imag * imag - count * count / 2
             if abs(excess) < 1e-9 * count * count or radius > 2:
                 break
-            radius += min(
-                excess / max(-4 * np.pi * (real * real_slope + imag * imag_slope), 1e-9), 0.3 * radius
-            )
+            radius += min(excess / max(-4 * np.pi * (real * real_slope + imag * imag_slope), 1e-9), 0.3 * radius)
         radii[index] = min(radius, 1.0)
     return radii

@@ -43,11 +43,7 @@ class Ball:
             checkpoint()
             placed = _try_points(*shape, _TRIES_AT_ONCE, state, cells, links, points, placed)
             tries += _TRIES_AT_ONCE
-        if (
-            placed < count
-            and self.grid_step
-            and (2 * self.radius / self.grid_step + 1) ** 3 < _MOST_NODES_TO_SWEEP
-        ):
+        if placed < count and self.grid_step and (2 * self.radius / self.grid_step + 1) ** 3 < _MOST_NODES_TO_SWEEP:
             placed = _try_points(*shape, 0, state, cells, links, points, placed)
         return points[:placed]
 
@@ -120,9 +116,7 @@ def _try_points(
             index = (near + 13) % 27  # The point's own cell first: it most often decides.
             n = cells[i + index % 3 - 1, j + index // 3 % 3 - 1, k + index // 9 - 1]
             while n >= 0 and free:
-                free = (points[n, 0] - x) ** 2 + (points[n, 1] - y) ** 2 + (
-                    points[n, 2] - z
-                ) ** 2 >= clearance**2
+                free = (points[n, 0] - x) ** 2 + (points[n, 1] - y) ** 2 + (points[n, 2] - z) ** 2 >= clearance**2
                 n = links[n]
             if not free:
                 break

@@ -36,9 +36,7 @@ class Rings:
 
     def positions(self) -> np.ndarray:
         radius, angle = self.polar()
-        return np.vstack(
-            [np.zeros((int(self.centre), 3)), in_plane(radius * np.cos(angle), radius * np.sin(angle))]
-        )
+        return np.vstack([np.zeros((int(self.centre), 3)), in_plane(radius * np.cos(angle), radius * np.sin(angle))])
 
     def least_radii(self, spacing: float) -> np.ndarray:
         """At which neighbours on a ring, and the centre element, are `spacing` apart."""
@@ -62,17 +60,13 @@ class RingChain:
         self._consider(start, 0)
         self._consider(self._shaken(start, 0.0), 0)
         count = len(start.counts)
-        self.inner, self.outside = np.array(
-            [(i, j) for i in range(count) for j in range(i + 1, min(i + 4, count))]
-        ).T
+        self.inner, self.outside = np.array([(i, j) for i in range(count) for j in range(i + 1, min(i + 4, count))]).T
         self.repeat = 2 * np.pi / np.lcm(start.counts[self.inner], start.counts[self.outside])
         self.sector = 2 * np.pi / math.lcm(int(np.gcd.reduce(start.counts)), 2)
 
     def step(self, progress: float) -> int:
         strength = 0.0 if self.random.random() < 0.3 else self.random.random() ** 2 * (1 - 0.8 * progress)
-        polished, evaluations = self._polished(
-            self._shaken(self.current, strength) if strength else self.current
-        )
+        polished, evaluations = self._polished(self._shaken(self.current, strength) if strength else self.current)
         self._consider(polished, 0.3 * (1 - progress) * self.random.exponential())
         return evaluations
 
@@ -80,20 +74,14 @@ class RingChain:
         """The free room is shared out among the gaps anew, so the spacing always holds."""
         packed, count = rings.packed(self.spacing), len(rings.counts)
         room = np.maximum(np.diff(np.r_[0, rings.radii - packed]), 1e-9)
-        room = (1 - strength) * room / room.sum() + strength * self.random.dirichlet(
-            np.linspace(0.3, 1.5, count)
-        )
+        room = (1 - strength) * room / room.sum() + strength * self.random.dirichlet(np.linspace(0.3, 1.5, count))
         radii = packed + np.cumsum(room) * max(self.outer - packed[-1], 0)
-        turns = (
-            self.random.uniform(-np.pi, np.pi, count) / rings.counts * (self.random.random(count) < strength)
-        )
+        turns = self.random.uniform(-np.pi, np.pi, count) / rings.counts * (self.random.random(count) < strength)
         return replace(rings, radii=np.r_[radii[:-1], self.outer], angles=rings.angles + turns)
 
     def _consider(self, rings: Rings, allowance: float) -> None:
         positions = rings.positions()
-        if (np.diff(rings.radii) <= 0).any() or (
-            smallest_separation(positions) or 0
-        ) < self.spacing / _MARGIN - 1e-12:
+        if (np.diff(rings.radii) <= 0).any() or (smallest_separation(positions) or 0) < self.spacing / _MARGIN - 1e-12:
             return
         sources, array = Sources(positions, np.ones(len(positions))), Array(positions)
         azimuths = np.linspace(0, np.pi, 24, endpoint=False)
@@ -115,9 +103,7 @@ class RingChain:
         bands = min(_MOST_BANDS, math.ceil(30 * self.outer) + 8)
         sines = np.linspace(first, 1, bands * math.ceil(12 * self.outer / bands))
         azimuths = np.linspace(0, self.sector, math.ceil(4 * self.outer * self.sector) + 4, endpoint=False)
-        samples = in_plane(np.outer(sines, np.cos(azimuths)), np.outer(sines, np.sin(azimuths))).reshape(
-            bands, -1, 3
-        )
+        samples = in_plane(np.outer(sines, np.cos(azimuths)), np.outer(sines, np.sin(azimuths))).reshape(bands, -1, 3)
         unit = 10 ** (min(self.score, -10) / 20) * len(positions)
         # Variables: the radii but the outer one, each ring's turn as an arc, and the level in `unit`s.
         arms = start.radii

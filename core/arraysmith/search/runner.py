@@ -62,9 +62,7 @@ class Outcome:
     convergence: Graph
 
     def attach(self, result: Result) -> Result:
-        return replace(
-            result, figures=result.figures | self.figures, graphs=[self.convergence, *result.graphs]
-        )
+        return replace(result, figures=result.figures | self.figures, graphs=[self.convergence, *result.graphs])
 
 
 def run_search(
@@ -113,9 +111,7 @@ def run_search(
         if math.isfinite(goal):
             lines.append(series("Bound", [0, elapsed], [goal, goal], "dashed"))
         figures = {"search_time_s": elapsed, "candidates_per_second": round(sum(tried) / elapsed)}
-        return Outcome(
-            best, figures, Graph(title="Convergence", x_label="Time (s)", y_label=score_name, series=lines)
-        )
+        return Outcome(best, figures, Graph(title="Convergence", x_label="Time (s)", y_label=score_name, series=lines))
 
     fractions = [0.0] * count
     history: list[tuple[float, float]] = []

@@ -44,7 +44,7 @@ def _cost_with(field: np.ndarray, waves: np.ndarray, orbit: int, sign: np.float3
             real, imag = field[0, m] + sign * waves[orbit, 0, m], field[1, m] + sign * waves[orbit, 1, m]
             excess = max(real * real + imag * imag - _ONE, _ZERO)
             part += excess * excess
-        total += part
+        total += float(part)
         if total > ceiling:
             break
     return total
@@ -59,7 +59,7 @@ def _cost_and_top(field: np.ndarray) -> tuple[float, float]:
     top = _ZERO
     for m in range(field.shape[1]):
         top = max(top, field[0, m] ** 2 + field[1, m] ** 2)
-    return cost, top
+    return cost, float(top)
 
 
 @inlined

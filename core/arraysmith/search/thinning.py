@@ -13,8 +13,8 @@ from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.sources import Sources
 from arraysmith.search.main_lobe import half_power_radii, sidelobe_radii, width_deg
 from arraysmith.search.randomness import stream
-from arraysmith.search.swaps import orbit_waves, tabu_moves
 from arraysmith.search.runner import Candidate
+from arraysmith.search.swaps import orbit_waves, tabu_moves
 
 # The cost is the squared excess of the power over a threshold, which lies one of these shares below the top.
 # Which is best depends on the problem, so each chain mostly uses the one that has served it best of late.
@@ -69,9 +69,7 @@ class Problem:
         """The exact figure. Scanning brings in the ring beyond the horizon, as stretching the array would."""
         edge = self.edge(array.positions[:, :2])
         edge = in_plane(*edge[np.hypot(*edge.T) < self.reach].T)
-        shoulder = np.abs(array_factor(Sources(array.positions, np.ones(len(array))), edge)).max(
-            initial=0
-        ) / len(array)
+        shoulder = np.abs(array_factor(Sources(array.positions, np.ones(len(array))), edge)).max(initial=0) / len(array)
         return max(peak_sidelobe(Array(array.positions * self.reach)), float(shoulder))
 
     @cached_property
@@ -79,7 +77,7 @@ class Problem:
         """(u, v) over half the disc, rim included, and a flag on a sparse subset that screens swaps."""
         extents = np.maximum(np.ptp(self.nodes, axis=0), 1.0) * self.reach
         if self.is_line:
-            density = 32
+            density = 32.0
             u = np.linspace(0, self.reach, math.ceil(density * extents[0]) + 1)
             return np.c_[u, 0 * u], np.arange(len(u)) % 8 == 0
         density = float(np.clip(math.sqrt(_WANTED_SAMPLES / (1.6 * extents.prod())), 4, 12))
@@ -88,12 +86,8 @@ class Problem:
         inside = (i / rows) ** 2 + (j / columns) ** 2 < 1
         turn = np.linspace(0, np.pi / (1 + self.quadrant), math.ceil(np.pi * max(rows, columns)))
         stride = 3 if density > 8 else 2
-        screening = np.r_[
-            (i % stride == 0)[inside] & (j % stride == 0)[inside], np.arange(len(turn)) % stride**2 == 0
-        ]
-        return np.r_[
-            np.c_[i / rows, j / columns][inside], np.c_[np.cos(turn), np.sin(turn)]
-        ] * self.reach, screening
+        screening = np.r_[(i % stride == 0)[inside] & (j % stride == 0)[inside], np.arange(len(turn)) % stride**2 == 0]
+        return np.r_[np.c_[i / rows, j / columns][inside], np.c_[np.cos(turn), np.sin(turn)]] * self.reach, screening
 
 
 class ThinningChain:
@@ -124,9 +118,7 @@ class ThinningChain:
         if not top or self.on.all() or not self.on.any():
             return 0
         self.typical_top = min(0.8 * (self.typical_top or top) + 0.2 * top, 1.1 * top)
-        choice = (
-            self.random.integers(len(_DEPTHS)) if self.random.random() < _EXPLORING else self.merits.argmax()
-        )
+        choice = self.random.integers(len(_DEPTHS)) if self.random.random() < _EXPLORING else self.merits.argmax()
         threshold = self.typical_top * (1 - _DEPTHS[choice])
         active = np.arange(len(samples))
         if len(samples) > 1.5 * _WANTED_SAMPLES:
@@ -138,8 +130,7 @@ class ThinningChain:
             active = np.union1d(close, highest)
         active = active[np.lexsort((-levels[active], ~screening[active]))]
         used, unused = (
-            self.random.permutation(np.flatnonzero(self.on == state))[:_MOST_IN_PLAY]
-            for state in (True, False)
+            self.random.permutation(np.flatnonzero(self.on == state))[:_MOST_IN_PLAY] for state in (True, False)
         )
         playing = np.r_[used, unused]
         members, sizes, weight = self.members[playing], problem.sizes[playing], np.float32(1 / threshold)
@@ -166,9 +157,7 @@ class ThinningChain:
         self.on[playing] = on
         if math.isfinite(lowest := threshold * math.sqrt(lowest)):
             self.usual_lowest = 0.8 * (self.usual_lowest or lowest) + 0.2 * lowest
-            self.merits[choice] += 0.15 * (
-                np.clip(1 - lowest / self.usual_lowest, -0.05, 0.05) - self.merits[choice]
-            )
+            self.merits[choice] += 0.15 * (np.clip(1 - lowest / self.usual_lowest, -0.05, 0.05) - self.merits[choice])
         return tried
 
     def _sidelobe_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

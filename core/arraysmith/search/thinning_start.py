@@ -66,9 +66,7 @@ class Starts:
         wanted = count or max(total // 2, 2)
         near = min(max(wanted, len(problem.fixed), 2), total)
         self.count = next(
-            k
-            for k in sorted(range(near - 4, near + 5), key=lambda k: abs(k - wanted))
-            if k >= 2 and self._shares(k)
+            k for k in sorted(range(near - 4, near + 5), key=lambda k: abs(k - wanted)) if k >= 2 and self._shares(k)
         )
         if count and self.count != count:
             reason = (
@@ -78,9 +76,7 @@ class Starts:
             )  # fmt: skip
             raise InputError(f"{reason}; {self.count} is the nearest count that works", "elements")
         self.shares = self._shares(self.count) or {}
-        offsets = np.abs(problem.nodes[problem.orbits[:, 0]]) / np.maximum(
-            np.abs(problem.nodes).max(axis=0), 1e-12
-        )
+        offsets = np.abs(problem.nodes[problem.orbits[:, 0]]) / np.maximum(np.abs(problem.nodes).max(axis=0), 1e-12)
         self.radius_squared = (offsets**2).sum(axis=1)
         # The narrowest beam has its elements outermost, favouring the short side of an oblong grid.
         blends = [self._choose(offsets**2 @ (share, 1 - share)) for share in np.linspace(0.02, 0.98, 13)]
@@ -129,9 +125,7 @@ class Starts:
         on = used[problem.orbits[:, 0]]
         points = problem.points(on)
         if not (len(points) == len(start) == self.count and np.array_equal(points, problem.nodes[used])):
-            raise InputError(
-                "the design to continue from does not have this grid, count and constraints", "start"
-            )
+            raise InputError("the design to continue from does not have this grid, count and constraints", "start")
         if problem.beamwidth(on) > widest_deg:
             raise InputError(
                 f"the design to continue from has a wider beam: {problem.beamwidth(on):.4g}°", "max_beamwidth"

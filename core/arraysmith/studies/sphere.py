@@ -47,9 +47,7 @@ def study_sphere(parameters: SphereStudy, job: Job) -> Findings:
     if not parameters.elements:
         raise InputError("give at least one count", "elements")
     steps: list[Any] = parameters.grid_step or [None]
-    plan = list(
-        itertools.product(parameters.elements, steps, parameters.elevation or [90 - parameters.steer[0]])
-    )
+    plan = list(itertools.product(parameters.elements, steps, parameters.elevation or [90 - parameters.steer[0]]))
     cases: list[dict[str, Any]] = []
     samples = []
     for index, (count, step, elevation) in enumerate(plan):
@@ -106,9 +104,7 @@ def _findings(cases: list[dict[str, Any]], samples: list[list[float]], warnings:
             series("+ 1 standard deviation", x, mean + spread, "dashed"),
         ]
         lines.append(series("− 1 standard deviation", x, mean - spread, "dashed"))
-        graphs.append(
-            Graph(title="Mean peak sidelobe", x_label=_SWEPT[swept[0]], y_label=quantity, series=lines)
-        )
+        graphs.append(Graph(title="Mean peak sidelobe", x_label=_SWEPT[swept[0]], y_label=quantity, series=lines))
     trials = [
         [*(case[key] for key in _SWEPT), trial + 1, level]
         for case, levels in zip(cases, samples, strict=True)

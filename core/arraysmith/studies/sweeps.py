@@ -39,9 +39,7 @@ class ScanStudy(Parameters):
 
 
 class FrequencyStudy(Parameters):
-    start: float = option(
-        0.8, "From", "As a multiple of the working frequency.", unit="× f₀", ge=1e-3, le=1e3
-    )
+    start: float = option(0.8, "From", "As a multiple of the working frequency.", unit="× f₀", ge=1e-3, le=1e3)
     stop: float = option(1.2, "To", "As a multiple of the working frequency.", unit="× f₀", ge=1e-3, le=1e3)
     points: int = option(21, "Points", "Frequencies, evenly spaced.", ge=2, le=10_000)
     steering: Literal["phase", "delay"] = option(
@@ -70,9 +68,7 @@ def study_frequency(array: Array, parameters: FrequencyStudy, job: Job) -> Findi
     def retuned(ratio: float) -> tuple[Array, Direction]:
         tuned = array.replace(positions=array.positions * ratio, wavelength=None, aim=aim)
         if parameters.steering == "delay":
-            return tuned.replace(
-                weights=array.weights * phasors((1 - ratio) * (array.positions @ towards))
-            ), aim
+            return tuned.replace(weights=array.weights * phasors((1 - ratio) * (array.positions @ towards))), aim
         return tuned.replace(aim=squinted(array, towards, ratio)), aim
 
     ratios = np.linspace(parameters.start, parameters.stop, parameters.points)
@@ -127,9 +123,7 @@ def _sweep(
     ]
     figures = {
         "points": len(rows),
-        "worst_sidelobe_db": max(
-            (level for level in data["peak_sidelobe_db"] if level is not None), default=None
-        ),
+        "worst_sidelobe_db": max((level for level in data["peak_sidelobe_db"] if level is not None), default=None),
         "lowest_directivity_dbi": min(data["directivity_dbi"]),
         "largest_squint_deg": max(data["squint_deg"]),
         "sweep": [dict(zip(columns, row, strict=True)) for row in rows],

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.beam import find_beam
+from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.region import choose_region
 from arraysmith.analysis.sidelobes import find_sidelobes
 from arraysmith.analysis.sky import Sky
 from arraysmith.array import Array
 from arraysmith.directions import decibels
-from arraysmith.pattern.geometry import Geometry, geometry_of
 from arraysmith.job import Job
 from arraysmith.method import Findings, Method, Preset, Table
 from arraysmith.parameters import Parameters, option, seed_option
 from arraysmith.pattern.elements import with_fixed_normals
+from arraysmith.pattern.geometry import Geometry, geometry_of
 from arraysmith.studies.histogram import histogram
 
 _PERCENTILES = (5, 50, 95)
@@ -30,9 +30,7 @@ class ToleranceStudy(Parameters):
     )
     amplitude_error: float = option(0.0, "Amplitude error", "RMS, normal in dB.", unit="dB", ge=0, le=20)
     phase_error: float = option(0.0, "Phase error", "RMS, normal.", unit="°", ge=0, le=360)
-    position_error: float = option(
-        0.0, "Position error", "RMS along each axis, normal.", unit="λ", ge=0, le=10
-    )
+    position_error: float = option(0.0, "Position error", "RMS along each axis, normal.", unit="λ", ge=0, le=10)
     failed: float = option(0.0, "Failed elements", "The chance that each is dead.", unit="%", ge=0, le=99)
     trials: int = option(200, "Trials", "Arrays built with random errors.", ge=1, le=1_000_000)
     seed: int = seed_option()
@@ -56,9 +54,7 @@ def study_tolerance(array: Array, parameters: ToleranceStudy, job: Job) -> Findi
     array = with_fixed_normals(array).replace(aim=array.aim or (nominal.beam_theta_deg, nominal.beam_phi_deg))
     shape = geometry_of(array.positions)
     random = np.random.default_rng(parameters.seed)
-    is_random = any(
-        (parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed)
-    )
+    is_random = any((parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed))
     trials = parameters.trials if is_random else 1
     rows: list[list[Any]] = []
     while len(rows) < trials and not (job.stopped and rows):
@@ -96,9 +92,7 @@ METHOD = Method(
     parameters=ToleranceStudy,
     run=study_tolerance,
     presets={
-        "typical": Preset(
-            {"phase_bits": 6, "amplitude_error": 0.5, "phase_error": 5, "position_error": 0.01}
-        ),
+        "typical": Preset({"phase_bits": 6, "amplitude_error": 0.5, "phase_error": 5, "position_error": 0.01}),
         "failures": Preset({"failed": 5}),
         "3-bit": Preset({"phase_bits": 3}),
     },

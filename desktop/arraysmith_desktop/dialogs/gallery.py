@@ -21,7 +21,8 @@ class Gallery(QDialog):
         grid = QGridLayout(self)
         self.tiles: dict[str, QToolButton] = {}
         for index, (name, (title, description)) in enumerate(EXAMPLES.items()):
-            self.tiles[name] = tile = QToolButton(text=title, autoRaise=True)
+            self.tiles[name] = tile = QToolButton(autoRaise=True)
+            tile.setText(title)
             tile.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
             tile.setIcon(QIcon(str(example_file(name).with_suffix(".png"))))
             tile.setIconSize(QSize(300, 143))

@@ -39,12 +39,18 @@ _CONTROLS = {
 
 
 class _Scale(Parameters):
-    frequency: float | None = option(None, "Frequency", "Of radio waves.", unit="MHz", none="not given", ge=1e-6, le=1e12)
-    wavelength: float | None = option(None, "or wavelength", "For sound too.", unit="m", none="not given", ge=1e-12, le=1e12)
+    frequency: float | None = option(
+        None, "Frequency", "Of radio waves.", unit="MHz", none="not given", ge=1e-6, le=1e12
+    )
+    wavelength: float | None = option(
+        None, "or wavelength", "For sound too.", unit="m", none="not given", ge=1e-12, le=1e12
+    )
 
 
 class _Text(Parameters):
-    decimal: Literal["auto", "point", "comma"] = option("auto", "Decimal mark", "For numbers such as 1,234, which could be either.")
+    decimal: Literal["auto", "point", "comma"] = option(
+        "auto", "Decimal mark", "For numbers such as 1,234, which could be either."
+    )
     encoding: str = option("", "Encoding", "Of text that is not Unicode, such as cp1251.", none="auto")
     sheet: str = option("", "Sheet", "The name of a workbook's sheet.", none="first with a table")
 
@@ -69,7 +75,11 @@ class ImportDialog(QDialog):
         self.cells.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.roles: list[Choice] = []
         self.units: list[Choice] = []
-        self.summary, self.notes, self.error = Text(wraps=True), Text(tone="warning", wraps=True), Text(tone="error", wraps=True)
+        self.summary, self.notes, self.error = (
+            Text(wraps=True),
+            Text(tone="warning", wraps=True),
+            Text(tone="error", wraps=True),
+        )
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.buttons.accepted.connect(self.accept)
@@ -77,7 +87,20 @@ class ImportDialog(QDialog):
         self._file_title = Text("In the file", "faint")
         forms = row(column(self.scale, None), self.text)
         forms.setSpacing(24)
-        self.setLayout(column(forms, self._file_title, self.cells, Text("As understood", "faint"), self.understood, self.summary, self.notes, self.error, self.buttons, margin=12))
+        self.setLayout(
+            column(
+                forms,
+                self._file_title,
+                self.cells,
+                Text("As understood", "faint"),
+                self.understood,
+                self.summary,
+                self.notes,
+                self.error,
+                self.buttons,
+                margin=12,
+            )
+        )
         self._table: FoundTable | None = None
         self._task: Task | None = None
         self.scale.edited.connect(self._read)
@@ -92,9 +115,18 @@ class ImportDialog(QDialog):
     def _options(self) -> ReadOptions:
         scale, text = _Scale.checked(self.scale.values()), _Text.checked(self.text.values())
         wavelength = SPEED_OF_LIGHT / (1e6 * scale.frequency) if scale.frequency else scale.wavelength
-        columns = ",".join(str(Column(role.currentData(), unit.currentData())) for role, unit in zip(self.roles, self.units, strict=True))
+        columns = ",".join(
+            str(Column(role.currentData(), unit.currentData()))
+            for role, unit in zip(self.roles, self.units, strict=True)
+        )
         decimal = None if text.decimal == "auto" else text.decimal
-        return ReadOptions(wavelength, columns=columns if self._table else None, decimal=decimal, encoding=text.encoding.strip() or None, sheet=text.sheet or None)
+        return ReadOptions(
+            wavelength,
+            columns=columns if self._table else None,
+            decimal=decimal,
+            encoding=text.encoding.strip() or None,
+            sheet=text.sheet or None,
+        )
 
     def _read(self) -> None:
         self.document = None
@@ -113,7 +145,9 @@ class ImportDialog(QDialog):
             if isinstance(content, FoundTable):
                 return content
             if isinstance(content, Result):
-                content = Document(design_of(path.stem, replace(content, warnings=list(map(_for_people, content.warnings)))))
+                content = Document(
+                    design_of(path.stem, replace(content, warnings=list(map(_for_people, content.warnings))))
+                )
             return content, largest_separation(content.design.array.positions)
 
         self._task = self.worker.submit("files", Task(work, self._show, self._refuse))
@@ -134,7 +168,11 @@ class ImportDialog(QDialog):
 
     def _refuse(self, error: InputError) -> None:
         self.understood.show_cells([], [])
-        text = "the file gives physical lengths: enter the frequency or wavelength" if isinstance(error, NeedsWavelength) else str(error)
+        text = (
+            "the file gives physical lengths: enter the frequency or wavelength"
+            if isinstance(error, NeedsWavelength)
+            else str(error)
+        )
         self._report("", _for_people(text))
 
     def _report(self, summary: str, error: str) -> None:
@@ -153,7 +191,9 @@ class ImportDialog(QDialog):
         self.cells.clear()
         self.cells.setRowCount(len(shown) + 2)
         self.cells.setColumnCount(width)
-        self.cells.setHorizontalHeaderLabels([table.headings[i] if i < len(table.headings) else f"Column {i + 1}" for i in range(width)])
+        self.cells.setHorizontalHeaderLabels(
+            [table.headings[i] if i < len(table.headings) else f"Column {i + 1}" for i in range(width)]
+        )
         self.cells.setVerticalHeaderLabels(["Holds", "Unit", *(f"Line {line}" for line in table.lines[:_PREVIEW_ROWS])])
         for r, cells in enumerate(shown):
             for c, cell in enumerate(cells):

@@ -43,7 +43,11 @@ class StudyDialog(QDialog):
         self.canvas, self.tables, self.figures = Canvas(), TableBook(), FigureList()
         self.canvas.show_drawing(message("Choose a study and press Run."))
         self.tables.show_tables([])
-        self.subject, self.warnings, self.progress_text = Text(tone="faint", wraps=True), Text(tone="warning", wraps=True), Text()
+        self.subject, self.warnings, self.progress_text = (
+            Text(tone="faint", wraps=True),
+            Text(tone="warning", wraps=True),
+            Text(),
+        )
         self.bar = QProgressBar(textVisible=False, maximum=1000)
         self.bar.setFixedSize(160, 14)
         self.stop_button = button("Stop", self.stop, "End now, and keep the trials so far")
@@ -57,7 +61,14 @@ class StudyDialog(QDialog):
         results.addWidget(self.canvas)
         results.addWidget(holding(row(figures, self.tables)))
         results.setSizes([340, 240])
-        footer = row(self.bar, self.stop_button, self.progress_text, STRETCH, *self.exports, button("Close", self.close))
+        footer = row(
+            self.bar,
+            self.stop_button,
+            self.progress_text,
+            STRETCH,
+            *self.exports,
+            button("Close", self.close),
+        )
         self.setLayout(row(self.panel, column(results, footer), margin=6))
         self.canvas.read_out.connect(lambda text: None if self.bar.isVisible() else self.progress_text.setText(text))
         session.worker.activity.connect(self._show_progress)
@@ -67,8 +78,8 @@ class StudyDialog(QDialog):
     def _run(self, step: Step) -> None:
         design = None if step.method in STANDALONE else self.session.design
         task = Task(
-            lambda job: api.study(step.method, design and design.array, job=job, **step.parameters),
-            lambda findings: self._show(findings, step.method, design and design.name),
+            lambda job: api.study(step.method, design.array if design else None, job=job, **step.parameters),
+            lambda findings: self._show(findings, step.method, design.name if design else None),
             self.panel.show_error,
             text="Starting the study",
             keeps_best=True,
@@ -95,7 +106,8 @@ class StudyDialog(QDialog):
         self.subject.say(STUDIES[method].title + (f" of {subject}" if subject else ""))
         self.canvas.show_drawing(graphs(findings.graphs))
         self.tables.show_tables(findings.tables)
-        self.figures.show_rows(figure_rows(findings.figures, STUDIES[method].labels))
+        single = {key: value for key, value in findings.figures.items() if not isinstance(value, list)}
+        self.figures.show_rows(figure_rows(single, STUDIES[method].labels))  # The table has the others.
         self.warnings.say("\n".join(findings.warnings))
 
     def export_table(self) -> None:
@@ -108,4 +120,7 @@ class StudyDialog(QDialog):
 
     def _export(self, kinds: dict[str, str], write: Callable[[Path], None]) -> None:
         if path := prompts.file_to_save(self, "Export", "study", kinds):
-            self.session.worker.submit("files", Task(lambda job: write(path), failed=lambda error: prompts.tell(self, sentence(str(error)))))
+            self.session.worker.submit(
+                "files",
+                Task(lambda job: write(path), failed=lambda error: prompts.tell(self, sentence(str(error)))),
+            )

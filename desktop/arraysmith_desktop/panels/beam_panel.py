@@ -14,7 +14,10 @@ class BeamPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.angles = Choice({"polar": "θ and φ", "horizon": "Az and El"}, "θ is measured from +z; elevation is 90° − θ, and azimuth is φ")
+        self.angles = Choice(
+            {"polar": "θ and φ", "horizon": "Az and El"},
+            "θ is measured from +z; elevation is 90° − θ, and azimuth is φ",
+        )
         self.angles.setMinimumContentsLength(8)
         self.own_phases = QCheckBox("Keep the layout's own phases")
         self.own_phases.setToolTip("Steering replaces the phases that were imported or typed")
@@ -30,11 +33,15 @@ class BeamPanel(QWidget):
             box.setKeyboardTracking(False)
             box.setWrapping(index == 1)
             slider.setPageStep(10 * _TICKS_PER_DEGREE)
-            slider.valueChanged.connect(lambda ticks, box=box: None if self._loading else box.setValue(ticks / _TICKS_PER_DEGREE))
+            slider.valueChanged.connect(
+                lambda ticks, box=box: None if self._loading else box.setValue(ticks / _TICKS_PER_DEGREE)
+            )
             box.valueChanged.connect(self._moved)
             for place, widget in enumerate((label, slider, box)):
                 grid.addWidget(widget, index, place)
-        self.setLayout(column(row(Text("Beam direction"), STRETCH, self.angles), grid, self.own_phases, self.error, margin=8))
+        self.setLayout(
+            column(row(Text("Beam direction"), STRETCH, self.angles), grid, self.own_phases, self.error, margin=8)
+        )
         self.direction: Direction = (0.0, 0.0)
         self.angles.activated.connect(lambda: self.show_direction(self.direction))
         self.own_phases.clicked.connect(lambda keep: self.steered.emit(None if keep else self.direction))
@@ -61,9 +68,15 @@ class BeamPanel(QWidget):
 
     def show_direction(self, direction: Direction) -> None:
         self.direction, self._loading = direction, True
-        first = ("El", "Elevation above the x-y plane", -90, 90, 90 - direction[0]) if self._by_horizon else ("θ", "Angle from +z", 0, 180, direction[0])
+        first = (
+            ("El", "Elevation above the x-y plane", -90, 90, 90 - direction[0])
+            if self._by_horizon
+            else ("θ", "Angle from +z", 0, 180, direction[0])
+        )
         second = ("Az" if self._by_horizon else "φ", "Angle from +x towards +y", 0, 360, direction[1])
-        for label, slider, box, (name, tip, low, high, value) in zip(self.labels, self.sliders, self.boxes, (first, second), strict=True):
+        for label, slider, box, (name, tip, low, high, value) in zip(
+            self.labels, self.sliders, self.boxes, (first, second), strict=True
+        ):
             label.setText(name)
             box.setRange(low, high)
             box.setValue(value)

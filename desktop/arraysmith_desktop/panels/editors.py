@@ -8,7 +8,16 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QCheckBox, QHeaderView, QLineEdit, QPlainTextEdit, QTableWidget, QTableWidgetItem, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHeaderView,
+    QLineEdit,
+    QPlainTextEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QWidget,
+)
 
 from arraysmith.parameters import Option
 from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, holding, row
@@ -43,7 +52,9 @@ class _Line(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         # Undo and Redo act on the design, which already follows what is typed here.
-        undoing = isinstance(event, QKeyEvent) and any(map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)))
+        undoing = isinstance(event, QKeyEvent) and any(
+            map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo))
+        )
         return False if undoing and event.type() == QEvent.Type.ShortcutOverride else super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -94,7 +105,13 @@ class LineEditor(Editor):
     def set_scale(self, scale: float) -> None:
         value, self.scale = self.value(), scale
         with contextlib.suppress(ValueError):
-            self.load([float(word) for word in value.split()] if self.option.kind == "numbers" and isinstance(value, str) else float(value) if isinstance(value, str) else value)
+            self.load(
+                [float(word) for word in value.split()]
+                if self.option.kind == "numbers" and isinstance(value, str)
+                else float(value)
+                if isinstance(value, str)
+                else value
+            )
 
 
 class ChoiceEditor(Editor):
@@ -168,15 +185,16 @@ class TableEditor(Editor):
     def __init__(self, option: Option, edited: Edited) -> None:
         self.option, self.edited = option, edited
         self.table = QTableWidget(0, len(option.columns))
-        self.table.setHorizontalHeaderLabels(option.columns)
-        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.horizontalHeader().setStretchLastSection(True)
-        self.table.horizontalHeader().setMinimumSectionSize(46)
+        self.table.setHorizontalHeaderLabels([title.replace(" (", "\n(") for title in option.columns])
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.verticalHeader().setDefaultSectionSize(self.table.fontMetrics().height() + 7)
         self.table.setTabKeyNavigation(False)
         self.table.itemChanged.connect(lambda: edited(True))
         self.add_button, self.remove_button = QToolButton(), QToolButton()
-        for tool, text, tip in ((self.add_button, "+", "Add a row"), (self.remove_button, "−", "Remove the selected rows, or the last")):
+        for tool, text, tip in (
+            (self.add_button, "+", "Add a row"),
+            (self.remove_button, "−", "Remove the selected rows, or the last"),
+        ):
             tool.setText(text)
             tool.setToolTip(tip)
         self.add_button.clicked.connect(lambda: self.add())
@@ -224,5 +242,9 @@ class TableEditor(Editor):
 def editor_for(option: Option, edited: Edited) -> Editor:
     if option.kind == "text" and (option.lines > 1 or option.suggestions):
         return BlockEditor(option, edited) if option.lines > 1 else SuggestionEditor(option, edited)
-    kinds: dict[str, Callable[[Option, Edited], Editor]] = {"choice": ChoiceEditor, "flag": FlagEditor, "table": TableEditor}
+    kinds: dict[str, Callable[[Option, Edited], Editor]] = {
+        "choice": ChoiceEditor,
+        "flag": FlagEditor,
+        "table": TableEditor,
+    }
     return kinds.get(option.kind, LineEditor)(option, edited)

@@ -35,7 +35,9 @@ class Form(QWidget):
             editor, label, top = self.editors[name], Text(option.title), 3 * index
             label.setBuddy(editor.widget)
             editor.widget.setAccessibleName(option.title)
-            self._rows[name] = [editor.widget] + [label] * (option.kind != "table") + [self._units[name]] * (not editor.wide)
+            self._rows[name] = (
+                [editor.widget] + [label] * (option.kind != "table") + [self._units[name]] * (not editor.wide)
+            )
             if editor.wide:
                 if option.kind != "table":
                     grid.addWidget(label, top, 0, 1, 3)
@@ -51,7 +53,11 @@ class Form(QWidget):
     def _describe(self) -> None:
         for name, option in self.options.items():
             unit = self._units[name].text()
-            tip = option.help + f" In {'wavelengths' if unit == 'λ' else 'degrees' if unit == '°' else unit}." * bool(unit) + f" Empty: {option.none}." * bool(option.none)
+            tip = (
+                option.help
+                + f" In {'wavelengths' if unit == 'λ' else 'degrees' if unit == '°' else unit}." * bool(unit)
+                + f" Empty: {option.none}." * bool(option.none)
+            )
             for widget in self._rows[name]:
                 widget.setToolTip(f"<p>{escape(tip)}</p>")
 
@@ -97,4 +103,8 @@ class Form(QWidget):
     def show_error(self, error: InputError | None) -> None:
         place = error.field if error and error.field in self.options and self._applies(error.field) else None
         for name, label in self.errors.items():
-            label.say(sentence(error.message if place or error.field == "start" else str(error)) if error and name == place else "")
+            label.say(
+                sentence(error.message if place or error.field == "start" else str(error))
+                if error and name == place
+                else ""
+            )

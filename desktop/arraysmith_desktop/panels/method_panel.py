@@ -18,7 +18,13 @@ class MethodPanel(QWidget):
     requested = Signal(object, object, bool)  # The step (None for no method), its preset if any, and "continue".
     method_chosen = Signal()
 
-    def __init__(self, methods: Mapping[str, Method], without: tuple[str, str] | None, hidden: Collection[str] = (), always_wait: bool = False) -> None:
+    def __init__(
+        self,
+        methods: Mapping[str, Method],
+        without: tuple[str, str] | None,
+        hidden: Collection[str] = (),
+        always_wait: bool = False,
+    ) -> None:
         """`without` is the title and summary of the entry for no method."""
         super().__init__()
         self.methods, self._without, self._hidden, self._always_wait = methods, without, hidden, always_wait
@@ -62,8 +68,9 @@ class MethodPanel(QWidget):
             form.setVisible(method is not None and name == method.name)
         self.summary.say(method.summary if method else self._without[1] if self._without else "")
         self.presets.clear()
-        for name in (None, *(method.presets if method else ())):
-            self.presets.addItem(f"Preset: {name}" if name else "Presets…", name)
+        self.presets.addItem("Presets…", None)
+        for name in method.presets if method else ():
+            self.presets.addItem(f"Preset: {name}", name)
         self.presets.setVisible(self.presets.count() > 1)
         self.notice.say("")
         self._update_buttons(self._step(quietly=True))
@@ -92,7 +99,9 @@ class MethodPanel(QWidget):
     def _update_buttons(self, step: Step | None) -> bool:
         method = self.method
         if method is None or step is not None:
-            waits = bool(method and step and (self._always_wait or method.is_slow(method.parameters.checked(step.parameters))))
+            waits = bool(
+                method and step and (self._always_wait or method.is_slow(method.parameters.checked(step.parameters)))
+            )
             self.run_button.setVisible(waits)
             self.continue_button.setVisible(waits and bool(method and method.can_continue))
         return not self.run_button.isHidden()

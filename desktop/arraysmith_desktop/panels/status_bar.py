@@ -20,7 +20,9 @@ class StatusBar(QStatusBar):
         self.bar = QProgressBar()
         self.bar.setFixedSize(140, 14)
         self.bar.setTextVisible(False)
-        self.cancel_button = button("Cancel", self.cancel, "End the work under way; a search or study keeps its best so far (Esc)")
+        self.cancel_button = button(
+            "Cancel", self.cancel, "End the work under way; a search or study keeps its best so far (Esc)"
+        )
         self.addWidget(self.message, 1)
         for widget in (self.readout, self.activity, self.bar, self.cancel_button):
             self.addPermanentWidget(widget)

@@ -27,15 +27,24 @@ class Steps(QWidget):
     def __init__(self, session: Session, choose_element_file: Callable[[], None]) -> None:
         super().__init__()
         self.session = session
-        own = ("Imported or edited elements", "These elements come from a file or the table. Choosing a method replaces them.")
+        own = (
+            "Imported or edited elements",
+            "These elements come from a file or the table. Choosing a method replaces them.",
+        )
         self.layouts = MethodPanel(LAYOUTS, own, hidden=("steer",))
-        self.excitations = MethodPanel(EXCITATIONS, ("Plain steering", "The layout's own amplitudes, phased towards the beam direction."))
+        self.excitations = MethodPanel(
+            EXCITATIONS, ("Plain steering", "The layout's own amplitudes, phased towards the beam direction.")
+        )
         self.element = ElementPanel(session, choose_element_file)
         self.beam = BeamPanel()
         self.tabs = QTabWidget()
         self.tabs.setDocumentMode(True)
         self.tabs.tabBar().setExpanding(True)
-        for panel, title in ((self.layouts, "Layout"), (self.excitations, "Excitation"), (self.element, "Element")):
+        for panel, title in (
+            (self.layouts, "Layout"),
+            (self.excitations, "Excitation"),
+            (self.element, "Element"),
+        ):
             self.tabs.addTab(panel, title)
         self.setLayout(column(self.tabs, self.beam))
         self._layout_step: Step | None = None
@@ -44,7 +53,9 @@ class Steps(QWidget):
         self.layouts.alternatives.activated.connect(self._pick_alternative)
         self.excitations.requested.connect(self._set_excitation)
         for panel in (self.layouts, self.excitations):
-            panel.method_chosen.connect(lambda panel=panel: panel.method and self.view_suggested.emit(panel.method.view))
+            panel.method_chosen.connect(
+                lambda panel=panel: self.view_suggested.emit(panel.method.view) if panel.method else None
+            )
         self.beam.steered.connect(self._steer)
         session.replaced.connect(self.load)
         session.shown.connect(self._follow_design)
@@ -65,7 +76,14 @@ class Steps(QWidget):
         design, model = self.session.design, self.session.model
         recipe, offered = design.recipe, design.layout.alternatives
         self.layouts.set_wavelength(recipe.wavelength)
-        chosen = next((label for label, other in offered.items() if (other.array.positions == design.layout.array.positions).all()), None)
+        chosen = next(
+            (
+                label
+                for label, other in offered.items()
+                if (other.array.positions == design.layout.array.positions).all()
+            ),
+            None,
+        )
         self.layouts.offer(list(offered), chosen)
         self.beam.own_phases.setVisible(recipe.layout is None)
         if recipe.steer is None and model and self.beam.own_phases.isChecked():

@@ -41,11 +41,17 @@ class Canvas(FigureCanvasQTAgg):
 
     def draw(self) -> None:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # Glyphs that the font lacks, and a canvas too small to lay out.
+            warnings.simplefilter(
+                "ignore", UserWarning
+            )  # Glyphs that the font lacks, and a canvas too small to lay out.
             super().draw()
 
     def _moved(self, event: Any) -> None:
-        readable = event.inaxes is not None and "format_coord" in vars(event.inaxes) and event.inaxes.get_label() != "<colorbar>"
+        readable = (
+            event.inaxes is not None
+            and "format_coord" in vars(event.inaxes)
+            and event.inaxes.get_label() != "<colorbar>"
+        )
         self.read_out.emit(event.inaxes.format_coord(event.xdata, event.ydata).replace("-", "−") if readable else "")
 
     def _scrolled(self, event: Any) -> None:
@@ -60,6 +66,7 @@ class Canvas(FigureCanvasQTAgg):
     def _pressed(self, event: Any) -> None:
         if event.button == 3 and self.drawing:
             self.show_drawing(self.drawing)
-        elif event.button == 1 and not event.dblclick and hasattr(event.inaxes, "direction_at"):
-            if direction := event.inaxes.direction_at(event.xdata, event.ydata):
-                self.direction_clicked.emit(direction)
+            return
+        towards = getattr(event.inaxes, "direction_at", None)
+        if event.button == 1 and not event.dblclick and towards and (direction := towards(event.xdata, event.ydata)):
+            self.direction_clicked.emit(direction)

@@ -58,8 +58,15 @@ class Comparison(QWidget):
         self.session.reload_forms_next()
 
     def unpin(self) -> None:
-        self._with_chosen(lambda document, chosen: replace(document, pinned=tuple(d for d in document.pinned if d is not chosen)))
+        self._with_chosen(
+            lambda document, chosen: replace(document, pinned=tuple(d for d in document.pinned if d is not chosen))
+        )
 
     def rename(self) -> None:
         if (old := self._chosen()) and (name := prompts.ask_text(self, "Rename", "Name", old.name)):
-            self._with_chosen(lambda document, chosen: replace(document, pinned=tuple(replace(d, name=name) if d is chosen else d for d in document.pinned)))
+            self._with_chosen(
+                lambda document, chosen: replace(
+                    document,
+                    pinned=tuple(replace(d, name=name) if d is chosen else d for d in document.pinned),
+                )
+            )

@@ -37,7 +37,9 @@ class Dragging:
             self._design, self._array = design, all_elements(design)
             self._shown, self._scale, _ = projection(self._array)
             self._points = self._array.positions[:, self._shown] * self._scale
-            (self._rings,) = self._axes.plot([], [], "o", mfc="none", mec=SELECTED_COLOUR, ms=11, mew=2, scalex=False, scaley=False)
+            (self._rings,) = self._axes.plot(
+                [], [], "o", mfc="none", mec=SELECTED_COLOUR, ms=11, mew=2, scalex=False, scaley=False
+            )
             self._mark_selection()
 
     def _selected(self) -> list[int]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QItemSelectionRange, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QStyledItemDelegate, QWidget
 
@@ -38,7 +38,9 @@ class ElementModel(QAbstractTableModel):
         if resized:
             self.beginResetModel()
         _, self.scale, self.unit = projection(array)
-        self.values = np.c_[array.positions * self.scale, np.abs(array.weights), np.degrees(np.angle(array.weights))] + 0.0
+        self.values = (
+            np.c_[array.positions * self.scale, np.abs(array.weights), np.degrees(np.angle(array.weights))] + 0.0
+        )
         self.names, self.enabled = array.names, design.enabled
         if resized:
             self.endResetModel()
@@ -125,7 +127,11 @@ class ElementTable(QWidget):
             button("Add", self.add, "Add an element"),
             button("Delete", self.delete, "Delete the selected elements (Del)"),
             button("On/off", self.toggle, "Disable the selected elements, or enable them again"),
-            button("Paste", self.paste, "Paste cells from a spreadsheet at the current one; a header row names the columns (Ctrl+V)"),
+            button(
+                "Paste",
+                self.paste,
+                "Paste cells from a spreadsheet at the current one; a header row names the columns (Ctrl+V)",
+            ),
         )
         self.setLayout(column(self.view, self.error, row(*buttons, STRETCH), margin=2))
         self._syncing = False
@@ -151,8 +157,12 @@ class ElementTable(QWidget):
         self.session.edit(None, checked, lambda error: self.error.say(sentence(str(error))))
         self.session.reload_forms_next()
 
+    def _ranges(self) -> list[QItemSelectionRange]:
+        selection = self.view.selectionModel().selection()
+        return [selection.at(index) for index in range(selection.count())]
+
     def _rows(self) -> list[int]:
-        return sorted({n for part in self.view.selectionModel().selection() for n in range(part.top(), part.bottom() + 1)})
+        return sorted({n for part in self._ranges() for n in range(part.top(), part.bottom() + 1)})
 
     def _share_selection(self) -> None:
         if not self._syncing:
@@ -187,7 +197,11 @@ class ElementTable(QWidget):
     def paste(self) -> None:
         """At the selection's first cell; with none, or with whole rows and a block of numbers, from x on."""
         text = QApplication.clipboard().text()
-        corner = min(((part.top(), part.left()) for part in self.view.selectionModel().selection()), default=(0, 1))
+        corner = min(((part.top(), part.left()) for part in self._ranges()), default=(0, 1))
         first = text.split("\t", 1)[0].split("\n", 1)[0]
         whole_rows = bool(self.view.selectionModel().selectedRows())
-        self.model.put(lambda: clipboard_cells(text), corner[0], 1 if whole_rows and is_number(first) and text.split("\n", 1)[0].count("\t") < 5 else corner[1])
+        self.model.put(
+            lambda: clipboard_cells(text),
+            corner[0],
+            1 if whole_rows and is_number(first) and text.split("\n", 1)[0].count("\t") < 5 else corner[1],
+        )

@@ -45,11 +45,14 @@ class PlotArea(QWidget):
         self.canvas = Canvas()
         self.tables = TableBook("This design's methods have no tables of their own.")
         self.elements, self.comparison = ElementTable(session), Comparison(session)
-        self.turn = QDoubleSpinBox(minimum=-180, maximum=180, singleStep=15, decimals=1, suffix="°", wrapping=True, keyboardTracking=False)
+        self.turn = QDoubleSpinBox(minimum=-180, maximum=180, singleStep=15, decimals=1, suffix="°")
         self.turn.setToolTip("Turns the cuts about the beam, in degrees")
-        self.span = QDoubleSpinBox(maximum=180, singleStep=5, prefix="±", suffix="°", specialValueText="auto", keyboardTracking=False)
+        self.span = QDoubleSpinBox(maximum=180, singleStep=5, prefix="±", suffix="°")
+        self.span.setSpecialValueText("auto")
         self.span.setToolTip("How far the cuts reach on each side of the beam, in degrees")
-        self._cut_controls = holding(column(Text("Turn", "faint"), self.turn, Text("Span", "faint"), self.span, STRETCH, margin=4))
+        self._cut_controls = holding(
+            column(Text("Turn", "faint"), self.turn, Text("Span", "faint"), self.span, STRETCH, margin=4)
+        )
         self._cut_controls.setFixedWidth(self.span.sizeHint().width() + 8)
         self._split = QSplitter(childrenCollapsible=False)
         for widget in (self.canvas, self.tables, self.elements, self.comparison):
@@ -91,7 +94,11 @@ class PlotArea(QWidget):
         view = self.view
         self.canvas.setVisible(view != "tables")
         self._cut_controls.setVisible(view == "cuts")
-        for name, widget in (("tables", self.tables), ("elements", self.elements), ("compare", self.comparison)):
+        for name, widget in (
+            ("tables", self.tables),
+            ("elements", self.elements),
+            ("compare", self.comparison),
+        ):
             widget.setVisible(view == name)
         self._split.setSizes([400, 1000, 600, 560])
         self.canvas.show_drawing(lambda figure: None)
@@ -118,7 +125,9 @@ class PlotArea(QWidget):
                 return (with_convergence(drawing, design.layout.graphs[0]) if live else drawing), others
 
             live = self.session.showing_preview and view in ("layout", "uv", "map") and bool(design.layout.graphs)
-            self._task = self.session.worker.submit("view", Task(work, lambda found: self._draw(analysed, *found)), self._task)
+            self._task = self.session.worker.submit(
+                "view", Task(work, lambda found: self._draw(analysed, *found)), self._task
+            )
 
     def _draw(self, analysed: Analysed, drawing: Drawing, others: list[Analysed]) -> None:
         self._pinned_metrics.update({each.design: each.metrics for each in others})

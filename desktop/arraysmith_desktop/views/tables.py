@@ -1,5 +1,6 @@
 """Read-only tables: a method's own, a study's, and the comparison."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from arraysmith.formats.sheet import csv_text
 from arraysmith.method import Table
-from arraysmith.summary import number
+from arraysmith.summary import heading, number
 from arraysmith_desktop.widgets import Choice, Text, column
 
 Index = QModelIndex | QPersistentModelIndex
@@ -36,7 +37,9 @@ class _Cells(QAbstractTableModel):
         value = self.rows[index.row()][index.column()]
         if role == Qt.ItemDataRole.DisplayRole:
             return number(value)
-        return value if role == Qt.ItemDataRole.EditRole else RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
+        return (
+            value if role == Qt.ItemDataRole.EditRole else RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
+        )
 
 
 class CopyableTable(QTableView):
@@ -57,7 +60,7 @@ class CopyableTable(QTableView):
         model, chosen = self.model(), self.selectedIndexes()
         rows = sorted({index.row() for index in chosen}) or range(model.rowCount())
         columns = sorted({index.column() for index in chosen}) or range(model.columnCount())
-        header = [] if chosen else [model.headerData(c, Qt.Orientation.Horizontal) for c in columns]
+        header = [] if chosen else [model.headerData(c, Qt.Orientation.Horizontal).replace("\n", " ") for c in columns]
         cells = ([model.data(model.index(r, c), Qt.ItemDataRole.EditRole) for c in columns] for r in rows)
         QApplication.clipboard().setText(csv_text(header, cells, "\t"))
 
@@ -82,7 +85,11 @@ class TableBook(QWidget):
     def __init__(self, when_empty: str = "") -> None:
         super().__init__()
         self.tables: Sequence[Table] = ()
-        self.chooser, self.view, self._empty = Choice({}, "The table to show"), TableView(), Text(when_empty, "faint")
+        self.chooser, self.view, self._empty = (
+            Choice({}, "The table to show"),
+            TableView(),
+            Text(when_empty, "faint"),
+        )
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.chooser.activated.connect(self._turn)
         self.setLayout(column(self.chooser, self.view, self._empty, margin=4))
@@ -99,7 +106,7 @@ class TableBook(QWidget):
     def _turn(self) -> None:
         if self.tables:
             table = self.tables[self.chooser.currentIndex()]
-            self.view.show_cells(table.columns, table.rows)
+            self.view.show_cells([textwrap.fill(heading(key), 14) for key in table.columns], table.rows)
 
     def shown_first(self) -> list[Table]:
         """For export, where a CSV file holds only the first."""

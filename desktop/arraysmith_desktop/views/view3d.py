@@ -45,8 +45,12 @@ class View3D(QWidget):
         self._stack.setMinimumHeight(160)
 
         options = options_of(Display)
-        self.choices = {name: Choice({c: c for c in options[name].choices}, options[name].help) for name in ("show", "colour", "scale")}
-        self.floor = QSpinBox(minimum=-200, maximum=-3, value=-40, singleStep=5, suffix=" dB", keyboardTracking=False)
+        self.choices = {
+            name: Choice({c: c for c in options[name].choices}, options[name].help)
+            for name in ("show", "colour", "scale")
+        }
+        self.floor = QSpinBox(minimum=-200, maximum=-3, value=-40, singleStep=5, suffix=" dB")
+        self.floor.setKeyboardTracking(False)
         self.floor.setToolTip("The lowest level shown, in dB below the beam")
         controls: list[Any] = []
         for name, choice in self.choices.items():
@@ -86,7 +90,9 @@ class View3D(QWidget):
 
     def _refine(self) -> None:
         if (model := self.session.model) is not None:
-            self._refining = self.session.worker.submit("view", Task(lambda job: model_of(model.analysed), self._refined), self._refining)
+            self._refining = self.session.worker.submit(
+                "view", Task(lambda job: model_of(model.analysed), self._refined), self._refining
+            )
 
     def _refined(self, model: Model) -> None:
         self._fine = model

@@ -1,0 +1,52 @@
+# The PyInstaller recipe: `python packaging/bootstrap.py bundle`. Only the Linux build has been tested.
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules
+
+import arraysmith
+
+os.environ["QT_API"] = "pyside6"
+here = Path(SPECPATH)
+root = here.parent
+icon = str(root / "resources" / "arraysmith_resources" / "icon.png")
+
+analysis = Analysis(
+    [str(root / "desktop" / "arraysmith_desktop" / "__main__.py")],
+    pathex=[str(root / folder) for folder in ("core", "desktop", "resources")],
+    binaries=collect_dynamic_libs("finufft"),
+    datas=collect_data_files("arraysmith_resources"),
+    # These packages import their own parts by name, which PyInstaller cannot follow.
+    hiddenimports=[
+        *collect_submodules("arraysmith"),
+        *collect_submodules("pyvista", filter=lambda name: not name.startswith(("pyvista.ext", "pyvista.trame"))),
+        *collect_submodules("pyvista_validation"),
+        "vtkmodules.all",
+        "vtkmodules.numpy_interface.dataset_adapter",
+        "vtkmodules.util.data_model",
+        "vtkmodules.util.execution_model",
+        "vtkmodules.util.numpy_support",
+    ],
+    hooksconfig={"matplotlib": {"backends": ["Agg", "QtAgg", "PDF", "SVG"]}},
+    excludes=["tkinter", "IPython", "pytest", "hypothesis", "mypy", "PyQt5", "PyQt6"],
+    # Numba caches a kernel only if it can see its source file.
+    module_collection_mode={"arraysmith": "py"},
+)
+if sys.platform == "linux":
+    # The system's graphics driver needs the system's own runtime, which may be newer than the builder's.
+    analysis.binaries = [entry for entry in analysis.binaries if not entry[0].startswith(("libstdc++", "libgcc_s"))]
+
+archive = PYZ(analysis.pure)
+options = {"exclude_binaries": True, "icon": None if sys.platform == "linux" else icon}
+programs = [EXE(archive, analysis.scripts, name="arraysmith", console=sys.platform != "darwin", **options)]
+if sys.platform == "win32":  # A second program, for double-clicking, opens no console.
+    programs.append(EXE(archive, analysis.scripts, name="arraysmith-window", console=False, **options))
+folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="arraysmith")
+
+if sys.platform == "linux":
+    for file in (*(here / "linux").iterdir(), Path(icon)):
+        shutil.copy(file, folder.name)
+elif sys.platform == "darwin":
+    BUNDLE(folder, name="Arraysmith.app", icon=icon, version=arraysmith.__version__, bundle_identifier="arraysmith")

@@ -1,0 +1,37 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def display():
+    """On Linux, a virtual screen of the smallest size that the window supports."""
+    if sys.platform != "linux":
+        yield
+        return
+    assert shutil.which("Xvfb"), "the window's tests need Xvfb: python packaging/bootstrap.py test installs it"
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-terminate", "5"]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    # The server ends after its last client, so that Qt never loses its display while it runs.
+    os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
+    yield
+
+
+@pytest.fixture(scope="session")
+def qapp_args(display):
+    return ["arraysmith"]
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("ARRAYSMITH_HOME", str(tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,101 @@
+"""The accuracy contract: every path is within 1e-5 of Σ|w| of a float64 direct sum."""
+
+import threading
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from arraysmith import Array, InputError, pattern_at, pattern_grid
+from arraysmith.pattern import bandlimited, direct, nufft
+from arraysmith.pattern.sources import Sources
+from reference import ball, field, towards
+
+BOUND = 1e-5
+SHAPES = {"volume": (1, 1, 1), "flat": (1, 1, 0), "upright": (0, 1, 1), "line": (1, 0, 0), "mast": (0, 0, 1)}
+
+
+def sources_of(random, count, radius, shape, weighting, offset=0.0):
+    positions = ball(random, count, radius)
+    weights = {
+        "random": random.normal(size=count) + 1j * random.normal(size=count),
+        "in phase": np.ones(count, complex),
+        "one corner": np.r_[1, np.full(count - 1, 1e-9)] + 0j,
+    }[weighting]
+    positions[0] = radius  # The corner of the bounding box is every method's worst place.
+    return positions * SHAPES[shape] + offset, weights
+
+
+@pytest.mark.parametrize("weighting", ["random", "in phase", "one corner"])
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("count", "radius", "offset"), [(2, 0.01, 0), (33, 0.8, 1e6), (300, 7.3, -40.0)])
+def test_each_path(count, radius, offset, shape, weighting):
+    random = np.random.default_rng(count)
+    positions, weights = sources_of(random, count, radius, shape, weighting, offset)
+    sources, theta = Sources(positions, weights), np.linspace(0, 180, 31)
+    for phi in (np.arange(60) * 6.0, 17 + np.arange(500) * 0.25, np.sort(random.uniform(-400, 400, 23))):
+        vectors = towards(theta[:, None], phi)
+        k = np.ascontiguousarray(vectors.reshape(-1, 3).T)
+        paths = {
+            "float32": sources.restore(direct.evaluate(sources, k), k),
+            "type 3": sources.restore(nufft.evaluate(sources, k), k),
+            "scattered": sources.restore(bandlimited.scattered(sources, k), k),
+            "grid": bandlimited.on_grid(sources, np.radians(theta), np.radians(phi)).ravel(),
+        }
+        exact = field(positions, weights, vectors).ravel()
+        for name, values in paths.items():
+            assert np.abs(values - exact).max() <= BOUND * np.abs(weights).sum(), name
+        precise = sources.restore(direct.evaluate(sources, k, precise=True), k)
+        assert np.abs(precise - exact).max() <= 1e-8 * np.abs(weights).sum()
+
+
+@given(
+    seed=st.integers(0, 10**6),
+    count=st.sampled_from([1, 2, 7, 100, 3000, 30_000]),
+    radius=st.sampled_from([1e-3, 0.5, 5, 40, 700, 5e4]),
+    offset=st.sampled_from([0, 3, 1e7]),
+    shape=st.sampled_from(list(SHAPES)),
+    weighting=st.sampled_from(["random", "in phase", "one corner"]),
+    scale=st.sampled_from([1e-60, 1, 1e60]),
+)
+def test_whichever_path_the_engine_picks(seed, count, radius, offset, shape, weighting, scale):
+    random = np.random.default_rng(seed)
+    positions, weights = sources_of(random, count, radius, shape, weighting, offset)
+    array = Array(positions, weights * scale)
+    theta, phi = np.linspace(0, 180, 91), np.arange(120) * 3.0
+    rows, columns = np.r_[0, 45, 90, random.integers(91, size=60)], random.integers(120, size=63)
+    exact = field(positions, array.weights, towards(theta[rows], phi[columns]))
+    for values in (pattern_grid(array, theta, phi), pattern_at(array, theta[:, None], phi)):
+        assert np.abs(values[rows, columns] - exact).max() <= BOUND * np.abs(array.weights).sum()
+
+
+def test_memory_does_not_grow_as_elements_times_directions():
+    array = Array(ball(np.random.default_rng(0), 2000, 5e4))
+    pattern_grid(array, [0], np.arange(100))
+    tracemalloc.start()
+    pattern_grid(array, np.arange(181), np.arange(360))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2000 * 181 * 360 * 16 / 100
+
+
+def test_threads_may_call_at_once():
+    positions, found = ball(np.random.default_rng(1), 500, 6), []
+    axes = np.arange(181.0), np.arange(360.0)
+    threads = [threading.Thread(target=lambda: found.append(pattern_grid(Array(positions), *axes))) for _ in range(4)]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+    exact = field(positions, np.ones(500), towards(77, axes[1]))
+    assert [np.abs(values[77] - exact).max() < 500 * BOUND for values in found] == [True] * 4
+
+
+def test_odd_axes():
+    array = Array([[0, 0, 0.25]])
+    assert pattern_grid(array, [], [1, 2]).shape == (0, 2)
+    assert pattern_grid(array, 0, 0)[0, 0] == pytest.approx(1j)
+    with pytest.raises(InputError, match="theta_deg"):
+        pattern_grid(array, [np.nan], [0])

@@ -1,0 +1,71 @@
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+import pyvista
+from PIL import Image
+
+from arraysmith import Array, layout, render, save
+from arraysmith.analysis.coverage import coverage_map
+from arraysmith.design import Analysed, Document, design_of
+from arraysmith.exports import export, render_view
+from arraysmith.method import Result
+from arraysmith.plots.style import Display
+from arraysmith.plots.surface import COARSE_DEG, model_of
+from arraysmith.plots.views import PLOT_VIEWS
+from reference import field, grid
+
+pytestmark = pytest.mark.usefixtures("display")
+ODD_NAME = "_<script>$\\frac{$ 阵列"
+
+
+@pytest.mark.parametrize("view", ["3d", *PLOT_VIEWS])
+@pytest.mark.parametrize("subject", ["one", "line", "latin", "sphere"])
+def test_every_view_of_every_shape(view, subject):
+    render(Array([[0, 0, 0]]) if subject == "one" else layout(subject), "a.png", view=view, size=(640, 360))
+    picture = np.asarray(Image.open("a.png").convert("L"))
+    assert picture.shape == (360, 640)
+    assert picture.std() > 3
+
+
+def test_the_mesh_holds_the_true_peaks():
+    array = layout("sphere", preset="paper", steer=(37.3, 211.7)).array
+    analysed = Analysed.of(design_of("", Result(array)))
+    model = model_of(analysed, COARSE_DEG)
+    sampled = model.directions[::7, ::7].astype(float)
+    assert model.ratio[::7, ::7] == pytest.approx(
+        np.abs(field(array.positions, array.weights, sampled)) / 128, abs=1e-4
+    )
+    assert model.ratio.max() == pytest.approx(1, abs=1e-4)
+    assert np.abs(model.ratio - 10 ** (analysed.metrics.peak_sidelobe_db / 20)).min() < 1e-5
+
+
+def test_coverage_of_a_filled_grid_is_a_pyramid():
+    found = coverage_map(grid(4, 3, 0.7)[:, :2])
+    assert found.multiplicity.tolist() == np.outer([1, 2, 3, 4, 3, 2, 1], [1, 2, 3, 2, 1]).tolist()
+
+
+def test_names_stay_text_in_plots_and_reports():
+    design = design_of(ODD_NAME, layout("radial", rings=3))
+    document = Document(design, (replace(design, name="$x^2$"),))
+    render_view(document, Path("a.svg"), "compare", Display(), (800, 400))
+    assert "$x^2$" in Path("a.svg").read_text("utf-8")
+    export(document, Path("a.html"))
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag, parser.handle_data = (
+        lambda tag, attributes: tags.append((tag, dict(attributes))),
+        texts.append,
+    )
+    parser.feed(Path("a.html").read_text("utf-8"))
+    assert {ODD_NAME, "Directivity", "Parameters"} <= set(texts)
+    assert "script" not in dict(tags)
+    assert [attributes["src"][:5] for tag, attributes in tags if tag == "img"] == ["data:"] * 7
+
+
+def test_the_paraview_scene():
+    save(Array(grid(3), [1, 2, 3]), "a.vtp")
+    scene = pyvista.read("a.vtp")
+    assert (scene.n_verts, scene["amplitude"][:3].tolist()) == (3, [1, 2, 3])
+    assert np.nanmax(scene["level_db"]) == pytest.approx(0, abs=1e-3)
