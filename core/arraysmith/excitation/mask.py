@@ -75,12 +75,11 @@ class _Program:
         self.rounds = 0
         towards = mask.sky.radiator.steering(mask.aim[None])
         self.steered = towards[0].conj() / np.sum(np.abs(towards) ** 2)
-        self.equalities = np.c_[real_form(towards) / self.count, [0, 0]], np.array([1.0, 0.0])
+        self.equalities = np.c_[real_form(towards) / self.count, [0, 0]]
         longest = 10 ** (max(_UNLIMITED_DB if sensitivity_db is None else sensitivity_db, 1e-3) / 20) / np.linalg.norm(
             towards
         )
-        size = 2 * self.count + 1
-        self.ball = DenseCones(np.eye(1, size), np.eye(size, k=-1)[None] / (longest * self.count))
+        self.ball = np.eye(2 * self.count + 1, k=-1) / (longest * self.count)
 
     def solve(
         self,
@@ -141,9 +140,24 @@ class _Program:
         matrix[:, 1:, :-1] = real_form(rows).reshape(2, len(rows), -1).transpose(1, 0, 2)
         matrix[:, 0, -1] = scaled[zone]
         level = np.eye(1, matrix.shape[2], matrix.shape[2] - 1)[0]
-        cones = DenseCones(np.c_[~scaled[zone], np.zeros((len(rows), 2))], matrix)
-        solution = minimise(quadratic, level * (quadratic is None), self.equalities, [cones, self.ball], 2e-5)
-        weights = solution.x[: self.count] + 1j * solution.x[self.count : -1]
+        # Deep masks scale the rows very unevenly; in these variables they are orthonormal again.
+        stacked = np.vstack(
+            [matrix[:, 1:, :-1].reshape(-1, 2 * self.count), self.ball[1:, :-1], self.equalities[:, :-1]]
+        )
+        basis = np.eye(len(level))
+        basis[:-1, :-1] = np.linalg.inv(np.linalg.qr(stacked, mode="r")) * math.sqrt(len(rows) + 1)
+        groups = [
+            DenseCones(
+                np.c_[~scaled[zone], np.zeros((len(rows), 2))],
+                (matrix.reshape(-1, len(level)) @ basis).reshape(matrix.shape),
+            ),
+            DenseCones(np.eye(1, len(level)), (self.ball @ basis)[None]),
+        ]
+        curved = None if quadratic is None else basis.T @ quadratic @ basis
+        solution = minimise(
+            curved, level * (quadratic is None), (self.equalities @ basis, np.array([1.0, 0.0])), groups, 2e-5
+        )
+        weights = (1, 1j) @ (basis @ solution.x)[:-1].reshape(2, -1)
         at_aim = self.mask.sky.radiator.steering(self.mask.aim[None])[0] @ weights
         if not abs(at_aim) > 0:
             raise InputError(

@@ -72,6 +72,9 @@ class Mask:
             if np.isfinite(floor) and (axes := sky.axes_of(cap, _FINENESS) or sky.axes_of(cap)):
                 starts, _ = candidates(sky, sky.sample(*axes, precise=floor < 1e-2), floor)
                 found.append(climb(sky, starts[sky.covers(cap, starts, sky.step)][:_MOST_CLIMBS], 1e-6)[0])
+        for gap in (0.15, 0.4):  # Under a deep mask, the lobes next to the beam are narrower than any chart.
+            starts, _ = rim_maxima(sky, Cap(self.aim, self.beam.radius + gap * sky.step))
+            found.append(climb(sky, starts, 1e-6)[0])
         for edge in self._edges(sky, sky.step / 24):
             # Along an edge, each zone that it crosses has its own maxima, corners included.
             levels = sky.level(edge)[:, None] * self.zones(edge) / floors * np.abs(weights).sum()

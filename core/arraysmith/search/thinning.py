@@ -61,9 +61,15 @@ class Problem:
         return width_deg(min(top + (after - before) ** 2 / (8 * (2 * top - before - after) + 1e-30), 1.0))
 
     def edge(self, points: np.ndarray) -> np.ndarray:
-        """Directions on the contour beyond which every level is a sidelobe."""
-        radii = sidelobe_radii(half_power_radii(points, self.azimuths))
-        return np.stack([radii * np.cos(self.azimuths), radii * np.sin(self.azimuths)], axis=1)
+        """Directions on the contour beyond which every level is a sidelobe: at the first dip, if that is nearer."""
+        half_power = half_power_radii(points, self.azimuths)
+        outwards = np.stack([np.cos(self.azimuths), np.sin(self.azimuths)], axis=1)
+        rays = np.linspace(2 * half_power, sidelobe_radii(half_power), 10)[..., None] * outwards
+        levels = np.abs(
+            array_factor(Sources(in_plane(*points.T), np.ones(len(points))), in_plane(rays[..., 0], rays[..., 1]))
+        )
+        rises = np.diff(levels.reshape(len(rays), -1), axis=0, append=np.inf) > 0
+        return rays[rises.argmax(axis=0), np.arange(len(outwards))]
 
     def sector_sidelobe(self, array: Array) -> float:
         """The exact figure. Scanning brings in the ring beyond the horizon, as stretching the array would."""
@@ -98,7 +104,7 @@ class ThinningChain:
         self.best: Candidate | None = None
         self.typical_top, self.strictness = 0.0, 2.0
         self.merits = np.zeros(len(_DEPTHS))
-        self.usual_lowest = 0.0
+        self.usual_lowest = self.last_lowest = 0.0
         azimuths, radius = problem.azimuths, math.sin(math.radians(widest_deg / 2)) * (1 - 2e-4)
         self.half_power_points = radius * np.array([np.cos(azimuths), np.sin(azimuths)])
         self.members = np.ascontiguousarray(problem.nodes[problem.orbits], np.float32)
@@ -156,9 +162,19 @@ class ThinningChain:
         )
         self.on[playing] = on
         if math.isfinite(lowest := threshold * math.sqrt(lowest)):
+            if allowed and abs(lowest - self.last_lowest) < 1e-4 * lowest and lowest >= 0.9995 * record:
+                self._kick()
+            self.last_lowest = lowest
             self.usual_lowest = 0.8 * (self.usual_lowest or lowest) + 0.2 * lowest
             self.merits[choice] += 0.15 * (np.clip(1 - lowest / self.usual_lowest, -0.05, 0.05) - self.merits[choice])
         return tried
+
+    def _kick(self) -> None:
+        """Out of a cycle, which the short tabu list allows on small grids."""
+        for size in self.random.choice(self.problem.sizes, 3):
+            sides = [np.flatnonzero((self.on == state) & (self.problem.sizes == size)) for state in (True, False)]
+            if all(map(len, sides)):
+                self.on[[self.random.choice(side) for side in sides]] ^= True
 
     def _sidelobe_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         problem = self.problem

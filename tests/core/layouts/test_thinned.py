@@ -36,7 +36,8 @@ def test_a_short_line_reaches_the_optimum_of_exhaustive_search():
         levels = np.abs(waves[list(chosen)].sum(axis=0)) / 9
         half = np.arcsin(np.interp(-(0.5**0.5), -levels[: (levels < 0.6).argmax()], u[: (levels < 0.6).argmax()]))
         if np.degrees(2 * half) <= 9.5:
-            best = min(best, db(levels[u >= np.sin(3 * half)].max()))
+            past_a_dip = np.maximum.accumulate(np.diff(levels, append=0) > 0)
+            best = min(best, db(levels[past_a_dip | (u >= np.sin(3 * half))].max()))
     result = layout("thinned", size="14x1", elements=9, max_beamwidth=9.5, iterations=40)
     assert result.figures["sector_sidelobe_db"] == pytest.approx(best, abs=0.05)
 

@@ -1,0 +1,90 @@
+"""Random actions in the window, for the endurance test and its long version in the benchmarks."""
+
+import random
+
+from PySide6.QtCore import Qt
+
+from arraysmith.excitation import EXCITATIONS
+from arraysmith.layouts import LAYOUTS
+from arraysmith_desktop.panels.editors import ChoiceEditor, FlagEditor, LineEditor, TableEditor
+from arraysmith_desktop.views.plot_area import VIEWS
+from driving import pause
+
+TEXTS = ["", "0", "1", "2", "3", "7", "12", "0.4", "0.75", "-20", "-1", "nan", "abc", "4x4", "1e99"]
+
+
+def act_at_random(app, count, seed, after_each=lambda index: None):
+    dice, window = random.Random(seed), app.window
+
+    def edit(form):
+        names = [name for name, editor in form.editors.items() if editor.widget.isVisibleTo(form)] if form else []
+        editor = form.editors[name := dice.choice(names)] if names else None
+        if isinstance(editor, LineEditor):
+            app.type(form, name, dice.choice(TEXTS), settle=False)
+        elif isinstance(editor, ChoiceEditor):
+            editor.box.choose(dice.choice([choice for choice in form.options[name].choices if choice != "imported"]))
+        elif isinstance(editor, FlagEditor):
+            editor.box.click()
+        elif isinstance(editor, TableEditor):
+            dice.choice([editor.add_button, editor.remove_button]).click()
+
+    def preset(panel):
+        panel.presets.choose(panel.presets.itemData(dice.randrange(panel.presets.count())))
+
+    def edit_elements():
+        window.plots.select("elements")
+        table = window.plots.elements
+        if table.isEnabled() and (rows := table.model.rowCount()):
+            app.session.select([row := dice.randrange(rows)])
+            cell = table.model.index(row, dice.randrange(6))
+            dice.choice(
+                [
+                    table.add,
+                    table.delete,
+                    table.toggle,
+                    lambda: table.model.setData(cell, dice.choice(TEXTS), Qt.ItemDataRole.EditRole),
+                ]
+            )()
+
+    def command(title, file=""):
+        app.file = file
+        window.commands[title].trigger()
+
+    def compare():
+        window.plots.comparison.table.selectColumn(1)
+        dice.choice([window.plots.comparison.restore, window.plots.comparison.unpin, window.plots.comparison.unpin])()
+
+    element = window.steps.element
+    actions = [
+        lambda: app.layouts.chooser.choose(dice.choice(list(LAYOUTS))),
+        lambda: app.excitations.chooser.choose(dice.choice([None, None, None, *EXCITATIONS])),
+        lambda: edit(app.layouts.form),
+        lambda: edit(app.layouts.form),
+        lambda: edit(app.excitations.form),
+        lambda: edit(dice.choice([element.pattern, element.scale, element.region])),
+        lambda: preset(dice.choice([app.layouts, app.excitations])),
+        lambda: dice.choice([app.layouts, app.excitations]).run(dice.random() < 0.2),
+        lambda: dice.choice(window.steps.beam.sliders).setValue(dice.randrange(180)),
+        lambda: window.plots.select(dice.choice(list(VIEWS))),
+        lambda: (choice := dice.choice(list(window.view.choices.values()))).choose(
+            choice.itemData(dice.randrange(choice.count()))
+        ),
+        lambda: command(dice.choice(["Undo", "Undo", "Redo", "Stop or cancel"])),
+        lambda: command("Pin for comparison") if len(app.session.document.pinned) < 4 else compare(),
+        lambda: command("Export layout", "a" + dice.choice([".csv", ".xlsx", ".npz", ".xml", ".py"])),
+        lambda: command(*dice.choice([("Save", "a.json"), ("Export plot or table", "a.png")])),
+        edit_elements,
+    ]
+    for index in range(count):
+        dice.choice(actions)()
+        pause(dice.choice([0, 0, 20, 120]))
+        if index % 10 == 9:
+            for _ in range(15):  # Time enough for quick work; searches and slow syntheses are stopped.
+                pause(0 if window.settled else 100)
+            while not window.settled:
+                window.status.cancel()
+                pause(400)
+            app.settle()
+            app.check_nothing_is_stale()
+        assert not app.errors, app.errors
+        after_each(index)
