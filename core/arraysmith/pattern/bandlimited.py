@@ -10,16 +10,17 @@ import math
 import numpy as np
 from scipy import fft
 
-from arraysmith.compute import available_cores, in_chunks, kernel
+from arraysmith.compute import in_chunks, kernel
 from arraysmith.directions import from_radians
 from arraysmith.pattern import nufft
-from arraysmith.pattern.direct import FLUSH
+from arraysmith.pattern.gridding import interpolate
 from arraysmith.pattern.sources import Sources
 from arraysmith.pattern.trig import cos_sin_32, cos_sin_64
 
 _MOST_SAMPLES = 1.6e7
-_ROWS_AT_ONCE = 48
-_LANES = 8
+_ROWS_AT_ONCE = 96
+_SIZE_STEP = 8  # Rings come in few sizes, so that they share their FFTs.
+_BLOCK = 512  # Elements summed in float32 before the sum moves into float64.
 
 
 def harmonics(radius: float) -> int:
@@ -29,16 +30,16 @@ def harmonics(radius: float) -> int:
 
 
 def _shape(sources: Sources) -> tuple[int, int]:
-    """Rings, and samples on half a ring: whole SIMD vectors of them."""
+    """Rings, and samples on half of the longest ring."""
     rings = 2 * math.ceil(harmonics(sources.radius) / 2)
-    return rings, _LANES * math.ceil(harmonics(sources.radius_about_z) / _LANES)
+    return rings, _SIZE_STEP * math.ceil(harmonics(sources.radius_about_z) / _SIZE_STEP)
 
 
 def _sampling_costs(sources: Sources) -> tuple[float, float]:
     rings, half = _shape(sources)
     if 2 * rings * half > _MOST_SAMPLES:
         return math.inf, math.inf
-    summed = rings / 2 * sources.count * (0.95 * half + 12)
+    summed = rings / 2 * half * (0.55 * sources.count + 30)
     return summed, nufft.cost_ns(sources, 2 * rings * half, np.ones(3))
 
 
@@ -54,7 +55,7 @@ def grid_cost_ns(sources: Sources, rows: int, phi: np.ndarray) -> float:
 
 def scattered_cost_ns(sources: Sources, directions: int) -> float:
     rings, half = _shape(sources)
-    return _series_cost(sources) + 2e6 + 500 * rings * half + 130 * directions
+    return _series_cost(sources) + 5e5 + 200 * rings * half + 55 * directions
 
 
 def _row_cost(rings: int, orders: int, phi: np.ndarray) -> float:
@@ -76,20 +77,30 @@ def _series(sources: Sources) -> np.ndarray:
     """Coefficients [k, m] of cos kθ (m even) or sin (k+1)θ (m odd), times exp(jmφ), m in FFT order."""
     rings, half = _shape(sources)
     theta = (np.arange(rings) + 0.5) * (np.pi / rings)
-    phi = np.arange(2 * half) * (np.pi / half)
     summed, transformed = _sampling_costs(sources)
     if summed <= transformed:
-        samples = np.zeros((rings, 2 * half), complex)
-        ring = np.array([np.cos(phi[:half]), np.sin(phi[:half])])
-        in_chunks(_sample_rings, rings // 2, summed, sources.xyz, sources.parts, theta, ring, samples)
+        series = _summed_rings(sources, theta, half, summed)
     else:
-        vectors = np.ascontiguousarray(from_radians(theta[:, None], phi).reshape(-1, 3).T)
-        samples = nufft.evaluate(sources, vectors).reshape(rings, -1)
-    series = fft.fft(samples, axis=1, norm="forward", overwrite_x=True)
+        vectors = from_radians(theta[:, None], np.arange(2 * half) * (np.pi / half)).reshape(-1, 3)
+        samples = nufft.evaluate(sources, np.ascontiguousarray(vectors.T)).reshape(rings, -1)
+        series = fft.fft(samples, axis=1, norm="forward", overwrite_x=True).astype(np.complex64)
     series[:, 0::2] = fft.dct(series[:, 0::2], axis=0) / rings
     series[:, 1::2] = fft.dst(series[:, 1::2], axis=0) / rings
     series[0, 0::2] /= 2
     series[-1, 1::2] = 0  # The Nyquist term, which holds nothing.
+    return series
+
+
+def _summed_rings(sources: Sources, theta: np.ndarray, half: int, cost_ns: float) -> np.ndarray:
+    """Each ring's Fourier series in φ. Rings near the poles have fewer harmonics, so they get fewer samples."""
+    needed = [harmonics(sources.radius_about_z * sine) for sine in np.sin(theta[: len(theta) // 2]).tolist()]
+    halves = np.minimum(-(-np.array(needed) // _SIZE_STEP) * _SIZE_STEP, half)
+    samples, series = np.zeros((len(theta), 2 * half), complex), np.zeros((len(theta), 2 * half), np.complex64)
+    in_chunks(_sample_rings, len(halves), cost_ns, sources.xyz, sources.parts, theta, halves, samples)
+    for size in set(halves.tolist()):
+        rows = np.concatenate([halves, halves[::-1]]) == size
+        found = fft.fft(samples[rows, : 2 * size], norm="forward", overwrite_x=True)
+        series[rows, :size], series[rows, -size:] = found[:, :size], found[:, size:]
     return series
 
 
@@ -101,7 +112,7 @@ def on_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
     period = _period(phi, count)
     if period:
         length, stride = period
-        series *= np.exp(1j * orders * phi[0])
+        series *= np.exp(1j * orders * phi[0]).astype(np.complex64)
         slots, picked = orders % length, np.arange(len(phi)) * stride % length
     else:
         length, slots, picked = count, np.arange(count), np.arange(len(phi))
@@ -110,12 +121,20 @@ def on_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
     field = np.empty((len(theta), len(phi)), complex)
     waves = None if period else np.exp(1j * np.outer(orders, phi)).astype(np.complex64)
 
+    # With no phase to restore, and a scale that float32 can carry, the rows need only be widened.
+    is_plain = not sources.centre.any() and 1e-9 < sources.scale < 1e9 and np.array_equal(picked, np.arange(len(phi)))
+    if is_plain:
+        by_parity *= np.float32(sources.scale)
+
     def fill(start: int, stop: int) -> None:
         for first in range(start, stop, _ROWS_AT_ONCE):
             part = slice(first, min(first + _ROWS_AT_ONCE, stop))
             rows = np.zeros((len(theta[part]), length), np.complex64)
             _sum_over_theta(by_parity, theta[part], slots, rows)
             rows = fft.ifft(rows, norm="forward", overwrite_x=True) if waves is None else rows @ waves
+            if is_plain:
+                field[part].view(float)[...] = rows.view(np.float32)[:, : 2 * len(phi)]
+                continue
             _restore(rows, picked, theta[part], along_centre, sources.centre[2], sources.scale, field[part])
 
     in_chunks(fill, len(theta), len(theta) * _row_cost(rings, count, phi))
@@ -123,26 +142,15 @@ def on_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
 
 
 def scattered(sources: Sources, vectors: np.ndarray) -> np.ndarray:
-    """The centred field at unit `vectors` (3 × M), by a two-dimensional type 2 transform."""
-    import finufft
-
+    """The centred field at unit `vectors` (3 × M)."""
     series = _series(sources)
     rings, count = series.shape
-    modes = np.zeros((2 * rings, count), complex)
+    modes = np.zeros((2 * rings, count), np.complex64)
     modes[:rings, 0::2] = series[:, 0::2] / 2
     modes[-np.arange(rings), 0::2] += series[:, 0::2] / 2
     modes[1:rings, 1::2] = series[:-1, 1::2] / 2j
     modes[-np.arange(1, rings), 1::2] = series[:-1, 1::2] / -2j
-    angles = np.empty((2, vectors.shape[1]))
-
-    def find_angles(start: int, stop: int) -> None:
-        x, y, z = vectors[:, start:stop]
-        np.arctan2(np.sqrt(x * x + y * y), z, out=angles[0, start:stop])
-        np.arctan2(y, x, out=angles[1, start:stop])
-
-    in_chunks(find_angles, angles.shape[1], 20 * angles.shape[1])
-    options = {"isign": 1, "eps": nufft.TOLERANCE, "modeord": 1, "nthreads": available_cores()}
-    return finufft.nufft2d2(*angles, modes, **options)
+    return interpolate(modes, vectors)
 
 
 @kernel
@@ -150,48 +158,38 @@ def _sample_rings(
     xyz: np.ndarray,
     weights: np.ndarray,
     theta: np.ndarray,
-    ring: np.ndarray,
+    halves: np.ndarray,
     samples: np.ndarray,
     start: int,
     stop: int,
 ) -> None:
     """One sine and cosine serve four directions: θ and π − θ, at φ and φ + π."""
-    half, count, last_ring = ring.shape[1], xyz.shape[1], len(theta) - 1
-    cos_phi, sin_phi = ring[0], ring[1]
-    # One buffer with fixed offsets lets LLVM see that the eight sums do not overlap.
-    sums = np.zeros(8 * 128, np.float32)
-    for i in range(start, stop):
-        sin_theta, cos_theta = math.sin(theta[i]), math.cos(theta[i])
-        for first in range(0, half, 128):
-            u, v = cos_phi[first : first + 128], sin_phi[first : first + 128]
-            width = min(len(u), 128)
-            for n in range(count):
-                x, y = xyz[0, n] * sin_theta, xyz[1, n] * sin_theta
-                cos, sin = cos_sin_32(xyz[2, n] * cos_theta)
-                a, b = np.float32(weights[0, n]), np.float32(weights[1, n])
-                ac, bc, as_, bs = a * cos, b * cos, a * sin, b * sin
-                for m in range(width):
-                    c, s = cos_sin_32(x * u[m] + y * v[m])
-                    sums[m] += ac * c
-                    sums[m + 128] += bc * c
-                    sums[m + 256] += as_ * s
-                    sums[m + 384] += bs * s
-                    sums[m + 512] += ac * s
-                    sums[m + 640] += bc * s
-                    sums[m + 768] += as_ * c
-                    sums[m + 896] += bs * c
-                if n % FLUSH == FLUSH - 1 or n == count - 1:
-                    for m in range(width):
-                        cc, ss = complex(sums[m], sums[m + 128]), complex(sums[m + 256], sums[m + 384])
-                        cs, sc = (
-                            complex(-sums[m + 640], sums[m + 512]),
-                            complex(-sums[m + 896], sums[m + 768]),
-                        )
-                        samples[i, first + m] += cc - ss + cs + sc
-                        samples[i, first + m + half] += cc + ss - cs + sc
-                        samples[last_ring - i, first + m] += cc + ss + cs - sc
-                        samples[last_ring - i, first + m + half] += cc - ss - cs - sc
-                    sums[:] = 0
+    count, last_ring = xyz.shape[1], len(theta) - 1
+    ac, bc, as_, bs = np.empty((4, _BLOCK), np.float32)
+    cos_phi, sin_phi = np.empty((2, halves.max()))
+    for index in range(start, stop):
+        i = index // 2 if index % 2 else len(halves) - 1 - index // 2  # Long and short rings alternate.
+        half, sin_theta, cos_theta = halves[i], math.sin(theta[i]), math.cos(theta[i])
+        for m in range(half):
+            cos_phi[m], sin_phi[m] = cos_sin_64(m / (2 * half))
+        for first in range(0, count, _BLOCK):
+            x, y, z = xyz[0, first : first + _BLOCK], xyz[1, first : first + _BLOCK], xyz[2, first : first + _BLOCK]
+            a, b = weights[0, first : first + _BLOCK], weights[1, first : first + _BLOCK]
+            for n in range(len(x)):
+                cos, sin = cos_sin_32(z[n] * cos_theta)
+                ac[n], bc[n], as_[n], bs[n] = a[n] * cos, b[n] * cos, a[n] * sin, b[n] * sin
+            for m in range(half):
+                u, v = cos_phi[m] * sin_theta, sin_phi[m] * sin_theta
+                s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = np.float32(0)
+                for n in range(len(x)):
+                    c, s = cos_sin_32(x[n] * u + y[n] * v)
+                    s0, s1, s2, s3 = s0 + ac[n] * c, s1 + bc[n] * c, s2 + as_[n] * s, s3 + bs[n] * s
+                    s4, s5, s6, s7 = s4 + ac[n] * s, s5 + bc[n] * s, s6 + as_[n] * c, s7 + bs[n] * c
+                cc, ss, cs, sc = complex(s0, s1), complex(s2, s3), complex(-s5, s4), complex(-s7, s6)
+                samples[i, m] += cc - ss + cs + sc
+                samples[i, m + half] += cc + ss - cs + sc
+                samples[last_ring - i, m] += cc + ss + cs - sc
+                samples[last_ring - i, m + half] += cc - ss - cs - sc
 
 
 @kernel

@@ -7,7 +7,7 @@ from arraysmith.pattern.sources import Sources
 from arraysmith.pattern.trig import cos_sin_32, cos_sin_64
 
 # Float32 sums move into float64 after this many terms, which bounds their rounding error.
-FLUSH = 64
+_FLUSH = 64
 _BLOCK = 512
 _FEWEST_FOR_FLOAT32 = 64
 
@@ -43,7 +43,7 @@ def _sum_float32(xyz: np.ndarray, weights: np.ndarray, k: np.ndarray, field: np.
                 cos, sin = cos_sin_32(x * u[m] + y * v[m] + z * w[m])
                 real[m] += a * cos - b * sin
                 imag[m] += a * sin + b * cos
-            if n % FLUSH == FLUSH - 1 or n == count - 1:
+            if n % _FLUSH == _FLUSH - 1 or n == count - 1:
                 for m in range(len(u)):
                     field[first + m] += complex(real[m], imag[m])
                     real[m] = imag[m] = 0

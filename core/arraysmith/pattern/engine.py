@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from arraysmith.compute import in_chunks, kernel
 from arraysmith.directions import from_radians
 from arraysmith.pattern import bandlimited, direct, nufft
 from arraysmith.pattern.sources import Sources
+from arraysmith.pattern.trig import cos_sin_64
 
 _DIRECTIONS_AT_ONCE = 1_500_000
 _NOT_WORTH_CHOOSING_NS = 2e6
@@ -17,7 +19,7 @@ def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, u
 
     `precise` gives 1e-10 of Σ|w|, for peak searches and superdirective weights.
     """
-    k = np.array(vectors.reshape(-1, 3).T, dtype=float, order="C")
+    k = np.require(vectors.reshape(-1, 3).T, float, "CW")
     count = k.shape[1]
     ways: dict[float, Callable[[], np.ndarray]] = {
         direct.cost_ns(sources.count, count, precise): lambda: direct.evaluate(sources, k, precise)
@@ -28,6 +30,24 @@ def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, u
         if unit and not precise:
             ways[bandlimited.scattered_cost_ns(sources, count)] = lambda: bandlimited.scattered(sources, k)
     return sources.restore(ways[min(ways)](), k).reshape(vectors.shape[:-1])
+
+
+def direction_vectors(theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
+    """`from_radians` for many directions: vectorised, and laid out so that `array_factor` need not copy it."""
+    theta, phi = np.broadcast_arrays(theta, phi)
+    k = np.empty((3, theta.size))
+    k[0].reshape(theta.shape)[...], k[1].reshape(theta.shape)[...] = theta, phi
+    in_chunks(_to_vectors, theta.size, 3 * theta.size, k)
+    return k.T.reshape(*theta.shape, 3)
+
+
+@kernel
+def _to_vectors(k: np.ndarray, start: int, stop: int) -> None:
+    x, y, z = k[0, start:stop], k[1, start:stop], k[2, start:stop]
+    for m in range(len(x)):
+        cos_theta, sin_theta = cos_sin_64(x[m] / (2 * np.pi))
+        cos_phi, sin_phi = cos_sin_64(y[m] / (2 * np.pi))
+        x[m], y[m], z[m] = sin_theta * cos_phi, sin_theta * sin_phi, cos_theta
 
 
 def _pointwise_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool) -> float:

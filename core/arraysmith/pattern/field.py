@@ -12,6 +12,9 @@ from arraysmith.pattern.elements import OrientedElements
 from arraysmith.pattern.geometry import rotated
 from arraysmith.pattern.sources import Sources
 
+# Polynomial sines are good to 1e-14, which the phases of more distant elements would feel.
+_POLYNOMIAL_REACH_WL = 1e6
+
 
 class Radiator:
     """An array prepared for repeated evaluation.
@@ -71,11 +74,13 @@ def pattern_grid(array: Array, theta_deg: ArrayLike, phi_deg: ArrayLike) -> np.n
 def pattern_at(array: Array, theta_deg: ArrayLike, phi_deg: ArrayLike) -> np.ndarray:
     """The complex, unnormalised field at any directions; the two arguments broadcast together."""
     theta, phi = _radians(theta_deg, "theta_deg"), _radians(phi_deg, "phi_deg")
+    radiator = Radiator(array)
+    far = (np.abs(radiator.sources.centre) + radiator.sources.half_extent).max()
     try:
-        vectors = from_radians(theta, phi)
+        vectors = engine.direction_vectors(theta, phi) if far < _POLYNOMIAL_REACH_WL else from_radians(theta, phi)
     except ValueError:
         raise InputError(f"the shapes {theta.shape} and {phi.shape} of θ and φ do not broadcast") from None
-    return Radiator(array).at(vectors)
+    return radiator.at(vectors)
 
 
 def _radians(degrees: ArrayLike, field: str) -> np.ndarray:

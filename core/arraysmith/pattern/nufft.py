@@ -9,8 +9,10 @@ from arraysmith.job import checkpoint
 from arraysmith.pattern.sources import Sources
 
 # For a source in a corner of the bounding box, FINUFFT's error reaches twenty times its tolerance.
-TOLERANCE = 2e-7
-PRECISE_TOLERANCE = 1e-11
+_TOLERANCE = 2e-7
+# Well inside the box it is a few times the tolerance, so arrays with little weight near its faces need less.
+_INNER_TOLERANCE = 1e-6
+_PRECISE_TOLERANCE = 1e-11
 _MOST_CELLS = 4e7
 _NS_PER_POINT = {1: 90.0, 2: 150.0, 3: 330.0}
 _NS_PER_CELL = {1: 30.0, 2: 10.0, 3: 5.0}
@@ -33,6 +35,12 @@ def cost_ns(sources: Sources, directions: int, half_spread: np.ndarray, precise:
     return _SETUP_NS + points * (2.5 if precise else 1) + cells * _NS_PER_CELL[len(axes)]
 
 
+def _is_mostly_inside(sources: Sources) -> bool:
+    near_face = (np.abs(sources.xyz) > 0.85 * sources.half_extent[:, None]).any(axis=0)
+    amplitudes = np.abs(sources.weights)
+    return bool(amplitudes.sum(where=near_face) < 0.2 * amplitudes.sum())
+
+
 def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np.ndarray:
     """The centred field at `vectors` (3 × M)."""
     import finufft
@@ -40,6 +48,7 @@ def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np
     axes = _axes(sources)
     transform = (finufft.nufft1d3, finufft.nufft2d3, finufft.nufft3d3)[len(axes) - 1]
     points = [2 * np.pi * sources.xyz[axis] for axis in axes]
+    tolerance = _PRECISE_TOLERANCE if precise else _INNER_TOLERANCE if _is_mostly_inside(sources) else _TOLERANCE
     field = np.empty(vectors.shape[1], complex)
     for start in range(0, len(field), _DIRECTIONS_AT_ONCE):
         checkpoint()
@@ -50,7 +59,7 @@ def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np
             *(vectors[axis, part] for axis in axes),
             out=field[part],
             isign=1,
-            eps=PRECISE_TOLERANCE if precise else TOLERANCE,
+            eps=tolerance,
             nthreads=available_cores(),
         )
     return field

@@ -19,7 +19,8 @@ class Sources:
         xyz = np.array(positions.T, dtype=float, order="C")
         low, high = xyz.min(axis=1), xyz.max(axis=1)
         self.centre = (low + high) / 2
-        self.half_extent = (high - low) / 2
+        self.centre[np.abs(self.centre) < 0.015 * (high - low)] = 0  # Near enough, and no phase to restore.
+        self.half_extent = np.maximum(high - self.centre, self.centre - low)
         xyz -= self.centre[:, None]
         self.xyz = xyz
         self.count = len(positions)
