@@ -80,7 +80,9 @@ def radial(parameters: RadialParameters, job: Job, start: Array | None = None) -
             "min_spacing",
         )
     first = rings if start is None else _rings_of(start, rings)
-    outcome = run_search(lambda index: RingChain(first, spacing, parameters.seed, index), Budget.of(parameters), job)
+    outcome = run_search(
+        lambda index: RingChain(first, spacing, parameters.seed, index, job), Budget.of(parameters), job
+    )
     return outcome.attach(_described(outcome.finalists[0].detail))
 
 

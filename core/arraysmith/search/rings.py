@@ -8,6 +8,7 @@ import numpy as np
 from arraysmith.analysis.sidelobes import peak_sidelobe
 from arraysmith.array import Array, in_plane, phasors
 from arraysmith.directions import decibels
+from arraysmith.job import Job
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.geometry import smallest_separation
 from arraysmith.pattern.sources import Sources
@@ -52,7 +53,8 @@ class Rings:
 class RingChain:
     """Basin hopping: a random change, then sequential quadratic programming on the minimax problem."""
 
-    def __init__(self, start: Rings, spacing: float, seed: int, index: int) -> None:
+    def __init__(self, start: Rings, spacing: float, seed: int, index: int, job: Job) -> None:
+        self.job = job
         self.spacing, self.outer = spacing * _MARGIN, float(start.radii[-1])
         self.random = np.random.default_rng([seed, index])
         self.current, self.score = start, math.inf
@@ -122,6 +124,10 @@ class RingChain:
                 known[key] = slack, np.c_[np.delete(slopes, count - 1, axis=1), np.arange(len(slack)) < bands]
             return known[key]
 
+        def end_if_stopped(intermediate_result: object) -> None:
+            if self.job.stopped:
+                raise StopIteration
+
         known: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
         x = np.r_[start.radii[:-1], start.angles * arms, 0.0]
         x[-1] = -evaluate(x)[0][:bands].min()
@@ -132,6 +138,7 @@ class RingChain:
             x,
             jac=True,
             method="SLSQP",
+            callback=end_if_stopped,
             bounds=[(low, self.outer) for low in least] + [(None, None)] * (count + 1),
             constraints={"type": "ineq", "fun": lambda x: evaluate(x)[0], "jac": lambda x: evaluate(x)[1]},
             options={"maxiter": int(np.clip(12_000 / len(positions), 4, 30)), "ftol": 1e-6},
