@@ -170,6 +170,8 @@ def _parsed(text: str) -> Any:
     """Sizes are checked on the raw text, because parsing what is too large would itself take long."""
     if text.count("[") + text.count("{") > _MOST_CONTAINERS:
         raise InputError("is damaged: it is nested too deeply, or holds too many lists")
+    if len(text) > 10_000_000 and f'"{FORMAT}"' not in text:
+        raise InputError("is not an Arraysmith design")
     for found in re.finditer(r'"x_wl"\s*:\s*\[', text):
         check_element_count(text.count(",", found.end(), text.find("]", found.end())) + 1)
     try:

@@ -55,6 +55,8 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, encoding: str | None = None, notes: list[str] | None = None) -> str:
     """Text with \\n line ends. A legacy code page cannot be told from the bytes, so it earns a note."""
     chosen = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _unmarked(data)
+    if chosen == "utf-8" and b"\0" in data[:100_000].rstrip(b"\0"):
+        raise InputError("is not a text file, or is damaged")
     try:
         text = data.decode(chosen)
     except LookupError:
