@@ -1,4 +1,11 @@
-"""Reference figures: the papers' own, and checks recomputed with plain float64 sums."""
+"""Reference figures: the papers' own, and checks recomputed with plain float64 sums.
+
+Run as a script, it writes docs/published-figures.md.
+"""
+
+from pathlib import Path
+
+import arraysmith
 
 # Elements: the paper's mean and standard deviation of the peak sidelobe, and the check's mean.
 SPHERE = {
@@ -46,3 +53,87 @@ TWO_STAGE = {
 def like(printed, value):
     """`value` with as many decimals as the printed figure."""
     return f"{value:.{len(printed.partition('.')[2])}f}"
+
+
+def _table(title, headings, rows):
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join([f"## {title}", "", *(f"| {' | '.join(map(str, line))} |" for line in lines)])
+
+
+def _sphere():
+    for count, (mean, spread, check) in SPHERE.items():
+        found = arraysmith.study("sphere", elements=count, trials=200, steer=(90, 180)).figures
+        yield count, mean, check, f"{found['peak_sidelobe_mean']:.3f}", spread, f"{found['peak_sidelobe_std']:.3f}"
+
+
+def _latin():
+    for name, (*_, width, _, mean, _, _) in LATIN.items():
+        result = arraysmith.layout("latin", preset=name)
+        found = result.figures
+        sizes = len(result.array), found["side"], f"{found['fill']:.3g}", f"{found['redundancy']:.4f}"
+        levels = width, f"{found['half_power_width_rad']:.4f}", mean, f"{found['mean_sidelobe']:.4f}"
+        yield name, *sizes, *levels, found["distinct_baselines"]
+
+
+def _hadamard():
+    for count, (paper, _) in HADAMARD.items():
+        result = arraysmith.layout("hadamard", elements=count, time_limit=600)
+        yield (
+            count,
+            paper,
+            f"{arraysmith.analyze(result.array).peak_sidelobe_db:.2f}",
+            f"{result.figures['bound_db']:.3f}",
+        )
+
+
+def _radial():
+    for step, (spread, sidelobe) in RADIAL.items():
+        result = arraysmith.layout("radial", step=step)
+        metrics = arraysmith.analyze(result.array)
+        levels = spread, f"{result.figures['cut_spread_db']:.2f}", sidelobe, f"{metrics.peak_sidelobe_db:.2f}"
+        yield step, *levels, f"{metrics.directivity_dbi:.3f}", f"{metrics.hpbw_max_deg:.3f}"
+
+
+def _two_stage():
+    for (count, spacing), printed in TWO_STAGE.items():
+        line = arraysmith.layout("line", elements=count, spacing=spacing).array
+        result = arraysmith.excite("low-scattering", line, preset=f"paper-{count}x{spacing}")
+        metrics = arraysmith.analyze(result.array)
+        found = metrics.directivity_dbi, metrics.sensitivity_db, result.figures["scattering_reduction_db"]
+        yield (
+            count,
+            spacing,
+            *(cell for check, value in zip(printed, found, strict=True) for cell in (check, f"{value:.3f}")),
+        )
+
+
+def write_page():
+    tables = {
+        "Random spherical array: peak sidelobe as a field ratio, 200 trials": (
+            "Elements; Mean, paper; Mean, check; Mean, ours; Deviation, paper; Deviation, ours",
+            _sphere,
+        ),
+        "Latin squares": ("Square; Points; M; α; β; Δw, paper; Δw, ours; m, paper; m, ours; Baselines", _latin),
+        "Hadamard sets on 16 × 16: peak sidelobe in dB": ("Elements; Paper; Ours; Bound for the class", _hadamard),
+        "Radial grid of nine rings: levels in dB": (
+            "Step; Cut spread, check; Ours; Sidelobe, check; Ours; Directivity, dBi; Beamwidth, °",
+            _radial,
+        ),
+        "Two-stage synthesis, with 1 dB of beam loss allowed": (
+            "Elements; Spacing; Directivity in dBi, check; Ours; Sensitivity in dB, check; Ours; Reduction "
+            "in dB, check; Ours",
+            _two_stage,
+        ),
+    }
+    head = (
+        "# Published and computed figures\n\n`python tests/published.py` writes this page. *Paper* is the "
+        "printed figure, "
+        "*check* an independent float64\ncomputation that the tests assert, and *ours* what Arraysmith gives. Each "
+        "method's page explains where the paper differs."
+    )
+    parts = [head, *(_table(title, headings.split("; "), rows()) for title, (headings, rows) in tables.items())]
+    (Path(__file__).parents[1] / "docs" / "published-figures.md").write_text("\n\n".join(parts) + "\n", "utf-8")
+
+
+if __name__ == "__main__":
+    write_page()

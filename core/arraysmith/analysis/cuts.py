@@ -9,6 +9,7 @@ from arraysmith.directions import Direction, decibels, unit_vectors
 from arraysmith.pattern.field import Radiator
 from arraysmith.pattern.geometry import geometry_of
 
+NEAR_ZENITH_DEG = 2.0
 _MOST_POINTS = 4000
 
 
@@ -27,7 +28,8 @@ class Cut:
 def tangent_at(beam: Direction, turn_deg: float) -> np.ndarray:
     """Towards rising θ at a turn of 0°, and towards rising φ at 90°."""
     theta, phi = beam
-    turn = np.radians(turn_deg)
+    # Close to the zenith φ is all but arbitrary, so turns count from the x axis there.
+    turn = np.radians(turn_deg - phi * (theta < NEAR_ZENITH_DEG))
     return np.cos(turn) * unit_vectors(theta + 90, phi) + np.sin(turn) * unit_vectors(90, phi + 90)
 
 

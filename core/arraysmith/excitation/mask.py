@@ -262,7 +262,7 @@ def _infeasible(trial: _Found, names: list[str]) -> InputError:
 METHOD = Method(
     name="mask",
     title="Mask synthesis",
-    summary="The provably lowest sidelobes on any layout, or the most directivity under a mask with nulls.",
+    summary="The lowest possible sidelobes on any layout, or the most directivity under a mask with nulls.",
     parameters=MaskParameters,
     run=mask,
     presets={"lowest-sidelobes": Preset({}), "null-sector": Preset({"nulls": [(45, 0, 3, -50)]})},

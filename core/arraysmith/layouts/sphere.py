@@ -1,6 +1,7 @@
 """The random spherical array ("Crow's Nest") of Bulkin and Tersin."""
 
 import math
+import time
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
@@ -50,7 +51,7 @@ class SphereParameters(Parameters):
         1, "Best of", "Draw this many layouts and keep the one with the lowest sidelobe.",
         unit="draws", ge=1, le=1_000_000, when={"optimize": ("none",)},
     )  # fmt: skip
-    time_limit: float = time_limit_option(60.0, when=_SEARCHING)
+    time_limit: float = time_limit_option(60.0)
     iterations: int | None = iterations_option(when=_SEARCHING)
 
 
@@ -70,7 +71,7 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
         "all_scan_sidelobe": worst or None,
         "all_scan_sidelobe_db": float(decibels(worst)) if worst else None,
     }
-    warnings = grating_warnings(parameters.grid_step)
+    warnings = result.warnings + grating_warnings(parameters.grid_step)
     if worst is None:
         warnings.append("The ball is too large to search every beam direction for the worst sidelobe.")
     return replace(result, figures=figures | result.figures, warnings=warnings)
@@ -111,7 +112,7 @@ def _ball(parameters: SphereParameters) -> Ball:
 
 
 def _best_draw(parameters: SphereParameters, ball: Ball, first: np.ndarray, job: Job) -> Result:
-    best, levels, lowest = Array(first), [], math.inf
+    best, levels, lowest, began = Array(first), [], math.inf, time.perf_counter()
     for draw in range(parameters.draws):
         positions = ball.place(parameters.elements, parameters.seed, draw)
         if len(positions) == parameters.elements:  # Close to saturation, some draws fall short.
@@ -122,11 +123,12 @@ def _best_draw(parameters: SphereParameters, ball: Ball, first: np.ndarray, job:
                 if job.preview:
                     job.preview(Result(best))
         job.report((draw + 1) / parameters.draws, f"Draw {draw + 1} of {parameters.draws}: best {lowest:.2f} dB")
-        if job.stopped:
+        if job.stopped or time.perf_counter() - began > parameters.time_limit:
             break
     curve = series("Best so far", np.arange(len(levels)) + 1, np.minimum.accumulate(levels), "steps")
     graph = Graph(title="Best of the draws", x_label="Draws", y_label="Peak sidelobe (dB)", series=[curve])
-    return Result(best, figures={"draws": len(levels)}, graphs=[graph])
+    warnings = [f"The search ended after {draw + 1:,} of {parameters.draws:,} draws."] * (draw + 1 < parameters.draws)
+    return Result(best, figures={"draws": len(levels)}, warnings=warnings, graphs=[graph])
 
 
 def _checked_start(start: Array, parameters: SphereParameters, ball: Ball) -> np.ndarray:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from arraysmith.analysis.cuts import Cut, cut_through, telling_turn
+from arraysmith.analysis.cuts import NEAR_ZENITH_DEG, Cut, cut_through, telling_turn
 from arraysmith.design import Analysed
 from arraysmith.directions import Direction, direction_of
 from arraysmith.plots.maps import point_and_read
@@ -23,7 +23,7 @@ def _cut(analysed: Analysed, turn: float, span: float) -> Cut:
 def _span(designs: Sequence[Analysed], display: Display) -> float:
     """By default all that is not a mirror image, unless the lobes would merge into a band."""
     metrics = [analysed.metrics for analysed in designs]
-    broadside = all(m.shape in ("flat", "line") and m.beam_theta_deg < 1 for m in metrics)
+    broadside = all(m.shape in ("flat", "line") and m.beam_theta_deg < NEAR_ZENITH_DEG for m in metrics)
     return display.cut_span or min(90.0 if broadside else 180.0, 100 * max(m.hpbw_min_deg or 360 for m in metrics))
 
 
@@ -31,7 +31,7 @@ def _principal_cuts(analysed: Analysed, display: Display, span: float) -> dict[s
     turn, metrics = display.cut_turn, analysed.metrics
     if metrics.shape == "line":
         labels = [f"Turned {turn:g}° from the axis" if turn else "Along the line", "Across it"]
-    elif metrics.beam_theta_deg == 0:
+    elif metrics.beam_theta_deg < NEAR_ZENITH_DEG:
         labels = [f"φ = {turn % 360:g}°", f"φ = {(turn + 90) % 360:g}°"]
     else:
         labels = [f"Turned {turn:g}°", f"Turned {turn + 90:g}°"] if turn else ["Elevation cut", "Azimuth cut"]

@@ -64,7 +64,8 @@ class Scene:
         self.model: Model | None = None
         self.left, self.right = plotter.renderers
         self.right.SetActiveCamera(self.left.GetActiveCamera())
-        self._fonts: list[Any] = []
+        self._all_fonts: list[Any] = []
+        self._themed_fonts: list[Any] = []
         self._surface, self._surface_actor = self._actor(ambient=0.45, diffuse=0.6)
         self._dots, self._dots_actor = self._actor(ambient=0.35, diffuse=0.75, render_points_as_spheres=True)
         self._off, off_actor = self._actor(color="#8a8f98", point_size=3 * zoom, lighting=False)
@@ -120,14 +121,14 @@ class Scene:
     def _lettered(self, font: Any, colour: str | None = None) -> None:
         font.SetFontFamily(VTK_FONT_FILE)
         font.SetFontFile(_FONT)
-        font.SetFontSize(round(12 * self.zoom))
+        self._all_fonts.append(font)
         font.BoldOff()
         font.ItalicOff()
         font.ShadowOff()
         if colour:
             font.SetColor(pyvista.Color(colour).float_rgb)
         else:
-            self._fonts.append(font)
+            self._themed_fonts.append(font)
 
     def _caption(self, colour: str | None) -> Any:
         caption = vtkTextActor()
@@ -160,7 +161,7 @@ class Scene:
 
     def set_theme(self, theme: Theme) -> None:
         self.plotter.set_background(theme.background)
-        for font in self._fonts:
+        for font in self._themed_fonts:
             font.SetColor(pyvista.Color(theme.text).float_rgb)
 
     def reset_camera(self) -> None:
@@ -265,6 +266,8 @@ class Scene:
 
     def place_captions(self) -> None:
         """They are placed in pixels, so this is needed after a resize too."""
+        for font in self._all_fonts:  # On a dense screen VTK scales lettering itself, but not dots or lines.
+            font.SetFontSize(round(12 * self.zoom * 72 / self.plotter.render_window.GetDPI()))
         width, height = (max(side, 1) for side in self.plotter.render_window.GetSize())
         together, line = self._arranged == "together", 17 * self.zoom
         width /= 2 if self._arranged == "apart" else 1

@@ -29,14 +29,16 @@ Weights = tuple[np.float32, np.float32]  # Of one element, in the field and in i
 
 MOST_ELEMENTS = 20_000
 LARGEST_RADIUS = 100.0
+_STAGES = (0.0, 0.8, 1.0)  # Of the budget: the two schedules below run through them.
 # The cost is the squared excess of each lobe's power over a threshold, which is this share of the top.
-_THRESHOLD = (0.72, 0.92)
+_THRESHOLD = (0.66, 0.83, 0.97)
 # In units of the typical change in cost from moving one element.
-_TEMPERATURE = (0.18, 0.04)
+_TEMPERATURE = (0.17, 0.08, 0.02)
 _MOVES_PER_SEARCH = 0.25  # Of the element count.
 _MOVES_PER_FOLLOW = 0.03
-_FREE_PLACES = 150
+_FREE_PLACES = 60
 _NEARBY_TRIES = 150
+_RIVALS = 12
 _MOST_WATCHED = 8000
 # Lobes are on average a little flatter than the main lobe, so their tops rise more for a given slope.
 _DRIFT = 1.3
@@ -89,8 +91,8 @@ class BallChain:
         if not top:
             return 0
         k = np.ascontiguousarray(k[:, np.argsort(-levels)[:_MOST_WATCHED]])
-        threshold = self.typical_top * (_THRESHOLD[0] + progress * (_THRESHOLD[1] - _THRESHOLD[0]))
-        temperature = _TEMPERATURE[0] * (_TEMPERATURE[1] / _TEMPERATURE[0]) ** progress
+        threshold = self.typical_top * float(np.interp(progress, _STAGES, _THRESHOLD))
+        temperature = float(np.interp(progress, _STAGES, _TEMPERATURE))
         places = _free_places(self.xyz, self.shape, _FREE_PLACES, self.state)
         moves = max(2, round(_MOVES_PER_FOLLOW * count))
         tried, lowest, lowest_xyz = 0, top, self.xyz
@@ -109,7 +111,7 @@ class BallChain:
             )
             weights = np.float32(1 / (count * threshold)), np.float32(_DRIFT / (count * threshold * sigma))
             tried += _anneal(
-                self.xyz, self.shape, places, *watched, weights, temperature, moves, _NEARBY_TRIES, self.state
+                self.xyz, self.shape, places, *watched, weights, temperature, moves, _NEARBY_TRIES, _RIVALS, self.state
             )
         if self.best and decibels(lowest) < self.best.score:
             self.xyz = lowest_xyz  # The next step's fresh search confirms it, or not.
@@ -243,6 +245,7 @@ def _anneal(
     temperature: float,
     moves: int,
     nearby: int,
+    rivals: int,
     state: np.ndarray,
 ) -> int:
     """Lift out one element at a time, and put it down at a place drawn from the Boltzmann distribution."""
@@ -256,7 +259,12 @@ def _anneal(
     reach = max(0.4 * clearance, 1.5 * step, 0.05 * radius)
     tried = 0
     for _ in range(8 * moves):
-        n = below(state, xyz.shape[1])
+        n, lowest = 0, np.inf
+        for _ in range(rivals):  # Of a few elements, the one whose absence helps most.
+            rival = below(state, xyz.shape[1])
+            cost = _cost_with(lobes, field, (xyz[0, rival], xyz[1, rival], xyz[2, rival]), (-weights[0], -weights[1]))
+            if cost < lowest:
+                n, lowest = rival, cost
         x0, y0, z0 = xyz[0, n], xyz[1, n], xyz[2, n]
         _add(lobes, field, (x0, y0, z0), (-weights[0], -weights[1]))
         xyz[0, n] = 1e9

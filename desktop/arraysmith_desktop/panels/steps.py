@@ -111,7 +111,15 @@ class Steps(QWidget):
             step = Step(method=step.method, parameters=step.parameters | {"steer": list(self.beam.direction)})
         self._layout_step = step
         start = self.session.design.layout.array if continuing else None
-        self.session.set_layout(step, self.layouts.show_error, lambda: self.beam.direction, start)
+        self.session.set_layout(step, self._layout_failed, lambda: self.beam.direction, start)
+
+    def _layout_failed(self, error: InputError) -> None:
+        """The last good design stays, and the sliders go back to its beam."""
+        recipe = self.session.design.recipe
+        self._layout_step = recipe.layout
+        self.layouts.show_error(error)
+        self.beam.own_phases.setChecked(recipe.steer is None)
+        self.beam.show_direction(recipe.steer or self.beam.direction)
 
     def _set_excitation(self, step: Step | None, preset: Preset | None, _: bool) -> None:
         if preset and preset.layout:
