@@ -16,10 +16,10 @@ from arraysmith.job import Job
 from arraysmith.layouts import LAYOUTS
 from arraysmith.method import Result, Step
 from arraysmith.plots.surface import COARSE_DEG, Model, model_of
+from arraysmith_desktop.gesture import Gestures
 from arraysmith_desktop.worker import Task, Worker
 
 _MOST_UNDOS = 200
-_ONE_GESTURE_S = 1.0
 # A quicker edit finishes even if a newer one waits, so that a dragged slider keeps the picture moving.
 _WORTH_FINISHING_S = 0.15
 Failed = Callable[[InputError], object]
@@ -32,7 +32,7 @@ class _Request:
     key: str | None
     work: Callable[[Document, Job], Document]
     failed: Failed | None = None
-    merges: bool = False  # Into one undo step with the same edit just before.
+    gesture: int | None = None  # Edits of one key and gesture are one undo step.
 
 
 class Session(QObject):
@@ -49,6 +49,7 @@ class Session(QObject):
         self.model: Model | None = None  # Of the document's design, or of a search's best so far.
         self.path: Path | None = None
         self.selection: list[int] = []
+        self.gestures = Gestures()
         self.past: list[Document] = []
         self.future: list[Document] = []
         self._saved: Document | None = document
@@ -57,7 +58,7 @@ class Session(QObject):
         self._task: Task | None = None
         self._search: Task | None = None
         self._previewing: Task | None = None
-        self._last_edit: tuple[str | None, float] = (None, 0.0)
+        self._last_edit: tuple[str | None, int | None] | None = None
         self._waiting: list[Callable[[], object]] = []
 
     @property
@@ -99,7 +100,7 @@ class Session(QObject):
                 return document
             return replace(document, design=assemble(design.name, recipe, layout, job))
 
-        self._submit(_Request(key, work, failed, merges))
+        self._submit(_Request(key, work, failed, self.gestures.current() if merges else None))
 
     def set_layout(
         self,
@@ -198,7 +199,7 @@ class Session(QObject):
         self.worker.drop(self._search)
         self.worker.drop(self._previewing)
         self.worker.drop(self._task)
-        self._queue, self._current, self._last_edit = [], None, (None, 0.0)
+        self._queue, self._current, self._last_edit = [], None, None
         self.document = document
         self.changed.emit()
         self.replaced.emit()
@@ -250,10 +251,9 @@ class Session(QObject):
 
     def _commit(self, request: _Request, document: Document, model: Model) -> None:
         if document is not self.document:
-            key, when = self._last_edit
-            if not (request.merges and key == request.key and time.perf_counter() - when < _ONE_GESTURE_S):
+            if request.gesture is None or self._last_edit != (request.key, request.gesture):
                 self.past = [*self.past[1 - _MOST_UNDOS :], self.document]
-            self._last_edit = request.key, time.perf_counter()
+            self._last_edit = request.key, request.gesture
             self.document, self.future = document, []
             self.changed.emit()
         if not (self.searching and self.showing_preview and request.key in ("steer", "element")):

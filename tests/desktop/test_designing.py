@@ -12,6 +12,7 @@ from arraysmith.excitation import EXCITATIONS
 from arraysmith.layouts import LAYOUTS
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.views.plot_area import VIEWS
+from driving import pause
 from reference import db, directivity_dbi, field, towards
 
 LEFT = Qt.MouseButton.LeftButton
@@ -66,15 +67,15 @@ def test_bad_input_is_named_beside_its_field_and_the_design_stays(app):
 def test_the_latest_request_wins_and_a_drag_is_one_undo(app):
     beam = app.window.steps.beam
     beam.angles.choose("horizon")
+    beam.sliders[0].setSliderDown(True)
     for ticks in range(0, 61, 2):
         beam.sliders[0].setValue(ticks)
-        QApplication.processEvents()
+        pause(1100 if ticks == 30 else 0)  # Resting the hand does not end the drag.
+    beam.sliders[0].setSliderDown(False)
     app.settle()
     assert app.figures["Beam at"] == "θ 60.00°, φ 180.00°"
     app.check_nothing_is_stale()
-    assert len(app.session.past) < 5
-    while app.session.past:
-        app.command("Undo")
+    app.command("Undo")
     assert (app.array.aim, beam.boxes[0].value()) == ((90, 180), 0)
 
 

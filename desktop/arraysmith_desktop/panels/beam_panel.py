@@ -11,6 +11,7 @@ _TICKS_PER_DEGREE = 2
 
 class BeamPanel(QWidget):
     steered = Signal(object)  # A direction, or None for the layout's own phases.
+    held = Signal(bool)  # A slider was pressed or let go.
 
     def __init__(self) -> None:
         super().__init__()
@@ -36,6 +37,8 @@ class BeamPanel(QWidget):
             slider.valueChanged.connect(
                 lambda ticks, box=box: None if self._loading else box.setValue(ticks / _TICKS_PER_DEGREE)
             )
+            slider.sliderPressed.connect(lambda: self.held.emit(True))
+            slider.sliderReleased.connect(lambda: self.held.emit(False))
             box.valueChanged.connect(self._moved)
             for place, widget in enumerate((label, slider, box)):
                 grid.addWidget(widget, index, place)

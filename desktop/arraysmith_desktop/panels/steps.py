@@ -57,6 +57,7 @@ class Steps(QWidget):
                 lambda panel=panel: self.view_suggested.emit(panel.method.view) if panel.method else None
             )
         self.beam.steered.connect(self._steer)
+        self.beam.held.connect(session.gestures.hold)
         session.replaced.connect(self.load)
         session.shown.connect(self._follow_design)
 

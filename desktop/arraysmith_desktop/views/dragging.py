@@ -60,6 +60,7 @@ class Dragging:
             self.session.pick(row, adding)
         if row in self.session.selection and self._design.layout is self.session.design.layout:
             self._grabbed = np.array([event.xdata, event.ydata]), np.array([event.x, event.y])
+            self.session.gestures.hold(True)
 
     def _moved(self, event: Any) -> None:
         if self._grabbed is None or event.inaxes is not self._axes:
@@ -80,6 +81,7 @@ class Dragging:
 
     def _released(self, event: Any) -> None:
         self._grabbed = None
+        self.session.gestures.hold(False)
         if self.active:
             self.active = False
             self.session.reload_forms_next()
