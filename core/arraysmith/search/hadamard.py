@@ -26,6 +26,7 @@ _COARSE = 8
 _MOST_FORMS = 160
 _NEAR_BOUND_DB = 0.5
 _ROWS_AT_ONCE = 20_000
+_TERMS_AT_ONCE = 100_000_000
 _PIECES_PER_STEP = 16
 
 
@@ -150,8 +151,13 @@ def _good_forms(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """The best shifted forms whose cut stays under `limit`, their coordinates and cuts, and how many passed."""
     side = waves.shape[2]
-    powers = np.full(len(forms) * side, np.inf)
-    _cut_powers(cells, forms, waves, limit, np.arange(2 * side * (cells.max() + 1)) % side, powers)
+    powers, residue = np.full(len(forms) * side, np.inf), np.arange(2 * side * (cells.max() + 1)) % side
+    batch = max(1, _TERMS_AT_ONCE // (side * waves.size))
+    for start in range(0, len(forms), batch):
+        checkpoint()
+        if np.count_nonzero(powers < np.inf) > _MOST_FORMS:  # What cannot be among the best is given up early.
+            limit = min(limit, 1.001 * math.sqrt(np.partition(powers, _MOST_FORMS)[_MOST_FORMS]))
+        _cut_powers(cells, forms[start : start + batch], waves, limit, residue, powers[start * side :])
     passed = np.flatnonzero(powers < np.inf)
     kept = passed[np.argsort(powers[passed], kind="stable")[:_MOST_FORMS]]
     chosen = forms[kept // side]
