@@ -83,7 +83,9 @@ def install_project(extra: str) -> None:
     print(f"Installing Arraysmith into {ENVIRONMENT}", file=sys.stderr, flush=True)
     if not shutil.which("pip", path=SCRIPTS) and run(sys.executable, "-m", "venv", ENVIRONMENT):
         sys.exit("Python could not create an environment. On Debian and Ubuntu: sudo apt-get install python3-venv")
-    install = (PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
+    # Most modules of the libraries are never imported, and compiling them all would double the time to install.
+    project = f".[{extra}]" if extra else "."
+    install = (PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", project)
     if run(*install, "--constraint", CONSTRAINTS):
         print("The pinned versions do not install here; trying the newest that fit.", file=sys.stderr)
         if run(*install):
@@ -92,20 +94,22 @@ def install_project(extra: str) -> None:
 
 
 def test(arguments: list[str]) -> int:
-    checks = [
-        (SCRIPTS / "ruff", "check", "."),
-        (SCRIPTS / "ruff", "format", "--check", "."),
-        (SCRIPTS / "mypy",),
-        (SCRIPTS / "lint-imports",),
-        (PYTHON, "-m", "pytest", "--numprocesses", min(os.cpu_count() or 1, 4), *arguments),
-    ]
-    return max(bool(run(*check)) for check in checks)
+    # The test processes fill the cores, so the libraries' own threads would only spin against each other.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_WAIT_POLICY="passive")
+    checks = [("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",), ("lint-imports", "--no-logo")]
+    # Meanwhile the kernels are compiled, once instead of in every test process.
+    with subprocess.Popen([PYTHON, "-m", "arraysmith_desktop.warm_up"]):
+        statuses = [run(SCRIPTS / program, *options) for program, *options in checks]
+    processes = min((os.cpu_count() or 1) + 1, 4)  # The window's tests spend part of their time waiting.
+    statuses.append(run(PYTHON, "-m", "pytest", "--numprocesses", processes, "--dist", "worksteal", *arguments))
+    return int(any(statuses))
 
 
 def main(arguments: list[str]) -> int:
     if sys.version_info[:2] < (3, 11):  # noqa: UP036
         sys.exit("Arraysmith needs Python 3.11 or later.")
     task = arguments[0] if arguments[:1] in (["test"], ["bundle"]) else ""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Modules are compiled on first use, and must stay so.
     install_system_packages(task)
     install_project(task)
     if task == "test":

@@ -1,3 +1,4 @@
+import ctypes
 import os
 import shutil
 import subprocess
@@ -19,10 +20,11 @@ def display():
         yield
         return
     assert shutil.which("Xvfb"), "the window's tests need Xvfb: python packaging/bootstrap.py test installs it"
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-terminate", "5"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-terminate"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-    # The server ends after its last client, so that Qt never loses its display while it runs.
     os.environ.update(DISPLAY=f":{server.stdout.readline().strip()}", QT_QPA_PLATFORM="xcb")
+    # The server ends with its last client. This one lasts as long as the process, and so outlives Qt and VTK.
+    ctypes.CDLL("libxcb.so.1").xcb_connect(None, None)
     yield
 
 

@@ -58,13 +58,21 @@ def peak_sidelobe_db(pattern, beam, upper_half=False, step=0.5):
 
     top, at = climb(beam)
     starts = np.argwhere(is_top)[np.argsort(-levels[is_top])[:30]]
-    lobes = [climb((theta[i], phi[j])) for i, j in starts]
-    return db(max(level for level, vector in lobes if np.linalg.norm(vector - at) > 0.02) / top)
+    worst = 0
+    for i, j in starts:
+        if levels[i, j] < 0.85 * worst:  # Several samples fall across each lobe, so none is this far under its top.
+            break
+        level, vector = climb((theta[i], phi[j]))
+        worst = max(worst, level * (np.linalg.norm(vector - at) > 0.02))
+    return db(worst / top)
 
 
 def line_sidelobe_db(x, weights, u0=0.0):
-    u = np.linspace(-1, 1, 200_001)
-    levels = np.pad(np.abs(np.exp(2j * np.pi * np.outer(u, x)) @ weights), 1)
+    # Each sample is a coarse one plus a fine step, which turns the sum into one matrix product.
+    coarse, fine = np.arange(-500, 501) / 500, np.arange(200) / 100_000
+    waves = [np.exp(2j * np.pi * np.outer(part, x)) for part in (coarse, fine)]
+    u = np.add.outer(coarse, fine).ravel()[:200_001]
+    levels = np.pad(np.abs(waves[0] * weights @ waves[1].T).ravel()[: len(u)], 1)
     tops = np.flatnonzero((levels[1:-1] > levels[2:]) & (levels[1:-1] >= levels[:-2]))
     beam = np.abs(u[tops] - u0).argmin()
     return db(np.delete(levels[tops + 1], beam).max() / levels[tops[beam] + 1])

@@ -13,3 +13,7 @@ def warm_up(job: Job) -> None:
     api.layout("hadamard", size="6x6", iterations=1, job=job)
     api.layout("thinned", size="5x5", iterations=1, job=job)
     api.layout("sphere", elements=12, radius=2, optimize="beam", iterations=1, job=job)
+
+
+if __name__ == "__main__":
+    warm_up(Job())

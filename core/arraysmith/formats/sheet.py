@@ -99,7 +99,8 @@ def parse_text(text: str, delimiter: str | None = None) -> Sheet:
     physical = text.split("\n")
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', physical[0]):  # Excel's hint.
         delimiter, physical[0] = declared[1], ""
-    sheet, lines, index = Sheet([], []), [], 0
+    sheet, index = Sheet([], []), 0
+    lines: list[str] = []
     while index < len(physical):
         line = physical[index]
         index += 1

@@ -19,7 +19,7 @@ def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, u
 
     `precise` gives 1e-10 of Σ|w|, for peak searches and superdirective weights.
     """
-    k = np.require(vectors.reshape(-1, 3).T, float, "CW")
+    k = np.require(vectors.reshape(-1, 3).T, float, ["C", "W"])
     count = k.shape[1]
     ways: dict[float, Callable[[], np.ndarray]] = {
         direct.cost_ns(sources.count, count, precise): lambda: direct.evaluate(sources, k, precise)

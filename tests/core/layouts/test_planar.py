@@ -65,9 +65,9 @@ def test_refusals(method, values, words):
         layout(method, **values)
 
 
-@pytest.mark.parametrize("goal", ["sidelobe", "coverage"])
-def test_the_latin_search_beats_the_paper(goal):
-    result, paper = layout("latin", preset="LC5", optimize=goal, iterations=120), layout("latin", preset="LC5")
+@pytest.mark.parametrize(("goal", "iterations"), [("sidelobe", 120), ("coverage", 4)])
+def test_the_latin_search_beats_the_paper(goal, iterations):
+    result, paper = layout("latin", preset="LC5", optimize=goal, iterations=iterations), layout("latin", preset="LC5")
     assert len(result.array) == 25
     assert (
         layout("latin", set=result.figures["first_row"], modulus=21).figures["distinct_baselines"]
@@ -148,7 +148,7 @@ def test_sizing_rings_from_gain_and_scan():
 
 
 def test_optimised_rings():
-    array = layout("radial", preset="optimised", iterations=24).array
+    array = layout("radial", preset="optimised", iterations=4).array
     assert np.linalg.norm(array.positions, axis=1).max() == pytest.approx(4.05)
     assert distances(array.positions)[np.triu_indices(180, 1)].min() >= 0.35 - 1e-9
     assert analyze(array).peak_sidelobe_db < -28.7

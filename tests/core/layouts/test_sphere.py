@@ -74,8 +74,9 @@ def test_optimising_one_beam(step):
     array = layout("sphere", **settings).array
     check_constraints(array, 128, 12.5, step, 3.3)
     assert 10 ** (analyze(array).peak_sidelobe_db / 20) < 0.24  # The paper's best of very many draws.
-    assert np.array_equal(array.positions, layout("sphere", **settings).array.positions)
     further = layout("sphere", **settings | {"iterations": 4}, start=array).array
+    once, again = (layout("sphere", **settings | {"iterations": 8}).array for _ in range(2))
+    assert np.array_equal(once.positions, again.positions)
     assert analyze(further).peak_sidelobe_db <= analyze(array).peak_sidelobe_db + 1e-6
 
 

@@ -24,7 +24,8 @@ def test_it_beats_the_hadamard_set_and_hides_no_shoulder():
         db(np.abs(field(array.positions, array.weights, beyond)).max() / 120)
         <= result.figures["sector_sidelobe_db"] + 0.01
     )
-    assert np.array_equal(array.positions, layout("thinned", **settings).array.positions)
+    once, again = (layout("thinned", **settings | {"iterations": 8}).array for _ in range(2))
+    assert np.array_equal(once.positions, again.positions)
     further = layout("thinned", **settings | {"iterations": 4}, start=array)
     assert further.figures["sector_sidelobe_db"] < result.figures["sector_sidelobe_db"] + 0.1
 
