@@ -29,6 +29,7 @@ def run(path: Path | None) -> int:
     window.show()
     QTimer.singleShot(0, lambda: window.start(path))
     gc.freeze()  # Otherwise each full collection walks every imported module, and stalls the window.
+    gc.enable()
     status = application.exec()
     if not window.worker.join(2.0):
         # A kernel is being compiled, which cannot be interrupted. Nothing is left to save.

@@ -1,6 +1,8 @@
 """The `arraysmith` command: a subcommand goes to the command line, anything else opens the window."""
 
 import ctypes
+import gc
+import importlib
 import os
 import sys
 from pathlib import Path
@@ -15,6 +17,10 @@ def main() -> int:
     if problem := display_problem():
         print(f"arraysmith: {problem}; the commands still work (see arraysmith --help)", file=sys.stderr)
         return 2
+    gc.disable()  # Imports make no garbage worth looking for; `run` turns the collector on again.
+    # Once Qt is loaded it reads the source of every module that is imported, so the large libraries go first.
+    for module in ("arraysmith.api", "arraysmith.plots.views", "arraysmith.plots.scene", "pyvista.plotting"):
+        importlib.import_module(module)
     from arraysmith_desktop.application import run
 
     return run(Path(arguments[0]) if arguments else None)

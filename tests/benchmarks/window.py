@@ -19,18 +19,17 @@ from monkey import act_at_random
 
 LAUNCH = """
 import os, sys
-from PySide6.QtCore import QTimer
 from arraysmith_desktop import launcher
-from arraysmith_desktop.views import canvas
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-draw = canvas.Canvas.draw
+draw = FigureCanvasAgg.draw
 
 def draw_and_leave(self):
     draw(self)
     if self.figure.axes:  # The plot comes last, after the metrics and the 3-D view.
         os._exit(0)
 
-canvas.Canvas.draw = draw_and_leave
+FigureCanvasAgg.draw = draw_and_leave
 launcher.main()
 """
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -80,6 +81,7 @@ def radial(parameters: RadialParameters, job: Job, start: Array | None = None) -
             "min_spacing",
         )
     first = rings if start is None else _rings_of(start, rings)
+    _rival_grids(len(first.positions()), float(first.radii[-1]))  # Cached now, so that Stop need not wait for them.
     outcome = run_search(
         lambda index: RingChain(first, spacing, parameters.seed, index, job), Budget.of(parameters), job
     )
@@ -120,29 +122,40 @@ def _described(rings: Rings) -> Result:
     array, outer = Array(rings.positions()), float(rings.radii[-1])
     pitch = 360 / rings.counts
     rotations = (np.degrees(rings.angles) % pitch - pitch / 2).round(10) + 0.0
-    spread, graph = _cuts(array, outer, "Radial")
+    others = _rival_grids(len(array), outer)
+    own = _Compared("Radial", array, outer, tabulated=bool(others))
     figures: dict[str, Any] = {
         "rings": len(rings.counts),
         "outer_radius_wl": outer,
         "radii_wl": rings.radii.tolist(),
         "rotations_deg": rotations.tolist(),
-        "cut_spread_db": spread,
+        "cut_spread_db": own.spread,
     }
-    graphs, compared = [graph], [("Radial", array, spread)]
-    for name in ("Rectangular", "Hexagonal") if 4 <= len(array) <= _MOST_COMPARED else ():
-        other = _grid_like(len(array), outer, name == "Hexagonal")
-        figures[f"{name.lower()}_cut_spread_db"], graph = _cuts(other, outer, name)
-        graphs.append(graph)
-        compared.append((name, other, figures[f"{name.lower()}_cut_spread_db"]))
+    figures |= {f"{other.name.lower()}_cut_spread_db": other.spread for other in others}
     tables = [_spacing_table(rings, rotations)]
-    if len(compared) > 1 and outer < 50:
-        rows = [
-            [name, len(each), spread, (m := analyze(each)).peak_sidelobe_db, m.directivity_dbi]
-            for name, each, spread in compared
-        ]
+    if own.row:
         columns = ["Grid", "Elements", "Cut spread (dB)", "Peak sidelobe (dB)", "Directivity (dBi)"]
+        rows = [list(grid.row) for grid in (own, *others)]
         tables.append(Table(title="Grids of the same aperture", columns=columns, rows=rows))
-    return Result(array, figures=figures, tables=tables, graphs=graphs)
+    return Result(array, figures=figures, tables=tables, graphs=[grid.graph for grid in (own, *others)])
+
+
+class _Compared:
+    """One grid of the comparison. It has a row of the table unless it is too large to analyse at once."""
+
+    def __init__(self, name: str, array: Array, outer: float, tabulated: bool = True) -> None:
+        self.name = name
+        self.spread, self.graph = _cuts(array, outer, name)
+        self.row: list[Any] = []
+        if tabulated and outer < 50:
+            metrics = analyze(array)
+            self.row = [name, len(array), self.spread, metrics.peak_sidelobe_db, metrics.directivity_dbi]
+
+
+@lru_cache(maxsize=4)
+def _rival_grids(count: int, outer: float) -> list[_Compared]:
+    names = ("Rectangular", "Hexagonal") if 4 <= count <= _MOST_COMPARED else ()
+    return [_Compared(name, _grid_like(count, outer, name == "Hexagonal"), outer) for name in names]
 
 
 def _cuts(array: Array, outer: float, name: str) -> tuple[float, Graph]:

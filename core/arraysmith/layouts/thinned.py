@@ -189,6 +189,23 @@ def _scanned_sidelobe(array: Array, sector_deg: float) -> float | None:
     return float(decibels(level)) if level else None
 
 
+def _scan_curve(array: Array, sectors: np.ndarray) -> np.ndarray:
+    """A wider sector never has a lower level, so between two equal levels there is nothing to compute."""
+    levels = np.full(len(sectors), np.nan)
+
+    def fill(low: int, high: int) -> None:
+        if abs(levels[high] - levels[low]) < 1e-3:
+            levels[low:high] = levels[high]
+        elif (middle := (low + high) // 2) > low:
+            levels[middle] = _scanned_sidelobe(array, sectors[middle])
+            fill(low, middle)
+            fill(middle, high)
+
+    levels[0], levels[-1] = (_scanned_sidelobe(array, sectors[end]) for end in (0, -1))
+    fill(0, len(sectors) - 1)
+    return levels
+
+
 def _scan_figures(array: Array) -> dict[str, Any]:
     return {"scan_60_sidelobe_db": _scanned_sidelobe(array, 60)} if len(array) <= 20_000 else {}
 
@@ -199,12 +216,7 @@ def _with_scan(result: Result, parameters: ThinnedParameters) -> Result:
     graphs, warnings = list(result.graphs), []
     if len(result.array) <= 2000 and not result.alternatives:
         sectors = np.unique([*range(0, 61, 5), 75, 90, parameters.scan_sector])
-        line = series(
-            "",
-            sectors,
-            np.array([_scanned_sidelobe(result.array, sector) for sector in sectors], float),
-            "marked",
-        )
+        line = series("", sectors, _scan_curve(result.array, sectors), "marked")
         graphs.append(
             Graph(
                 title="When the beam scans",

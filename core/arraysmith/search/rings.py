@@ -69,7 +69,8 @@ class RingChain:
     def step(self, progress: float) -> int:
         strength = 0.0 if self.random.random() < 0.3 else self.random.random() ** 2 * (1 - 0.8 * progress)
         polished, evaluations = self._polished(self._shaken(self.current, strength) if strength else self.current)
-        self._consider(polished, 0.3 * (1 - progress) * self.random.exponential())
+        if not (self.job.stopped and self.best):
+            self._consider(polished, 0.3 * (1 - progress) * self.random.exponential())
         return evaluations
 
     def _shaken(self, rings: Rings, strength: float) -> Rings:

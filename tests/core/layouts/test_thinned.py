@@ -81,3 +81,11 @@ def test_the_front_trades_width_for_sidelobes():
     assert len(metrics) >= 3
     assert np.all(np.diff([m.hpbw_max_deg for m in metrics]) > 0)
     assert metrics[-1].peak_sidelobe_db < metrics[0].peak_sidelobe_db - 2
+
+
+def test_the_scan_curve_against_direct_sums():
+    result = layout("thinned", size="40x1", elements=28, iterations=4)
+    (line,) = next(graph for graph in result.graphs if graph.title == "When the beam scans").series
+    x = result.array.positions[:, 0]
+    expected = [line_sidelobe_db(x * (1 + np.sin(np.radians(sector))), np.ones(28)) for sector in line.x]
+    assert line.y == pytest.approx(expected, abs=0.01)
