@@ -4,9 +4,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
+from arraysmith.analysis.metrics import Metrics
 from arraysmith.array import Array
 from arraysmith.design import Analysed, Design, Document, Recipe, assemble, make_layout
 from arraysmith.directions import Direction
@@ -35,6 +37,9 @@ class _Request:
     gesture: int | None = None  # Edits of one key and gesture are one undo step.
 
 
+_SHOW = _Request("show", lambda document, job: document)
+
+
 class Session(QObject):
     """Only a finished, analysed design ever becomes the document, so a failed edit loses nothing."""
 
@@ -60,6 +65,7 @@ class Session(QObject):
         self._previewing: Task | None = None
         self._last_edit: tuple[str | None, int | None] | None = None
         self._waiting: list[Callable[[], object]] = []
+        self._metrics: WeakKeyDictionary[Design, Metrics] = WeakKeyDictionary()
 
     @property
     def design(self) -> Design:
@@ -79,6 +85,12 @@ class Session(QObject):
 
     def owns(self, task: Task) -> bool:
         return task in (self._task, self._search)
+
+    def analysed(self, design: Design) -> Analysed:
+        """For the workers. It remembers, so that undo and comparison analyse nothing twice."""
+        if design not in self._metrics:
+            self._metrics[design] = Analysed.of(design).metrics
+        return Analysed(design, self._metrics[design])
 
     # Edits
 
@@ -176,7 +188,7 @@ class Session(QObject):
 
     def undo(self) -> None:
         """With work under way, that is what is undone."""
-        if self.searching or (self._current and self._current.key != "show"):
+        if self.searching or (self._current and self._current is not _SHOW):
             self.cancel()
         elif self.past:
             self.future.append(self.document)
@@ -198,12 +210,15 @@ class Session(QObject):
     def _restore(self, document: Document) -> None:
         self.worker.drop(self._search)
         self.worker.drop(self._previewing)
-        self.worker.drop(self._task)
-        self._queue, self._current, self._last_edit = [], None, None
-        self.document = document
+        on_its_way = self._current is _SHOW and document is self.document  # Starting again would only delay it.
+        if not on_its_way:
+            self.worker.drop(self._task)
+            self._current = None
+        self._queue, self._last_edit, self.document = [], None, document
         self.changed.emit()
         self.replaced.emit()
-        self._submit(_Request("show", lambda document, job: document))
+        if not on_its_way:
+            self._submit(_SHOW)
 
     # The queue
 
@@ -232,18 +247,18 @@ class Session(QObject):
             document = request.work(before, job)
             design, old = document.design, model and model.analysed.design
             if model and old and design.excited is old.excited and design.recipe.region == old.recipe.region:
-                return document, replace(model, analysed=Analysed(design, model.analysed.metrics))
-            return document, model_of(Analysed.of(design), COARSE_DEG)
+                self._metrics[design] = model.analysed.metrics
+                return document, replace(model, analysed=self.analysed(design))
+            return document, model_of(self.analysed(design), COARSE_DEG)
 
         def failed(error: InputError) -> None:
             if not any(later.key == request.key for later in self._queue if later.key):
                 (request.failed or self.worker.refused.emit)(error)
 
         text = "Computing" if self.model else "Computing; the first start also compiles the kernels"
-        self._task = self.worker.submit(
-            "design",
-            Task(work, lambda found: self._commit(request, *found), failed, self._finished, text=text),
-        )
+        task = Task(work, lambda found: self._commit(request, *found), failed, self._finished, text=text)
+        task.optional = request is not _SHOW
+        self._task = self.worker.submit("design", task)
 
     def _finished(self) -> None:
         if self._task not in self.worker.tasks:  # Unless a callback has started the next already.
@@ -278,7 +293,7 @@ class Session(QObject):
         self.worker.drop(self._search)
         self.worker.drop(self._previewing)
         if self.showing_preview:  # Whatever comes of the next edit, no preview may stay on screen.
-            self._submit(_Request("show", lambda document, job: document))
+            self._submit(_SHOW)
 
 
 def _with_layout(recipe: Recipe, step: Step, steer: Direction) -> Recipe:

@@ -31,6 +31,7 @@ class Task:
     preview: Callable[[Any], Any] | None = None
     text: str = ""  # For the status bar; without it the task is silent.
     keeps_best: bool = False  # Stopping it still gives a result.
+    optional: bool = True  # Otherwise there is nothing to go back to, so Cancel is not offered.
     fraction: float | None = None
     began: float = field(default_factory=time.perf_counter)
     job: Job = field(default_factory=Job)

@@ -1,3 +1,4 @@
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 import arraysmith
 from arraysmith.excitation import EXCITATIONS
 from arraysmith.layouts import LAYOUTS
+from arraysmith_desktop import session
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.views.plot_area import VIEWS
 from driving import pause
@@ -77,6 +79,18 @@ def test_the_latest_request_wins_and_a_drag_is_one_undo(app):
     app.check_nothing_is_stale()
     app.command("Undo")
     assert (app.array.aim, beam.boxes[0].value()) == ((90, 180), 0)
+
+
+def test_cancel_does_not_restart_the_showing_of_an_undone_design(app, monkeypatch):
+    app.type(app.layouts.form, "elements", 50)
+    go, meshed, mesh = threading.Event(), [], session.model_of
+    monkeypatch.setattr(session, "model_of", lambda *given: (meshed.append(1), go.wait(), mesh(*given))[-1])
+    app.session.undo()
+    app.until(lambda: meshed)
+    app.window.status.cancel()
+    go.set()
+    app.settle()
+    assert (len(meshed), app.figures["Elements"]) == (1, "128 (volume)")
 
 
 def test_every_layout_panel_and_view(app):

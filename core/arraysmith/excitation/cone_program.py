@@ -1,7 +1,7 @@
 """A dense interior-point solver for second-order cone programs.
 
 Our programs are fully dense. Sparse solvers such as Clarabel factor the whole KKT system entry by entry;
-here the normal equations go to BLAS, which is many times faster (see the benchmark), and the tests hold
+here the normal equations go to BLAS, which is several times faster (see the benchmark), and the tests hold
 the results against Clarabel's. The method is Mehrotra's predictor and corrector with Nesterov-Todd scaling.
 """
 

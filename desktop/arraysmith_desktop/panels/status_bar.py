@@ -51,6 +51,7 @@ class StatusBar(QStatusBar):
         self.activity.setText("Finishing" if task.job.stopped else task.text)
         self.bar.setRange(0, 0 if task.fraction is None else 1000)
         self.bar.setValue(round(1000 * (task.fraction or 0)))
+        self.cancel_button.setEnabled(task.optional)
         self.cancel_button.setText("Stop" if task.keeps_best and not task.job.stopped else "Cancel")
 
     def cancel(self) -> None:

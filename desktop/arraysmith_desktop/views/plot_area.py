@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QTabBar, QWidget
 
-from arraysmith.analysis.metrics import Metrics
-from arraysmith.design import Analysed, Design
+from arraysmith.design import Analysed
 from arraysmith.job import Job
 from arraysmith.plots.graphs import with_convergence
 from arraysmith.plots.style import Display, Drawing
@@ -64,7 +62,6 @@ class PlotArea(QWidget):
 
         self.drawn: Analysed | None = None
         self._task: Task | None = None
-        self._pinned_metrics: WeakKeyDictionary[Design, Metrics] = WeakKeyDictionary()
         self._settle = delay(self, _SETTLE_MS, self._compute)
         self.dragging = Dragging(session, self.canvas, self.refresh)
         self.tabs.currentChanged.connect(self._switched)
@@ -117,10 +114,9 @@ class PlotArea(QWidget):
             self.tables.show_tables([*design.layout.tables, *design.excited.tables])
             self.drawn = analysed
         elif not self.dragging.active:
-            known = dict(self._pinned_metrics)
 
             def work(job: Job) -> tuple[Drawing, list[Analysed]]:
-                others = [Analysed(each, known[each]) if each in known else Analysed.of(each) for each in pinned]
+                others = [self.session.analysed(each) for each in pinned]
                 drawing = prepare(view, analysed, display, others)
                 return (with_convergence(drawing, design.layout.graphs[0]) if live else drawing), others
 
@@ -130,7 +126,6 @@ class PlotArea(QWidget):
             )
 
     def _draw(self, analysed: Analysed, drawing: Drawing, others: list[Analysed]) -> None:
-        self._pinned_metrics.update({each.design: each.metrics for each in others})
         if self.view == "compare":
             self.comparison.show_designs([analysed, *others])
         self.canvas.show_drawing(drawing)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from arraysmith import InputError, analyze, layout
-from reference import db, field, towards
+from reference import db, field, line_sidelobe_db, towards
 
 
 def as_set(points):
