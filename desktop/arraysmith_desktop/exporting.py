@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from arraysmith.design import Analysed
+from arraysmith.design import Analysed, Design, Document
 from arraysmith.errors import InputError
 from arraysmith.exports import DEFAULT_SIZE, TARGETS, export
 from arraysmith.formats.files import write_bytes
@@ -65,17 +65,17 @@ class Exporting:
         """Once the edits under way are done, so that the file holds what the forms show."""
         self.session.after_edits(lambda: self.session.model and action(self.session.model))
 
-    def _rendered(self, size: tuple[int, int], theme: Theme, action: Callable[[bytes], None]) -> None:
+    def _render(self, design: Design, size: tuple[int, int], theme: Theme, action: Callable[[bytes], None]) -> None:
         """OpenGL stays on the window's thread; only the mesh is computed elsewhere."""
 
         def render(model: Model) -> None:
             action(scene_picture(model, self.plots.display(), size, theme, self.view.scene.left.GetActiveCamera()))
 
-        self._with_model(
-            lambda model: self.session.worker.submit(
-                "files", Task(lambda job: model_of(model.analysed), render, text="Rendering")
-            )
-        )
+        task = Task(lambda job: model_of(self.session.analysed(design)), render, text="Rendering")
+        self.session.worker.submit("files", task)
+
+    def _render_view(self, size: tuple[int, int], theme: Theme, action: Callable[[bytes], None]) -> None:
+        self._with_model(lambda model: self._render(model.analysed.design, size, theme, action))
 
     def layout(self) -> None:
         kinds = {extension: title for name, (title, extension) in TARGETS.items() if name not in ("design", "report")}
@@ -87,16 +87,19 @@ class Exporting:
                 InputError("this format holds physical lengths: give a frequency or wavelength in the Element step")
             )
             return
-        self._with_model(lambda model: self._design(path, None))
+        self.session.after_edits(lambda: self._export(replace(self.session.document, pinned=()), path))
 
-    def _design(self, path: Path, scene_png: bytes | None) -> None:
-        document, display = self.session.document, self.plots.display()
-        document = document if scene_png else replace(document, pinned=())
+    def _export(self, document: Document, path: Path, scene_png: bytes | None = None) -> None:
+        display = self.plots.display()
         self._write(path, lambda: export(document, path, display=display, scene_png=scene_png))
 
     def report(self) -> None:
+        def start(path: Path) -> None:
+            document = self.session.document  # For picture and figures alike, whatever the window shows by then.
+            self._render(document.design, DEFAULT_SIZE, LIGHT, lambda png: self._export(document, path, png))
+
         if path := self._choose("Export a report", {".html": "HTML report"}):
-            self._rendered(DEFAULT_SIZE, LIGHT, lambda png: self._design(path, png))
+            self.session.after_edits(lambda: start(path))
 
     def pattern(self) -> None:
         grid = form_dialog.ask_parameters(self.window, "Export the pattern", PatternGrid, {})
@@ -107,28 +110,27 @@ class Exporting:
         size = form_dialog.ask_parameters(self.window, "Export the 3-D view", PictureSize, {})
         if size and (path := self._choose("Export the 3-D view", {".png": "PNG picture"})):
             theme = LIGHT if size.white else self.plots.canvas.theme
-            self._rendered(
+            self._render_view(
                 (size.width, size.height),
                 theme,
                 lambda png: self._write(path, lambda: write_bytes(path, png)),
             )
 
-    def _plot_maker(self, model: Model, extension: str) -> Callable[[], bytes]:
-        view, display = self.plots.view, self.plots.display()
-        pinned = self.session.document.pinned if view == "compare" else ()
+    def _plot_maker(self, view: str, model: Model, extension: str) -> Callable[[], bytes]:
+        display, pinned = self.plots.display(), self.session.document.pinned if view == "compare" else ()
         return lambda: picture(
-            prepare(view, model.analysed, display, list(map(Analysed.of, pinned))), extension, _PLOT_SIZE
+            prepare(view, model.analysed, display, list(map(self.session.analysed, pinned))), extension, _PLOT_SIZE
         )
 
     def plot(self) -> None:
-        """The tab on show: its plot, or its table."""
-        if self.plots.view == "tables":
+        """The tab on show now, which an edit under way may yet change: its plot, or its table."""
+        if (view := self.plots.view) == "tables":
             if (tables := self.plots.tables.shown_first()) and (path := self._choose("Export the table", TABLE_KINDS)):
                 self._write(path, lambda: write_tables(tables, path))
         elif target := self._choose("Export the plot", PLOT_KINDS):
 
             def write(model: Model) -> None:
-                make = self._plot_maker(model, target.suffix.lower())
+                make = self._plot_maker(view, model, target.suffix.lower())
                 self._write(target, lambda: write_bytes(target, make()))
 
             self._with_model(write)
@@ -146,13 +148,13 @@ class Exporting:
         self._with_model(start)
 
     def copy_scene(self) -> None:
-        self._rendered(DEFAULT_SIZE, LIGHT, lambda png: self._copy("the 3-D view", png))
+        self._render_view(DEFAULT_SIZE, LIGHT, lambda png: self._copy("the 3-D view", png))
 
     def copy_plot(self) -> None:
-        if self.plots.view == "tables":
+        if (view := self.plots.view) == "tables":
             self.plots.tables.view.copy()
         else:
-            self._copy_when_made("the plot", lambda model: self._plot_maker(model, ".png"))
+            self._copy_when_made("the plot", lambda model: self._plot_maker(view, model, ".png"))
 
     def copy_metrics(self) -> None:
         def text(analysed: Analysed) -> str:

@@ -47,6 +47,11 @@ def test_from_a_parameter_change_to_exported_files(app):
     for extension, start in (("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")):
         app.command("Export plot or table", f"map.{extension}")
         assert Path(f"map.{extension}").read_bytes().startswith(start)
+    app.window.steps.beam.sliders[0].setValue(100)
+    app.file = "waiting.svg"
+    app.window.commands["Export plot or table"].trigger()
+    app.show("tables")  # While the export waits for the new beam.
+    assert "Azimuth" in Path("waiting.svg").read_text("utf-8")
     app.command("Export HTML report", "report.html")
     assert app.figures["Directivity"] in Path("report.html").read_text("utf-8")
     app.command("Export layout", "no/folder/a.csv")
