@@ -117,7 +117,8 @@ class Worker(QObject):
             return
         (value,) = boxed
         if kind == "progress":
-            task.fraction, task.text = value
+            task.fraction, text = value
+            task.text = task.text and text  # A silent task stays silent.
         elif kind == "preview" and task.preview:
             task.preview(value)
         else:
