@@ -148,7 +148,10 @@ def _optimised(parameters: SphereParameters, ball: Ball, first: np.ndarray, job:
     check_searchable(parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius))
     steer = None if all_scan else parameters.steer
     outcome = run_search(
-        lambda index: BallChain(ball, first, steer, parameters.seed, index), Budget.of(parameters), job
+        lambda index: BallChain(ball, first, steer, parameters.seed, index),
+        Budget.of(parameters),
+        job,
+        preview_figures={"radius_wl": parameters.radius},
     )
     finalists = [Array(first).steered(*parameters.steer), *(found.array for found in outcome.finalists)]
     measure = partial(worst_sidelobe_over_scan, grid_step=ball.grid_step) if all_scan else peak_sidelobe

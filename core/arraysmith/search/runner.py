@@ -72,6 +72,7 @@ def run_search(
     *,
     goal: float = -math.inf,
     score_name: str = "Sidelobe (dB)",
+    preview_figures: dict[str, Any] | None = None,
 ) -> Outcome:
     """Search until the budget ends, the job is cancelled or a score reaches `goal`."""
     count = _REPEATABLE_CHAINS if budget.iterations else CORES
@@ -133,7 +134,7 @@ def run_search(
                 job.report(sum(fractions) / count, text)
                 if job.preview and now.finalists and time.perf_counter() - previewed > _PREVIEW_INTERVAL_S:
                     showing = time.perf_counter()
-                    job.preview(now.attach(Result(now.finalists[0].array)))
+                    job.preview(now.attach(Result(now.finalists[0].array, figures=preview_figures or {})))
                     # Previews of large arrays are slow: keep them to a fifth of the time.
                     previewed = time.perf_counter() + 4 * (time.perf_counter() - showing)
         finally:
