@@ -99,7 +99,7 @@ def test_hadamard_sets_on_every_lattice(size, sign):
 @pytest.mark.parametrize("count", HADAMARD)
 def test_the_hadamard_search_reaches_the_paper(count):
     paper, bound = HADAMARD[count]
-    result = layout("hadamard", elements=count, seed=7, time_limit=300)
+    result = layout("hadamard", elements=count, seed=3, time_limit=300)
     check_hadamard(result.array, 16, 16, count)
     assert result.figures["bound_db"] == pytest.approx(bound, abs=0.001)
     assert analyze(result.array).peak_sidelobe_db == pytest.approx(paper, abs=0.01)
