@@ -19,9 +19,14 @@ _lanes = _Lanes("Lanes")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _address(target: Any, builder: Any, array: Any, values: Any) -> Any:
-    data = builder.bitcast(target.make_array(array)(target, builder, values[0]).data, ir.FloatType().as_pointer())
-    return builder.bitcast(builder.gep(data, [values[1]]), _VECTOR.as_pointer())
+def _address(target: Any, builder: Any, array: Any, values: Any, vector: Any = _VECTOR) -> Any:
+    data = builder.bitcast(target.make_array(array)(target, builder, values[0]).data, vector.element.as_pointer())
+    return builder.bitcast(builder.gep(data, [values[1]]), vector.as_pointer())
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
 @intrinsic
@@ -42,11 +47,18 @@ def store(context: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 @intrinsic
 def spread(context: Any, value: Any) -> Any:
-    def build(target: Any, builder: Any, signature: Any, values: Any) -> Any:
-        first = builder.insert_element(_VECTOR(None), values[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    return _lanes(types.float32), lambda _, builder, __, values: _repeated(builder, values[0])
 
-    return _lanes(types.float32), build
+
+@intrinsic
+def load_spread(context: Any, array: Any, index: Any) -> Any:
+    """`spread` of the one value at a flat `index`, which is not checked."""
+
+    def build(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = builder.bitcast(_address(target, builder, array, values), ir.FloatType().as_pointer())
+        return _repeated(builder, builder.load(address))
+
+    return _lanes(array, types.intp), build
 
 
 @intrinsic
@@ -63,6 +75,38 @@ def totals(context: Any, eight: Any) -> Any:
         return parts[0]
 
     return _lanes(eight), build
+
+
+@intrinsic
+def transposed(context: Any, eight: Any) -> Any:
+    """Lane j of result i is lane i of `eight[j]`."""
+
+    def build(target: Any, builder: Any, signature: Any, values: Any) -> Any:
+        parts, picks = [builder.extract_value(values[0], i) for i in range(LANES)], ir.VectorType(ir.IntType(32), LANES)
+        # Each round is one instruction for each vector: it swaps single values, then pairs, then halves.
+        for pairs, orders in (
+            (((0, 1), (2, 3), (4, 5), (6, 7)), ((0, 8, 1, 9, 4, 12, 5, 13), (2, 10, 3, 11, 6, 14, 7, 15))),
+            (((0, 2), (1, 3), (4, 6), (5, 7)), ((0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15))),
+            (((0, 4), (1, 5), (2, 6), (3, 7)), ((0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15))),
+        ):
+            parts = [
+                builder.shuffle_vector(parts[a], parts[b], picks(list(order))) for a, b in pairs for order in orders
+            ]
+        return target.make_tuple(builder, eight, parts[::2] + parts[1::2])
+
+    return eight(eight), build
+
+
+@intrinsic
+def store_wide(context: Any, array: Any, index: Any, lanes: Any, factor: Any) -> Any:
+    """As `store`, into float64, times a `factor` that float32 need not be able to hold."""
+
+    def build(target: Any, builder: Any, signature: Any, values: Any) -> None:
+        wide = ir.VectorType(ir.DoubleType(), LANES)
+        scaled = builder.fmul(builder.fpext(values[2], wide), _repeated(builder, values[3]))
+        builder.store(scaled, _address(target, builder, array, values, wide), align=8)
+
+    return types.void(array, types.intp, _lanes, types.float64), build
 
 
 def _define(symbol: Any, instruction: str) -> None:

@@ -5,14 +5,20 @@ threads would spend their time passing the interpreter's lock.
 """
 
 import itertools
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from arraysmith.base.compute import inlined, kernel
-from arraysmith.base.simd import LANES, load, spread, store
+from arraysmith.base.simd import LANES, load, load_spread, spread, store
 
-_ROW = 2 * LANES  # Real parts, then imaginary ones.
+ROW = 2 * LANES  # Real parts, then imaginary ones.
+
+
+@lru_cache(maxsize=64)
+def roots_of(length: int) -> np.ndarray:
+    return np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64)
 
 
 class Transform(NamedTuple):
@@ -26,10 +32,8 @@ class Transform(NamedTuple):
 
     @classmethod
     def of(cls, length: int, inputs: int, orders: np.ndarray, factors: np.ndarray) -> "Transform":
-        roots = np.exp(-2j * np.pi * np.arange(length) / length).astype(np.complex64)
-        return cls(
-            roots, np.arange(inputs), np.ones(inputs, np.complex64), orders % length, factors.astype(np.complex64)
-        )
+        ones = np.ones(inputs, np.complex64)
+        return cls(roots_of(length), np.arange(inputs), ones, orders % length, factors.astype(np.complex64))
 
     @property
     def transposed(self) -> "Transform":
@@ -40,45 +44,84 @@ def fast_length(least: float) -> int:
     return min(n for a, b in itertools.product(range(31), range(4)) if (n := 2**a * 3**b) >= least)
 
 
-@inlined
-def _get(rows: np.ndarray, index: int) -> Any:
-    return load(rows, index * _ROW), load(rows, index * _ROW + LANES)
+@lru_cache(maxsize=256)
+def cost_ns(length: int) -> float:
+    """Of one column. Any length will do, but each prime factor costs in proportion to its size."""
+    left, factor, total = length, 2, 0
+    while factor * factor <= left:
+        if left % factor:
+            factor += 1
+        else:
+            left, total = left // factor, total + factor
+    return 0.08 * length * (total + left)
 
 
 @inlined
-def _put(rows: np.ndarray, index: int, real: Any, imag: Any, root: complex) -> None:
-    c, s = spread(root.real), spread(root.imag)
-    store(rows, index * _ROW, real * c - imag * s)
-    store(rows, index * _ROW + LANES, real * s + imag * c)
+def get_row(rows: np.ndarray, index: int) -> Any:
+    return load(rows, index * ROW), load(rows, index * ROW + LANES)
 
 
 @inlined
-def _stage(x: np.ndarray, y: np.ndarray, roots: np.ndarray, stride: int, radix: int) -> None:
-    """Stockham's, which needs no reordering."""
-    part = len(roots) // radix
-    half, sine = spread(0.5), spread(0.8660254037844386)
-    for first in range(0, part, stride):
-        w1, w2, w3 = roots[first], roots[2 * first], roots[3 * first * (radix == 4)]
-        for at in range(first, first + stride):
-            to = at + (radix - 1) * first
-            (ar, ai), (br, bi) = _get(x, at), _get(x, at + part)
-            if radix == 4:
-                (cr, ci), (dr, di) = _get(x, at + 2 * part), _get(x, at + 3 * part)
-                ar, ai, cr, ci = ar + cr, ai + ci, ar - cr, ai - ci
-                br, bi, dr, di = br + dr, bi + di, br - dr, bi - di
-                _put(y, to + stride, cr + di, ci - dr, w1)
-                _put(y, to + 2 * stride, ar - br, ai - bi, w2)
-                _put(y, to + 3 * stride, cr - di, ci + dr, w3)
-            elif radix == 3:
-                cr, ci = _get(x, at + 2 * part)
-                br, bi, dr, di = br + cr, bi + ci, (br - cr) * sine, (bi - ci) * sine
-                cr, ci = ar - br * half, ai - bi * half
-                _put(y, to + stride, cr + di, ci - dr, w1)
-                _put(y, to + 2 * stride, cr - di, ci + dr, w2)
-            else:
-                _put(y, to + stride, ar - br, ai - bi, w1)
-            store(y, to * _ROW, ar + br)
-            store(y, to * _ROW + LANES, ai + bi)
+def put_row(rows: np.ndarray, index: int, real: Any, imag: Any, factors: np.ndarray, which: int) -> None:
+    """Times one of the complex64 `factors`."""
+    c, s = load_spread(factors, 2 * which), load_spread(factors, 2 * which + 1)
+    store(rows, index * ROW, real * c - imag * s)
+    store(rows, index * ROW + LANES, real * s + imag * c)
+
+
+@kernel
+def transform_lanes(rows: np.ndarray, roots: np.ndarray) -> int:
+    """In Stockham's stages, which need no reordering.
+
+    `rows` has room for two sequences. The input is the first, and the result begins at the row that is returned.
+    """
+    length, half, sine = len(roots), spread(0.5), spread(0.8660254037844386)
+    x, y, stride = 0, length, 1
+    while stride < length:
+        radix = 4 if length // stride % 4 == 0 else 2
+        while length // stride % radix:
+            radix += 1
+        part = length // radix
+        for first in range(0, part, stride):
+            for at in range(x + first, x + first + stride):
+                to = y + at - x + (radix - 1) * first
+                (ar, ai), (br, bi) = get_row(rows, at), get_row(rows, at + part)
+                if radix == 4:
+                    (cr, ci), (dr, di) = get_row(rows, at + 2 * part), get_row(rows, at + 3 * part)
+                    ar, ai, cr, ci = ar + cr, ai + ci, ar - cr, ai - ci
+                    br, bi, dr, di = br + dr, bi + di, br - dr, bi - di
+                    put_row(rows, to + stride, cr + di, ci - dr, roots, first)
+                    put_row(rows, to + 2 * stride, ar - br, ai - bi, roots, 2 * first)
+                    put_row(rows, to + 3 * stride, cr - di, ci + dr, roots, 3 * first)
+                elif radix == 3:
+                    cr, ci = get_row(rows, at + 2 * part)
+                    br, bi, dr, di = br + cr, bi + ci, (br - cr) * sine, (bi - ci) * sine
+                    cr, ci = ar - br * half, ai - bi * half
+                    put_row(rows, to + stride, cr + di, ci - dr, roots, first)
+                    put_row(rows, to + 2 * stride, cr - di, ci + dr, roots, 2 * first)
+                elif radix == 2:
+                    put_row(rows, to + stride, ar - br, ai - bi, roots, first)
+                else:  # Any odd prime: outputs k and −k share the sums and differences of inputs n and −n.
+                    for k in range(1, radix // 2 + 1):
+                        cr, ci, turn = ar, ai, 0
+                        dr = di = br = bi = spread(0.0)
+                        for n in range(1, radix // 2 + 1):
+                            (pr, pi), (qr, qi) = get_row(rows, at + n * part), get_row(rows, at + length - n * part)
+                            turn += k * part - (length if turn + k * part >= length else 0)
+                            c, s = load_spread(roots, 2 * turn), load_spread(roots, 2 * turn + 1)
+                            cr, ci, dr, di = (
+                                cr + c * (pr + qr),
+                                ci + c * (pi + qi),
+                                dr + s * (pr - qr),
+                                di + s * (pi - qi),
+                            )
+                            br, bi = br + (pr + qr), bi + (pi + qi)
+                        put_row(rows, to + k * stride, cr - di, ci + dr, roots, k * first)
+                        put_row(rows, to + (radix - k) * stride, cr + di, ci - dr, roots, (radix - k) * first)
+                store(rows, to * ROW, ar + br)
+                store(rows, to * ROW + LANES, ai + bi)
+        x, y, stride = y, x, stride * radix
+    return x
 
 
 @kernel
@@ -86,31 +129,23 @@ def transform_columns(plan: Transform, source: np.ndarray) -> np.ndarray:
     """Each column of the complex64 `source` becomes a row of the result."""
     length, columns = len(plan.roots), source.shape[1]
     result = np.empty((columns, len(plan.output_slots)), np.complex64)
-    x, y = np.empty((length, _ROW), np.float32), np.empty((length, _ROW), np.float32)
+    rows = np.empty((2 * length, ROW), np.float32)
     for first in range(0, columns, LANES):
         lanes = min(LANES, columns - first)
-        x[:] = 0
+        rows[:length] = 0
         for n, slot in enumerate(plan.input_slots):
             for lane in range(lanes):
-                x[slot, lane], x[slot, LANES + lane] = source[n, first + lane].real, source[n, first + lane].imag
+                rows[slot, lane], rows[slot, LANES + lane] = source[n, first + lane].real, source[n, first + lane].imag
         for n, slot in enumerate(plan.input_slots):
-            real, imag = _get(x, slot)
-            _put(x, slot, real, imag, plan.input_factors[n])
-        stride = 1
-        while stride < length:
-            left = length // stride
-            if left % 4 == 0:
-                _stage(x, y, plan.roots, stride, 4)
-                stride *= 4
-            else:
-                _stage(x, y, plan.roots, stride, 2 + left % 2)
-                stride *= 2 + left % 2
-            x, y = y, x
+            real, imag = get_row(rows, slot)
+            put_row(rows, slot, real, imag, plan.input_factors, n)
+        found = transform_lanes(rows, plan.roots)
         for k, slot in enumerate(plan.output_slots):
-            real, imag = _get(x, slot)
-            _put(y, k, real, imag, plan.output_factors[k])
+            real, imag = get_row(rows, found + slot)
+            put_row(rows, length - found + k, real, imag, plan.output_factors, k)
+        picked = rows[length - found :]
         for lane in range(lanes):
             row = result[first + lane]
             for k in range(len(row)):
-                row[k] = complex(y[k, lane], y[k, LANES + lane])
+                row[k] = complex(picked[k, lane], picked[k, LANES + lane])
     return result

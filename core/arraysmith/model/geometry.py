@@ -11,6 +11,7 @@ from arraysmith.base.directions import normalised
 FLAT_THICKNESS = 0.05  # Of the aperture.
 # Wavelengths. A line whose coordinates were rounded or surveyed still radiates in cones.
 LINE_WIDTH = 0.05
+_MOST_SWEPT_EACH = 2000  # Pairs. Beyond this a tree is quicker.
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Geometry:
 
 
 def geometry_of(positions: np.ndarray) -> Geometry:
-    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+    centred = about_middle(positions)[0]
     aperture = largest_separation(centred)
     spread = centred - centred.mean(axis=0)
     principal = np.linalg.eigh(np.einsum("ni,nj->ij", spread, spread))[1].T
@@ -58,25 +59,55 @@ def geometry_of(positions: np.ndarray) -> Geometry:
 
 def rotated(vectors: np.ndarray, axes: np.ndarray) -> np.ndarray:
     """Components along the rows of `axes`; not through BLAS, whose threads would spin against ours."""
-    return np.einsum("...j,ij->...i", vectors, axes)
+    return np.einsum("...j,ij->...i", vectors, axes, order="A")
+
+
+def about_middle(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Positions from the middle of their box, and that middle. Stored by columns, they reduce ten times as fast."""
+    columns = np.asfortranarray(positions)
+    middle = (columns.min(axis=0) + columns.max(axis=0)) / 2
+    return columns - middle, middle
 
 
 def largest_separation(positions: np.ndarray) -> float:
-    centred = positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+    centred = about_middle(positions)[0]
     radii = np.linalg.norm(centred, axis=1)
     order = np.argsort(-radii)
     return float(_farthest_pair(np.ascontiguousarray(centred[order].T), radii[order]))
 
 
 def smallest_separation(positions: np.ndarray) -> float | None:
-    from scipy.spatial import cKDTree
-
     if len(positions) < 2:
         return None
+    xyz = np.ascontiguousarray(positions.T, float)
+    xyz = xyz[np.argsort(-np.ptp(xyz, axis=1))]
+    if (found := _nearest_pair(xyz.take(np.argsort(xyz[0]), axis=1))) >= 0:
+        return float(found)
+    from scipy.spatial import cKDTree
+
     ordered = positions[np.lexsort(positions.T)]
     if (ordered[1:] == ordered[:-1]).all(axis=1).any():  # Many repeats would make the tree quadratic.
         return 0.0
     return float(cKDTree(ordered, balanced_tree=False).query(ordered, k=[2])[0].min())
+
+
+@kernel
+def _nearest_pair(xyz: np.ndarray) -> float:
+    """With x in rising order, a pair matters only while it is nearer in x than the best. −1 if too many are."""
+    best, first, left = np.inf, 0, _MOST_SWEPT_EACH * xyz.shape[1]
+    for i in range(1, xyz.shape[1]):
+        x0, y0, z0 = xyz[0, i], xyz[1, i], xyz[2, i]
+        while first < i and (x0 - xyz[0, first]) ** 2 >= best:
+            first += 1
+        x, y, z, nearer = xyz[0, first:i], xyz[1, first:i], xyz[2, first:i], 0
+        for j in range(len(x)):  # Counting vectorises, and a minimum does not.
+            nearer += (x[j] - x0) ** 2 + (y[j] - y0) ** 2 + (z[j] - z0) ** 2 < best
+        for j in range(len(x) if nearer else 0):
+            best = min(best, (x[j] - x0) ** 2 + (y[j] - y0) ** 2 + (z[j] - z0) ** 2)
+        left -= len(x)
+        if left < 0:
+            return -1.0
+    return np.sqrt(best)
 
 
 @kernel

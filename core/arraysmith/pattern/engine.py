@@ -12,6 +12,7 @@ from arraysmith.pattern.sources import Sources
 
 _DIRECTIONS_AT_ONCE = 1_500_000
 _NOT_WORTH_CHOOSING_NS = 2e6
+_NS_PER_VECTOR = 20
 
 
 def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, unit: bool = False) -> np.ndarray:
@@ -25,7 +26,7 @@ def array_factor(sources: Sources, vectors: np.ndarray, precise: bool = False, u
         direct.cost_ns(sources.count, count, precise): lambda: direct.evaluate(sources, k, precise)
     }
     if min(ways) > _NOT_WORTH_CHOOSING_NS:
-        spread = np.ptp(k, axis=1) / 2
+        spread = (np.ptp(k, axis=1) / 2).tolist()
         ways[nufft.cost_ns(sources, count, spread, precise)] = lambda: nufft.evaluate(sources, k, precise)
         if unit and not precise:
             ways[bandlimited.scattered_cost_ns(sources, count)] = lambda: bandlimited.scattered(sources, k)
@@ -53,9 +54,14 @@ def _to_vectors(k: np.ndarray, start: int, stop: int) -> None:
 def _pointwise_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool) -> float:
     count = len(theta) * len(phi)
     outline = from_radians(theta[:: len(theta) // 16 + 1, None], phi[:: len(phi) // 16 + 1])
-    spread = np.ptp(outline.reshape(-1, 3), axis=0) / 2
+    spread = (np.ptp(outline.reshape(-1, 3), axis=0) / 2).tolist()
     summed = direct.cost_ns(sources.count, count, precise)
-    return min(summed, nufft.cost_ns(sources, count, spread, precise)) + 20 * count
+    return min(summed, nufft.cost_ns(sources, count, spread, precise)) + _NS_PER_VECTOR * count
+
+
+def _is_bandlimited_cheapest(sources: Sources, theta: np.ndarray, phi: np.ndarray) -> bool:
+    cost = bandlimited.grid_cost_ns(sources, len(theta), phi)
+    return cost < _NS_PER_VECTOR * len(theta) * len(phi) or cost < _pointwise_cost_ns(sources, theta, phi, False)
 
 
 def grid_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> float:
@@ -66,8 +72,7 @@ def grid_cost_ns(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: 
 
 def array_factor_grid(sources: Sources, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> np.ndarray:
     """The array factor on the grid of two axes in radians."""
-    pointwise = _pointwise_cost_ns(sources, theta, phi, precise)
-    if not precise and bandlimited.grid_cost_ns(sources, len(theta), phi) < pointwise:
+    if not precise and _is_bandlimited_cheapest(sources, theta, phi):
         return bandlimited.on_grid(sources, theta, phi)
     field = np.empty((len(theta), len(phi)), complex)
     # An array in z = 0 has the same field at θ and π − θ.

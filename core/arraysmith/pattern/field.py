@@ -12,7 +12,7 @@ from arraysmith.base.limits import MAX_DIRECTIONS
 from arraysmith.base.trig import phasors
 from arraysmith.model.array import Array
 from arraysmith.model.element_field import fields_of
-from arraysmith.model.geometry import rotated
+from arraysmith.model.geometry import about_middle, rotated
 from arraysmith.model.orientation import co_basis, element_frames, own_basis
 from arraysmith.model.polarization import JONES, Basis, Polarization, checked_polarization
 from arraysmith.pattern import engine
@@ -40,12 +40,11 @@ class Radiator:
         positions, self.frames, origin = array.positions, element_frames(array), np.zeros(3)
         self.array, self.polarization, self.axes = array, polarization, np.eye(3) if axes is None else axes
         if axes is not None:
-            origin = (positions.min(axis=0) + positions.max(axis=0)) / 2
-            positions = rotated(positions - origin, axes)
-            middle = (positions.min(axis=0) + positions.max(axis=0)) / 2
-            positions, origin = positions - middle, origin + middle @ axes
+            positions, origin = about_middle(positions)
+            positions, middle = about_middle(rotated(positions, axes))
             # Rotation leaves rounding dust, which would hide that the array is flat or straight.
             positions[:, np.ptp(positions, axis=0) < 1e-9] = 0
+            positions, origin = np.ascontiguousarray(positions), origin + middle @ axes
             self.frames = rotated(self.frames, axes)
         self.positions, self.sources = positions, Sources(positions, array.weights)
         self.isotropic = array.element.is_isotropic and not array.is_coupled

@@ -4,15 +4,20 @@ This is a type 2 non-uniform FFT. FINUFFT's single precision would round the ang
 precision takes several times as long; here angles stay in float64 and only the table is float32.
 """
 
-from functools import cache
+import math
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import fft
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.simd import LANES, load, load_spread, spread, store
+from arraysmith.base.trig import arctan2
 
 _WIDTH = 8
 _STEPS = 1024  # Of the window's table, in each cell; it is read with linear interpolation.
+_BATCH = 256
 _SHAPE = 2.3 * _WIDTH
 
 
@@ -28,70 +33,80 @@ def _window_spectrum(orders: np.ndarray, length: int) -> np.ndarray:
 
 @cache
 def _window_tables() -> tuple[np.ndarray, np.ndarray]:
-    """[fraction of a cell, tap]; then with zeros between the taps, to pick real or imaginary parts."""
+    """[fraction of a cell, tap]; then with each tap twice, for real and imaginary parts."""
     fractions = np.arange(_STEPS + 2)[:, None] / _STEPS
     plain = _window(np.arange(_WIDTH) - (_WIDTH // 2 - 1) - fractions).astype(np.float32)
-    spaced = np.zeros((len(plain), 2 * _WIDTH + 1), np.float32)
-    spaced[:, 1::2] = plain
-    return plain, spaced
+    return plain, plain.repeat(2, axis=1)
 
 
-def interpolate(modes: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """Σ modes[k, m] exp(j(kθ + mφ)), with orders in FFT order, at unit `vectors` (3 × M)."""
-    table = modes
-    for axis, count in enumerate(modes.shape):
-        length, orders = (
-            fft.next_fast_len(max(2 * count, 2 * _WIDTH)),
-            np.rint(fft.fftfreq(count, 1 / count)).astype(int),
-        )
-        padded = np.zeros((length, table.shape[1 - axis]), np.complex64)
-        padded[orders] = np.moveaxis(table, axis, 0) / _window_spectrum(orders, length).astype(np.float32)[:, None]
-        padded = fft.ifft(padded, axis=0, norm="forward", overwrite_x=True)
-        # Only θ from 0 to π is read, and φ from −π to π, each with a margin for the window.
-        first, last = (0, length // 2) if axis == 0 else (-(length // 2) - 1, length // 2)
-        table = np.moveaxis(padded[np.arange(first - _WIDTH // 2 + 1, last + _WIDTH // 2 + 2) % length], 0, axis)
-        if axis == 0:
-            rows_per_radian = length / (2 * np.pi)
-    parts = np.ascontiguousarray(table).view(np.float32)
-    field = np.empty(vectors.shape[1], complex)
+@lru_cache(maxsize=16)
+def _axis(count: int) -> tuple[int, np.ndarray]:
+    """The table's cells in a whole turn, and for each order in FFT order the factor that undoes the window."""
+    length = fft.next_fast_len(max(2 * count, 2 * _WIDTH))
+    return length, (1 / _window_spectrum(fft.fftfreq(count, 1 / count), length)).astype(np.float32)
 
-    def fill(start: int, stop: int) -> None:
-        for first in range(start, stop, 8192):
-            part = slice(first, min(first + 8192, stop))
-            x, y, z = vectors[:, part]
-            rows = np.arctan2(np.sqrt(x * x + y * y), z) * rows_per_radian
-            _gather(
-                parts,
-                *_window_tables(),
-                rows,
-                np.arctan2(y, x) * (length / (2 * np.pi)) + (length // 2 + 1),
-                field[part],
-            )
 
-    in_chunks(fill, len(field), 50 * len(field))
+def _oversampled(modes: np.ndarray, from_turns: float) -> np.ndarray:
+    """Along the rows, as far as half a turn, with a margin for the window at each end."""
+    (length, factors), half = _axis(modes.shape[1]), modes.shape[1] // 2
+    padded = np.zeros((len(modes), length), np.complex64)
+    np.multiply(modes[:, :half], factors[:half], out=padded[:, :half])
+    np.multiply(modes[:, half:], factors[half:], out=padded[:, -half:])
+    cells = np.arange(math.floor(from_turns * length) - _WIDTH // 2 + 1, length // 2 + _WIDTH // 2 + 2)
+    return fft.ifft(padded, norm="forward", overwrite_x=True).take(cells % length, axis=1)
+
+
+def scattered_from(series: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """The field of the rings' series, [order in FFT order, ring], at unit `vectors` (3 × M)."""
+    count, rings = series.shape
+    turn = np.hstack([series, series[:, ::-1]])  # Past the pole, θ meets the same rings half a turn on in φ.
+    turn[1::2, rings:] *= -1
+    modes = fft.fft(turn, norm="forward", overwrite_x=True)
+    modes *= np.exp(-1j * np.pi * fft.fftfreq(2 * rings)).astype(np.complex64)  # The first ring is half a step down.
+    table = _oversampled(_oversampled(modes, 0.0).T, -0.5)
+    field, lengths = np.empty(vectors.shape[1], complex), (_axis(2 * rings)[0], _axis(count)[0])
+    in_chunks(_gather, len(field), 25 * len(field), table, *lengths, *_window_tables(), vectors, field)
     return field
 
 
 @kernel
 def _gather(
-    table: np.ndarray, window: np.ndarray, spaced: np.ndarray, rows: np.ndarray, columns: np.ndarray, field: np.ndarray
+    table: np.ndarray,
+    rows: int,
+    columns: int,
+    window: np.ndarray,
+    doubled: np.ndarray,
+    k: np.ndarray,
+    field: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
-    """Eight rows of eight complex values: each row is one SIMD vector. Unsigned indices need no wrap-around."""
-    one, taps = np.uint64(1), np.uint64(spaced.shape[1] - 1)
-    w = np.empty(_WIDTH, np.float32)
-    for m in range(len(field)):
-        row, column = int(rows[m]), int(columns[m])
-        down, across = (rows[m] - row) * _STEPS, (columns[m] - column) * _STEPS
-        i, j = int(down), int(across)
-        a, b = np.float32(down - i), np.float32(across - j)
-        for r in range(_WIDTH):
-            w[r] = window[i, r] + a * (window[i + 1, r] - window[i, r])
-        real = imag = np.float32(0)
-        for c in range(taps):
-            at = np.uint64(2 * column) + c
-            value = w[0] * table[row, at] + w[1] * table[row + 1, at] + w[2] * table[row + 2, at]
-            value += w[3] * table[row + 3, at] + w[4] * table[row + 4, at] + w[5] * table[row + 5, at]
-            value += w[6] * table[row + 6, at] + w[7] * table[row + 7, at]
-            real += value * (spaced[j, c + one] + b * (spaced[j + 1, c + one] - spaced[j, c + one]))
-            imag += value * (spaced[j, c] + b * (spaced[j + 1, c] - spaced[j, c]))
-        field[m] = complex(real, imag)
+    """Eight rows of eight complex values for each direction. `rows` and `columns` are those of a whole turn."""
+    width, middle = 2 * table.shape[1], (columns + 1) // 2
+    places, lanes = np.empty((2, _BATCH)), np.empty(LANES, np.float32)
+    for first in range(start, stop, _BATCH):
+        last = min(first + _BATCH, stop)
+        x, y, z = k[0, first:last], k[1, first:last], k[2, first:last]
+        for m in range(len(x)):
+            places[0, m] = arctan2(math.sqrt(x[m] * x[m] + y[m] * y[m]), z[m]) * (rows / (2 * np.pi))
+            places[1, m] = arctan2(y[m], x[m]) * (columns / (2 * np.pi)) + middle
+        for m in range(len(x)):
+            down, across = places[0, m] * _STEPS, places[1, m] * _STEPS
+            i, j = int(down), int(across)
+            at, a, b = i // _STEPS * width + j // _STEPS * 2, spread(down - i), spread(across - j)
+            i, j = i % _STEPS * _WIDTH, j % _STEPS * 2 * _WIDTH
+            store(lanes, 0, _between(window, i, _WIDTH, a))
+            left = right = spread(0.0)
+            for row in range(_WIDTH):
+                share = load_spread(lanes, row)
+                left = left + share * load(table, at + row * width)
+                right = right + share * load(table, at + row * width + LANES)
+            left = left * _between(doubled, j, 2 * _WIDTH, b) + right * _between(doubled, j + LANES, 2 * _WIDTH, b)
+            store(lanes, 0, left)
+            real, imag = lanes[0] + lanes[2] + lanes[4] + lanes[6], lanes[1] + lanes[3] + lanes[5] + lanes[7]
+            field[first + m] = complex(real, imag)
+
+
+@inlined
+def _between(table: np.ndarray, at: int, step: int, fraction: Any) -> Any:
+    return load(table, at) + fraction * (load(table, at + step) - load(table, at))

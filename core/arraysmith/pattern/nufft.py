@@ -1,6 +1,7 @@
 """The array factor through FINUFFT's type 3 transform, in as few dimensions as the array has."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,14 +21,14 @@ _SETUP_NS = 2e6
 _DIRECTIONS_AT_ONCE = 1_500_000
 
 
-def _axes(sources: Sources) -> np.ndarray:
-    return np.flatnonzero(sources.half_extent > 1e-12)
+def _axes(sources: Sources) -> list[int]:
+    return [axis for axis, extent in enumerate(sources.half_extent.tolist()) if extent > 1e-12]
 
 
-def cost_ns(sources: Sources, directions: int, half_spread: np.ndarray, precise: bool = False) -> float:
+def cost_ns(sources: Sources, directions: int, half_spread: Sequence[float], precise: bool = False) -> float:
     """`half_spread` is half the range of the direction vectors along each axis."""
-    axes = _axes(sources)
-    cells = math.prod(16 * sources.half_extent[axes] * half_spread[axes] + 24)
+    axes, extents = _axes(sources), sources.half_extent.tolist()
+    cells = math.prod(16 * extents[axis] * half_spread[axis] + 24 for axis in axes)
     cells *= 2.5 if precise else 1
     if not len(axes) or cells > _MOST_CELLS:
         return math.inf

@@ -74,7 +74,7 @@ def field_operator(
     if (
         radiator.alike
         and terms > _NUFFT_FROM
-        and nufft.cost_ns(radiator.sources, len(vectors), np.ones(3)) - 2e6 < 0.6 * terms
+        and nufft.cost_ns(radiator.sources, len(vectors), (1, 1, 1)) - 2e6 < 0.6 * terms
     ):
         return FastField(radiator, vectors, crossed)
     if terms > MOST_DENSE:

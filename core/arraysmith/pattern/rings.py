@@ -9,15 +9,17 @@ import threading
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from arraysmith.base.compute import available_cores, in_chunks, kernel
 from arraysmith.base.simd import LANES, load, spread, store, totals
-from arraysmith.base.trig import cos_sin_32, cos_sin_64
+from arraysmith.base.small_fft import ROW, roots_of, transform_lanes
+from arraysmith.base.trig import cos_sin_32
 from arraysmith.pattern.sources import Sources
 
 _MULTIPLE = 12  # So that short rings can take every second, third, fourth… direction.
-_BLOCK = 256  # Elements whose table stays in the cache, and whose sum may stay in float32.
+_BLOCK = 128  # Elements whose table stays in the cache.
+_BLOCKS_IN_FLOAT32 = 32  # Sums move into float64 after so many, which bounds their rounding error.
+_TILE = LANES // 2  # Neighbouring rings read the same rows of the table. With their mirror images they fill one FFT.
 
 
 def harmonics(radius: float) -> int:
@@ -40,79 +42,116 @@ def ring_shape(sources: Sources) -> tuple[int, int]:
 def summed_rings(sources: Sources, cost_ns: float) -> np.ndarray:
     """Each ring's Fourier series in φ. Rings near the poles have fewer harmonics, so they get fewer samples."""
     rings, half = ring_shape(sources)
-    sines = np.sin((np.arange(rings // 2) + 0.5) * (np.pi / rings)).tolist()
-    halves = np.array([_half_for(rings, harmonics(sources.radius_about_z * sine)) for sine in sines])
+    widest = (min(first + _TILE, rings // 2) - 0.5 for first in range(0, rings // 2, _TILE))
+    halves = np.array(
+        [_half_for(rings, harmonics(sources.radius_about_z * math.sin(math.pi * i / rings))) for i in widest]
+    )
     blocks = -(-sources.count // _BLOCK)
     shares = 1 if blocks >= 2 * available_cores() else available_cores()  # With few blocks, threads share their rings.
-    samples, adding = np.zeros((rings, 2 * half), complex), threading.Lock()
+    total, adding = np.zeros((len(halves), half, _TILE, 8)), threading.Lock()
+    xyz, parts, turns = sources.xyz, sources.parts, _turns(rings)
 
     def work(start: int, stop: int) -> None:
-        sums = np.zeros((rings // 2, half, 8))
-        _sum_blocks(sources.xyz, sources.parts, halves, shares, sums, start, stop)
-        with adding:
-            _add_directions(sums, halves, samples)
+        for first in range(start, stop, _BLOCKS_IN_FLOAT32):
+            sums = np.zeros(total.shape, np.float32)
+            _sum_blocks(xyz, parts, turns, halves, shares, sums, first, min(first + _BLOCKS_IN_FLOAT32, stop))
+            with adding:
+                np.add(total, sums, out=total)
 
     in_chunks(work, blocks * shares, cost_ns)
-    series = np.zeros((rings, 2 * half), np.complex64)
-    for size in set(halves.tolist()):
-        rows = np.concatenate([halves, halves[::-1]]) == size
-        found = fft.fft(samples[rows, : 2 * size], norm="forward", overwrite_x=True)
-        series[rows, :size], series[rows, -size:] = found[:, :size], found[:, size:]
+    series = np.zeros((2 * half, rings), np.complex64)
+    in_chunks(_transform_rings, len(halves), 4.0 * series.size, total, halves, roots_of(2 * rings), series)
     return series
+
+
+@lru_cache(maxsize=16)
+def _turns(rings: int) -> np.ndarray:
+    """Cosines and sines of the table's angles, −π/2 to π/2. The upper half are the rings' own θ."""
+    angles = (np.arange(rings) + 0.5 - rings // 2) * (np.pi / rings)
+    return np.array([np.cos(angles), np.sin(angles)])
 
 
 @kernel
 def _sum_blocks(
-    xyz: np.ndarray, weights: np.ndarray, halves: np.ndarray, shares: int, sums: np.ndarray, start: int, stop: int
+    xyz: np.ndarray,
+    weights: np.ndarray,
+    turns: np.ndarray,
+    halves: np.ndarray,
+    shares: int,
+    sums: np.ndarray,
+    start: int,
+    stop: int,
 ) -> None:
-    rings, zero = 2 * len(halves), spread(0.0)
-    table, ring = np.zeros((2 * rings, 2, _BLOCK), np.float32), np.zeros((4, _BLOCK), np.float32)
-    lanes = np.empty(LANES, np.float32)
+    rings, zero = turns.shape[1], spread(0.0)
+    table, tile = np.empty((2 * rings, 2, _BLOCK), np.float32), np.empty((_TILE, 4, _BLOCK), np.float32)
+    place, weight = np.empty((3, _BLOCK)), np.empty((2, _BLOCK), np.float32)
     for piece in range(start, stop):
-        own = slice(piece // shares * _BLOCK, (piece // shares + 1) * _BLOCK)
-        x, y, z, a, b = xyz[0, own], xyz[1, own], xyz[2, own], weights[0, own], weights[1, own]
-        ring[:] = 0
-        for row in range(rings):  # Half a turn on, the table is its own conjugate.
-            cos, sin = cos_sin_64((row + 0.5 - len(halves)) / (2 * rings))
-            real, imag, far_real, far_imag = table[row, 0], table[row, 1], table[row + rings, 0], table[row + rings, 1]
-            for n in range(len(x)):
-                real[n], imag[n] = cos_sin_32((x[n] * sin - y[n] * cos) / 2)
-            for n in range(len(x)):
-                far_real[n], far_imag[n] = real[n], -imag[n]
-        for i in range(piece % shares, len(halves), shares):
-            height, ac, bc, as_, bs = cos_sin_64((i + 0.5) / (2 * rings))[0], ring[0], ring[1], ring[2], ring[3]
-            for n in range(len(x)):
-                c, s = cos_sin_32(z[n] * height)
-                ac[n], bc[n], as_[n], bs[n] = a[n] * c, b[n] * c, a[n] * s, b[n] * s
-            for m in range(halves[i]):
-                middle = len(halves) + m * (rings // halves[i])
-                ahead, behind = (middle + i) * 2 * _BLOCK, (middle - i - 1) * 2 * _BLOCK
-                s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = zero
-                for n in range(0, len(x), LANES):
-                    pr, pi = load(table, ahead + n), load(table, ahead + _BLOCK + n)
-                    qr, qi = load(table, behind + n), load(table, behind + _BLOCK + n)
-                    re, im = pr * qr + pi * qi, pi * qr - pr * qi
-                    w0, w1, w2, w3 = (
-                        load(ring, n),
-                        load(ring, _BLOCK + n),
-                        load(ring, 2 * _BLOCK + n),
-                        load(ring, 3 * _BLOCK + n),
-                    )
-                    s0, s1, s2, s3 = s0 + w0 * re, s1 + w1 * re, s2 + w2 * im, s3 + w3 * im
-                    s4, s5, s6, s7 = s4 + w0 * im, s5 + w1 * im, s6 + w2 * re, s7 + w3 * re
-                store(lanes, 0, totals((s0, s1, s2, s3, s4, s5, s6, s7)))
-                for at in range(8):
-                    sums[i, m, at] += lanes[at]
+        first = piece // shares * _BLOCK
+        count = min(_BLOCK, xyz.shape[1] - first)
+        padded = -(-count // LANES) * LANES
+        for n in range(padded):  # The last element is repeated, with no weight.
+            at = first + min(n, count - 1)
+            place[0, n], place[1, n], place[2, n] = xyz[0, at], xyz[1, at], xyz[2, at]
+            weight[0, n], weight[1, n] = weights[0, at] * (n < count), weights[1, at] * (n < count)
+        for row in range(rings):
+            cos, sin = turns[0, row] / 2, turns[1, row] / 2
+            for n in range(padded):
+                table[row, 0, n], table[row, 1, n] = cos_sin_32(place[0, n] * sin - place[1, n] * cos)
+            for n in range(row * 2 * _BLOCK, row * 2 * _BLOCK + padded, LANES):  # Half a turn on, it is the conjugate.
+                store(table, n + rings * 2 * _BLOCK, load(table, n))
+                store(table, n + (rings * 2 + 1) * _BLOCK, zero - load(table, n + _BLOCK))
+        for t in range(piece % shares, len(halves), shares):
+            own = min(_TILE, rings // 2 - t * _TILE)
+            for i in range(own):
+                height = turns[0, rings // 2 + t * _TILE + i]
+                for n in range(padded):
+                    tile[i, 0, n], tile[i, 2, n] = cos_sin_32(place[2, n] * height)
+                for n in range(0, padded, LANES):
+                    at, a, b = i * 4 * _BLOCK + n, load(weight, n), load(weight, _BLOCK + n)
+                    c, s = load(tile, at), load(tile, at + 2 * _BLOCK)
+                    store(tile, at, a * c)
+                    store(tile, at + _BLOCK, b * c)
+                    store(tile, at + 2 * _BLOCK, a * s)
+                    store(tile, at + 3 * _BLOCK, b * s)
+            stride = rings // halves[t]
+            for m in range(halves[t]):
+                for i in range(own):
+                    middle, ring, at = rings // 2 + m * stride, t * _TILE + i, i * 4 * _BLOCK
+                    ahead, behind = (middle + ring) * 2 * _BLOCK, (middle - ring - 1) * 2 * _BLOCK
+                    s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = zero
+                    for n in range(0, padded, LANES):
+                        pr, pi = load(table, ahead + n), load(table, ahead + _BLOCK + n)
+                        qr, qi = load(table, behind + n), load(table, behind + _BLOCK + n)
+                        re, im = pr * qr + pi * qi, pi * qr - pr * qi
+                        w0, w1 = load(tile, at + n), load(tile, at + _BLOCK + n)
+                        w2, w3 = load(tile, at + 2 * _BLOCK + n), load(tile, at + 3 * _BLOCK + n)
+                        s0, s1, s2, s3 = s0 + w0 * re, s1 + w1 * re, s2 + w2 * im, s3 + w3 * im
+                        s4, s5, s6, s7 = s4 + w0 * im, s5 + w1 * im, s6 + w2 * re, s7 + w3 * re
+                    at = ((t * sums.shape[1] + m) * _TILE + i) * 8
+                    store(sums, at, load(sums, at) + totals((s0, s1, s2, s3, s4, s5, s6, s7)))
 
 
 @kernel
-def _add_directions(sums: np.ndarray, halves: np.ndarray, samples: np.ndarray) -> None:
-    """θ and π − θ, at φ and φ + π."""
-    for i, half in enumerate(halves):
+def _transform_rings(
+    sums: np.ndarray, halves: np.ndarray, roots: np.ndarray, series: np.ndarray, start: int, stop: int
+) -> None:
+    """Eight sums give four samples: θ and π − θ, at φ and φ + π."""
+    count, rings = series.shape
+    rows = np.empty((2 * count, ROW), np.float32)
+    for t in range(start, stop):
+        half = halves[t]
         for m in range(half):
-            s = sums[i, m]
-            cc, ss, cs, sc = complex(s[0], s[1]), complex(s[2], s[3]), complex(-s[5], s[4]), complex(-s[7], s[6])
-            samples[i, m] += cc - ss + cs + sc
-            samples[i, m + half] += cc + ss - cs + sc
-            samples[-1 - i, m] += cc + ss + cs - sc
-            samples[-1 - i, m + half] += cc - ss - cs - sc
+            for i in range(_TILE):
+                s = sums[t, m, i]
+                for mirror in range(2):
+                    up, lane = 1 - 2 * mirror, 2 * i + mirror
+                    even_real, even_imag = s[0] - up * s[7], s[1] + up * s[6]
+                    odd_real, odd_imag = -s[5] - up * s[2], s[4] - up * s[3]
+                    rows[m, lane], rows[m, LANES + lane] = even_real + odd_real, even_imag + odd_imag
+                    rows[m + half, lane], rows[m + half, LANES + lane] = even_real - odd_real, even_imag - odd_imag
+        found, share = transform_lanes(rows, roots[:: rings // half].copy()), np.float32(0.5 / half)
+        for m in range(2 * half):
+            row, order = rows[found + m], series[m if m < half else count - 2 * half + m]
+            for lane in range(2 * min(_TILE, rings // 2 - t * _TILE)):
+                ring = t * _TILE + lane // 2
+                order[rings - 1 - ring if lane % 2 else ring] = complex(share * row[lane], share * row[LANES + lane])

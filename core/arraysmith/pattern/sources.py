@@ -23,9 +23,10 @@ class Sources:
         self.half_extent = np.maximum(high - self.centre, self.centre - low)
         xyz -= self.centre[:, None]
         self.xyz = xyz
+        self.is_offset, self.is_level = bool(self.centre.any()), not self.half_extent[2]
         self.count = len(positions)
         self.scale = float(np.abs(weights).max()) or 1.0
-        self.weights = np.asarray(weights, dtype=complex) / self.scale
+        self.weights = (np.ascontiguousarray(weights, dtype=complex).view(float) / self.scale).view(complex)
 
     @cached_property
     def parts(self) -> np.ndarray:
@@ -41,7 +42,7 @@ class Sources:
 
     def restore(self, field: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """Turn the centred, scaled field at `vectors` (3 × M) into the true one, in place."""
-        if self.centre.any() or self.scale != 1:
+        if self.is_offset or self.scale != 1:
             in_chunks(_shift, len(field), 3 * len(field), field, vectors, self.centre, self.scale)
         return field
 

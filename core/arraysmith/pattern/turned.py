@@ -11,6 +11,8 @@ from arraysmith.base.trig import phasors
 from arraysmith.model.element import Element
 from arraysmith.model.element_field import fields_of, profile_of, radiated, table_of_element
 from arraysmith.pattern import bandlimited, engine
+from arraysmith.pattern.gridding import scattered_from
+from arraysmith.pattern.resampling import grid_from
 from arraysmith.pattern.sources import Sources
 from arraysmith.pattern.turned_sums import sum_currents, sum_profiles, sum_tables
 
@@ -55,7 +57,7 @@ class Turned:
         if not (precise or self._factors) and self._series_cost_ns() + 60 * self.parts * k.shape[
             1
         ] < self._direct_cost_ns(k.shape[1]):
-            found = np.array([bandlimited.scattered_from(series, k) for series in self._series])
+            found = np.array([scattered_from(series, k) for series in self._series])
         else:
             found = self._summed(k, precise)
         for row in found:
@@ -68,7 +70,7 @@ class Turned:
         found = np.empty((self.parts, k.shape[1]), complex)
         if not precise and self._series_cost_ns() < self._direct_cost_ns(k.shape[1]):
             for row, series in zip(found, self._series, strict=True):
-                bandlimited.grid_from(series, self.sources, theta, phi, row.reshape(len(theta), -1))
+                grid_from(series, self.sources, theta, phi, row.reshape(len(theta), -1))
             return radiated(found, k, self.profile.source)
         # In compact tiles of directions, nearly half of the elements face away from the whole tile.
         order = _tile_order(len(theta), len(phi))

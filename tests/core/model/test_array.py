@@ -2,9 +2,11 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 import arraysmith
 from arraysmith import Array, Element, InputError
+from arraysmith.model.geometry import smallest_separation
 from reference import field, grid, towards
 
 
@@ -53,3 +55,16 @@ def test_it_crosses_to_other_processes():
 def test_the_public_names_stay():
     promised = "Array Element InputError Job Metrics analyze excite layout load load_element pattern_at pattern_grid"
     assert all(callable(getattr(arraysmith, name)) for name in [*promised.split(), "render", "save", "study"])
+
+
+@pytest.mark.parametrize("scale", [(1, 1, 1), (1e-3, 50, 1), (0, 0, 1), (1, 0, 1)])
+@pytest.mark.parametrize("count", [2, 3, 400])
+def test_the_nearest_pair_is_that_of_all_pairs(count, scale):
+    positions = np.random.default_rng(count).normal(size=(count, 3)) * scale
+    assert smallest_separation(positions) == pytest.approx(pdist(positions).min(), rel=1e-12)
+    assert smallest_separation(np.vstack([positions, positions[:1]])) == 0
+
+
+def test_the_nearest_pair_where_most_elements_share_the_longest_coordinate():
+    wall = np.c_[np.zeros(8100), np.indices((90, 90)).reshape(2, -1).T]
+    assert smallest_separation(np.vstack([wall, [[500, 0, 0], [500, 0.25, 0]]])) == 0.25

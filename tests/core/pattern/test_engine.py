@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arraysmith import Array, InputError, pattern_at, pattern_grid
+from arraysmith.base import small_fft
 from arraysmith.pattern import bandlimited, direct, nufft
 from arraysmith.pattern.sources import Sources
 from reference import ball, field, towards
@@ -99,3 +100,23 @@ def test_odd_axes():
     assert pattern_grid(array, 0, 0)[0, 0] == pytest.approx(1j)
     with pytest.raises(InputError, match="theta_deg"):
         pattern_grid(array, [np.nan], [0])
+
+
+@pytest.mark.parametrize("columns", [4, 5, 7, 33, 49, 77, 121, 182, 211, 360])
+@pytest.mark.parametrize("turns", [0.5, 1, 2.3])
+def test_a_grid_with_any_count_of_steps_in_a_turn(columns, turns):
+    """Few steps fold the harmonics, primes take the FFT's general stage, and φ may go on beyond a turn."""
+    random = np.random.default_rng(columns)
+    positions, weights = sources_of(random, 40, 3.0, "volume", "random")
+    theta, phi = random.uniform(-200, 400, 11), 31 + np.arange(round(turns * columns)) * 360 / columns
+    found = bandlimited.on_grid(Sources(positions, weights), np.radians(theta), np.radians(phi))
+    assert (
+        np.abs(found - field(positions, weights, towards(theta[:, None], phi))).max() <= BOUND * np.abs(weights).sum()
+    )
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 8, 12, 35, 97, 162, 1001])
+def test_the_kernels_own_fft(length):
+    columns = np.random.default_rng(length).normal(size=(length, 22)).astype(np.float32).view(np.complex64)
+    plan = small_fft.Transform.of(length, length, np.arange(length), np.ones(length))
+    assert small_fft.transform_columns(plan, columns) == pytest.approx(np.fft.fft(columns.T), abs=1e-5 * length**0.5)
