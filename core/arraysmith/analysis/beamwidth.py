@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from arraysmith.analysis.beam import Beam
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import frames, normalised
+from arraysmith.base.directions import HALF_POWER, frames, normalised
 
 _CUTS = 12
 _ZOOMS = 3
 _LADDER = 1.25 ** np.arange(8)
+_LEVEL_TOP = 4e-4  # Where the cuts beside an extreme differ by less, none between them can gain a quarter of it.
+_NULL_STEPS = np.arange(-8, 9) / 8
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,16 @@ def beam_widths(sky: Sky, beam: Beam) -> Widths:
     if widths.min() >= 2 * math.pi:
         return Widths(None, None, None, None)
     for _ in range(_ZOOMS):
-        step /= 3
-        closer = (angles[[widths.argmin(), widths.argmax()], None] + step * np.array([-2, -1, 1, 2])).ravel()
-        angles, widths = np.r_[angles, closer], np.r_[widths, cuts.half_power_widths(closer)]
+        step, extremes = step / 3, [widths.argmin(), widths.argmax()]
+        closer = (angles[extremes, None] + step * np.array([-2, -1, 1, 2])).ravel()
+        found = cuts.half_power_widths(closer)
+        angles, widths = np.append(angles, closer), np.append(widths, found)
+        rows = np.insert(found.reshape(2, 4), 2, widths[extremes], axis=1)
+        if np.abs(np.diff(np.log(rows), 2)).max() < 2 * _LEVEL_TOP:
+            break
     extremes = [widths.argmin(), widths.argmax()]
     narrow, wide = np.degrees(widths[extremes]).tolist()
-    nulls = [cuts.first_null_width(angles[index], widths[index]) for index in extremes]
+    nulls = cuts.first_null_widths(angles[extremes], widths[extremes])
     return Widths(narrow, wide, *(nulls if None in nulls else sorted(filter(None, nulls))))
 
 
@@ -52,7 +59,7 @@ def width_in_azimuth(sky: Sky, beam: Beam) -> float:
     """Degrees of φ between the half-power points at the beam's elevation; 360 once the beam covers the pole."""
     pole = sky.zenith * math.copysign(1, beam.vector @ sky.zenith)
     towards_pole = normalised(beam.vector + np.outer([0.29, 0.53, 0.81, 1], pole - beam.vector))
-    if sky.level(towards_pole).min() > math.sqrt(0.5) * beam.level:
+    if sky.level(towards_pole).min() > HALF_POWER * beam.level:
         return 360.0
     east = np.cross(sky.zenith, beam.vector)
     centre = sky.zenith * (beam.vector @ sky.zenith)
@@ -63,13 +70,15 @@ def width_in_azimuth(sky: Sky, beam: Beam) -> float:
 class _Cuts:
     def __init__(self, sky: Sky, beam: Beam, centre: np.ndarray | float = 0.0) -> None:
         self.sky, self.beam, self.centre = sky, beam, centre
-        # Cuts are spaced evenly on the beam's own ellipse, so that a fan beam's long axis is not missed.
-        plane = frames(beam.vector)[:2]
-        spread = np.einsum("nj,ij->ni", sky.radiator.positions, plane)
-        amplitudes = np.abs(sky.array.weights)
-        spread -= np.einsum("n,ni->i", amplitudes, spread)
-        moments, axes = np.linalg.eigh(np.einsum("n,ni,nj->ij", amplitudes, spread, spread))
-        self.ellipse = (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[:, None]
+
+    @cached_property
+    def ellipse(self) -> np.ndarray:
+        """Cuts are spaced evenly on the beam's own ellipse, so that a fan beam's long axis is not missed."""
+        plane, amplitudes = frames(self.beam.vector)[:2], np.abs(self.sky.array.weights)
+        spread = np.einsum("ij,jn->in", plane, np.ascontiguousarray(self.sky.radiator.positions.T))
+        spread -= np.einsum("n,in->i", amplitudes, spread)[:, None]
+        moments, axes = np.linalg.eigh(np.einsum("in,jn->ij", amplitudes * spread, spread))
+        return (axes.T @ plane) / np.sqrt(np.abs(moments) + 0.05 * math.sqrt(abs(moments[1])) + 0.01)[:, None]
 
     def _tangents(self, angles: np.ndarray) -> np.ndarray:
         return normalised(np.stack([np.cos(angles), np.sin(angles)], axis=-1) @ self.ellipse)
@@ -86,14 +95,14 @@ class _Cuts:
 
     def half_power_angles(self, tangents: np.ndarray) -> np.ndarray:
         """Walk outwards to bracket the first crossing, then close in on it by regula falsi."""
-        count, target = len(tangents), math.sqrt(0.5)
+        count, target = len(tangents), HALF_POWER
         low, high = np.zeros(count), np.full(count, 2 * math.pi)
         over, under = np.full(count, 1 - target), np.zeros(count)
         active, rungs = np.arange(count), 0.75 * self.sky.step * _LADDER
         while len(active) and low[active[0]] < 2 * math.pi:
-            reach = np.broadcast_to(np.minimum(rungs, 2 * math.pi), (len(active), len(rungs)))
-            excess = np.c_[over[active], self._ratio(tangents[active], reach) - target]
-            reach, rows = np.c_[low[active], reach], np.arange(len(active))
+            (reach, excess), rows = np.empty((2, len(active), len(rungs) + 1)), np.arange(len(active))
+            reach[:, 0], reach[:, 1:] = low[active], np.minimum(rungs, 2 * math.pi)
+            excess[:, 0], excess[:, 1:] = over[active], self._ratio(tangents[active], reach[:1, 1:]) - target
             crossed = (excess < 0).any(axis=1)
             last = np.where(crossed, (excess < 0).argmax(axis=1) - 1, len(rungs))
             low[active], over[active] = reach[rows, last], excess[rows, last]
@@ -117,22 +126,21 @@ class _Cuts:
             b, fb = guess, value
         return result
 
-    def first_null_width(self, angle: float, half_power_width: float) -> float | None:
-        if half_power_width >= 2 * math.pi:
-            return None
-        tangents = self._tangents(np.array([angle, angle + math.pi]))
-        step = min(half_power_width / 24, 0.02)
-        for span in (4, 16, 64):
-            reach = np.tile(np.arange(0, min(span * half_power_width, math.pi) + 2 * step, step), (2, 1))
-            ratio = self._ratio(tangents, reach)
+    def first_null_widths(self, angles: np.ndarray, half_power_widths: np.ndarray) -> list[float | None]:
+        tangents, widths = self._tangents(np.append(angles, angles + math.pi)), np.tile(half_power_widths, 2)
+        steps, ends = np.minimum(widths / 24, 0.02), np.minimum(64 * widths, math.pi)
+        nulls, active, first = np.full(len(widths), np.nan), np.flatnonzero(widths < 2 * math.pi), 0
+        while len(active):
+            reach = steps[active, None] * np.arange(first, 2 * first + 41)
+            ratio = self._ratio(tangents[active], reach)
             turning = (ratio[:, 1:] >= ratio[:, :-1]) & (ratio[:, :-1] < 0.7)
-            if turning.any(axis=1).all():
-                break
-        else:
-            return None
-        nulls = reach[0, turning.argmax(axis=1)]
-        for _ in range(5):
-            step /= 5
-            around = nulls[:, None] + step * np.arange(-5, 6)
-            nulls = around[[0, 1], self._ratio(tangents, around).argmin(axis=1)]
-        return math.degrees(min(nulls.sum(), 2 * math.pi))
+            turning &= reach[:, :-1] < (ends + steps)[active, None]
+            turned = turning.any(axis=1)
+            nulls[active[turned]] = reach[turned, turning[turned].argmax(axis=1)]
+            active, first = active[~turned & (reach[:, -1] < (ends + steps)[active])], 2 * first + 40
+        found = np.flatnonzero(~np.isnan(nulls))
+        for zoom in range(4 if len(found) else 0):
+            around = nulls[found, None] + steps[found, None] / 8**zoom * _NULL_STEPS
+            nulls[found] = around[np.arange(len(found)), self._ratio(tangents[found], around).argmin(axis=1)]
+        sums = nulls.reshape(2, -1).sum(axis=0).tolist()
+        return [None if math.isnan(both) else math.degrees(min(both, 2 * math.pi)) for both in sums]

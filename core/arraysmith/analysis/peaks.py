@@ -21,43 +21,59 @@ def candidates(sky: Sky, chart: Chart, floor: float = 0.0) -> tuple[np.ndarray, 
     if sky.conical:
         beta, levels = beta[levels.argmax(axis=1)], levels.max(axis=1, keepdims=True)
     rows, columns, ceilings = ranked_tops(levels, sky.conical or chart.wraps, floor)
-    return from_radians(chart.alpha[rows], beta[rows if sky.conical else columns]), ceilings
+    columns, sines = rows if sky.conical else columns, np.sin(chart.alpha)[rows]
+    parts = [sines * np.cos(beta)[columns], sines * np.sin(beta)[columns], np.cos(chart.alpha)[rows]]
+    return np.stack(parts, axis=1), ceilings
 
 
 def ranked_tops(levels: np.ndarray, wraps: bool, floor: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Rows, columns and ceilings."""
-    ceilings = np.zeros(levels.shape, np.float32)
-    in_chunks(_ceilings, len(levels), 4 * levels.size, levels, wraps, ceilings)
-    found = np.flatnonzero(ceilings > floor)
-    found = found[np.argsort(-ceilings.ravel()[found], kind="stable")]
-    return *np.divmod(found, levels.shape[1]), ceilings.ravel()[found].astype(float)
+    parts: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+
+    def work(start: int, stop: int) -> None:
+        parts[start] = _tops(levels, wraps, float(floor), start, stop)
+
+    in_chunks(work, len(levels), levels.size)
+    found, ceilings = (np.concatenate(each) for each in zip(*(parts[start] for start in sorted(parts)), strict=True))
+    # Positive floats sort as their bits do. With the place as a tie-break, the quick unstable sort will serve.
+    order = np.sort((~ceilings.view(np.uint32)).astype(np.uint64) << 32 | np.arange(len(found), dtype=np.uint64))
+    order = order.astype(np.uint32)
+    return *np.divmod(found[order], levels.shape[1]), ceilings[order].astype(float)
 
 
 @kernel
-def _ceilings(levels: np.ndarray, wraps: bool, ceilings: np.ndarray, start: int, stop: int) -> None:
+def _tops(levels: np.ndarray, wraps: bool, floor: float, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    """Flat places and ceilings."""
     rows, columns = levels.shape
+    count, places = 0, np.empty((stop - start) * columns, np.int64)
+    ceilings, highest = np.empty(len(places), np.float32), np.empty(columns + 2, levels.dtype)
+    on_left, middle, on_right, is_top = highest[:-2], highest[1:-1], highest[2:], np.empty(columns, np.bool_)
     for i in range(start, stop):
         above, row, below = levels[max(i - 1, 0)], levels[i], levels[min(i + 1, rows - 1)]
         for j in range(columns):
+            middle[j] = max(above[j], row[j], below[j])
+        highest[0], highest[-1] = (middle[-1], middle[0]) if wraps else (middle[0], middle[-1])
+        for j in range(columns):
+            is_top[j] = (row[j] >= on_left[j]) & (row[j] >= middle[j]) & (row[j] >= on_right[j])
+        for j in range(columns):
+            if not is_top[j]:
+                continue
             left = j - 1 if j else (columns - 1 if wraps else 0)
             right = j + 1 if j < columns - 1 else (0 if wraps else j)
             top = row[j]
-            if (top < row[left]) | (top < row[right]) | (top < above[j]) | (top < below[j]):
-                continue
-            if top < max(above[left], above[right], below[left], below[right]):
-                continue
-            ceilings[i, j] = top * WORST_SAMPLING_LOSS
-            if i == 0 or i == rows - 1 or (columns > 1 and (left == j or right == j)):
-                continue
+            ceilings[count] = top * WORST_SAMPLING_LOSS
             # Where a paraboloid fits, its top is a much tighter estimate.
             ga, gb = (below[j] - above[j]) / 2, (row[right] - row[left]) / 2
             aa, bb = 2 * top - above[j] - below[j], max(2 * top - row[left] - row[right], 1e-6 * top)
             ab = (above[right] + below[left] - above[left] - below[right]) / 4
             determinant = aa * bb - ab * ab
-            if determinant > 0:
+            if determinant > 0 and 0 < i < rows - 1 and (columns == 1 or left != j != right):
                 da, db = (bb * ga - ab * gb) / determinant, (aa * gb - ab * ga) / determinant
                 if max(abs(da), abs(db)) < 1.2 and max(aa, bb) < 1.1 * top:
-                    ceilings[i, j] = (top + (ga * da + gb * db) / 2) * _FIT_MARGIN
+                    ceilings[count] = (top + (ga * da + gb * db) / 2) * _FIT_MARGIN
+            places[count] = i * columns + j
+            count += ceilings[count] > floor
+    return places[:count].copy(), ceilings[:count].copy()
 
 
 def _moved(sky: Sky, vectors: np.ndarray, steps: np.ndarray) -> np.ndarray:

@@ -29,6 +29,7 @@ _PANEL_PHASE = 96.0  # Radians over half a panel that 64 nodes integrate to roun
 _NS_PER_PAIR = 2.5
 _MOST_NODES = 4e7
 _NEAR_WL = 20.0
+_FEW_FOR_PAIRS = 2000  # Their sum needs no particular frame.
 _MOST_FOR_MATRIX = 4200
 
 
@@ -79,7 +80,8 @@ def radiated_power(array: Array, prepared: Radiator | None = None) -> float:
         power = prepared.lattice.isotropic_power()
         if power > 1e-7 * np.sum(np.abs(array.weights) ** 2):  # Superdirective weights cancel in this sum.
             return power
-    is_usable = prepared and not prepared.alike and prepared.polarization == "total"
+    few = prepared and prepared.isotropic and len(array) <= _FEW_FOR_PAIRS
+    is_usable = few or (prepared and not prepared.alike and prepared.polarization == "total")
     radiator, quadrature = _upright(array, prepared if is_usable else None)
     if radiator.coupled:
         return radiator.coupled.power()
@@ -143,7 +145,7 @@ def coupling_matrix(array: Array) -> np.ndarray:
         spectrum = Sources(
             nodes * (spans > 0), weights * np.sum(np.abs(_fields(radiator, nodes, [0])[..., 0]) ** 2, axis=0)
         )
-        if nufft.cost_ns(spectrum, count**2 // 2, spans, precise=True) < gram_cost:
+        if nufft.cost_ns(spectrum, count**2 // 2, spans.tolist(), precise=True) < gram_cost:
             rows, columns = np.triu_indices(count)
             values = array_factor(spectrum, positions[columns] - positions[rows], precise=True)
             matrix[columns, rows], matrix[rows, columns] = values.conj(), values

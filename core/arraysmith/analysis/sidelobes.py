@@ -107,8 +107,9 @@ class _Search:
     def add_candidates(self, starts: np.ndarray, ceilings: np.ndarray) -> None:
         """Climb the lobes in falling order, until none that is left could be the highest."""
         sky = self.sky
-        inside = sky.covers(self.cap, starts, margin=2 * sky.step)
-        starts, ceilings = starts[inside], ceilings[inside]
+        if self.cap.radius < math.pi:
+            inside = sky.covers(self.cap, starts, margin=2 * sky.step)
+            starts, ceilings = starts[inside], ceilings[inside]
         # Equal-ripple patterns have no end of near-ties; the fitted tops already rank those well.
         most = max(200, min(5000, int(4e7 / sky.radiator.sources.count)))
         done, batch = 0, 8

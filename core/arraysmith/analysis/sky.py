@@ -106,7 +106,7 @@ class Sky:
         rows = math.ceil((high - low) / self.step * fineness) + 2
         widest = 1.0 if low < math.pi / 2 < high else max(math.sin(low), math.sin(high))
         around = max(24, math.ceil(2 * math.pi * widest / self._step(self.girth) * fineness))
-        around = next_fast_len(around) if around < 1e6 else around
+        around = next_fast_len(around, real=True) if around < 1e6 else around
         if self.conical and self.radiator.isotropic and self.girth < 0.3:
             around = 36 if self.girth else 1
         holds_pole = cap.radius > min(centre, math.pi - centre) + 1e-9

@@ -9,6 +9,8 @@ from arraysmith.base.errors import InputError
 
 Direction = tuple[float, float]
 ZENITH: Direction = (0.0, 0.0)
+GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+HALF_POWER = math.sqrt(0.5)  # As a field ratio.
 
 
 def checked_direction(theta_deg: float, phi_deg: float, field: str = "steer") -> Direction:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from arraysmith.analysis.cuts import tangent_at
 from arraysmith.base.compute import in_chunks, kernel
-from arraysmith.base.directions import decibels, unit_vectors
+from arraysmith.base.directions import HALF_POWER, decibels, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
@@ -20,7 +20,6 @@ from arraysmith.model.method import Findings, Graph, Method, Table, image, serie
 
 _MOST_SIDE, _SHOWN_SIDE, _MOST_TERMS = 2401, 301, 4e10
 _MOST_CLIMBS = 200
-_HALF_POWER = math.sqrt(0.5)
 
 
 class FocusStudy(Parameters):
@@ -99,9 +98,9 @@ def _respond(
 
 def _reach(offsets: np.ndarray, ratios: np.ndarray) -> float | None:
     """Where the ratios first fall to half power."""
-    if not (below := ratios < _HALF_POWER).any() or not (at := int(below.argmax())):
+    if not (below := ratios < HALF_POWER).any() or not (at := int(below.argmax())):
         return None
-    return float(np.interp(_HALF_POWER, ratios[[at, at - 1]], offsets[[at, at - 1]]))
+    return float(np.interp(HALF_POWER, ratios[[at, at - 1]], offsets[[at, at - 1]]))
 
 
 def study_focus(array: Array, conditions: Conditions, parameters: FocusStudy, job: Job) -> Findings:

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from arraysmith.base.directions import direction_of, small_circle, unit_vectors
+from arraysmith.base.directions import GOLDEN_ANGLE, direction_of, small_circle, unit_vectors
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.design.recipe import Conditions
-from arraysmith.methods.layouts.grids import GOLDEN_ANGLE
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, Method, image, table_of

@@ -15,14 +15,13 @@ from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.region import wanted_region
 from arraysmith.analysis.shaping import ShapeZones
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import ZENITH, decibels, normalised, small_circle, unit_vectors
+from arraysmith.base.directions import GOLDEN_ANGLE, ZENITH, decibels, normalised, small_circle, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option, seed_option
 from arraysmith.base.trig import phasors
 from arraysmith.methods.excitations.constraints import check_size, field_rows, synthesised
 from arraysmith.methods.excitations.starts import NO_PROOF, best_of
-from arraysmith.methods.layouts.grids import GOLDEN_ANGLE
 from arraysmith.methods.search.runner import iterations_option, time_limit_option
 from arraysmith.methods.solvers.levels import Goal, Linear, Samples
 from arraysmith.methods.solvers.weighting import Weighting, amplitude_range_option, phase_only_option

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from arraysmith.base.directions import from_radians
+from arraysmith.base.directions import GOLDEN_ANGLE, from_radians
 from arraysmith.base.limits import MAX_ELEMENTS
 from arraysmith.base.parameters import Parameters, option, spacing_option
-from arraysmith.methods.layouts.grids import GOLDEN_ANGLE
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Method, Preset, Result

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from arraysmith.base.directions import GOLDEN_ANGLE
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import MAX_ELEMENTS, check_element_count
@@ -18,7 +19,6 @@ from arraysmith.model.method import Method, Preset, Result
 
 Outline = Literal["rectangle", "circle", "ellipse"]
 _ROW_PITCH = math.sqrt(3) / 2
-GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
 def _count(default: int, title: str = "Elements", help: str = "How many elements.") -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 from arraysmith.analysis.peaks import candidates, climb, rim_maxima
 from arraysmith.analysis.region import RegionChoice, wanted_region
 from arraysmith.analysis.sky import Cap, Sky
-from arraysmith.base.directions import from_radians, small_circle, unit_vectors
+from arraysmith.base.directions import GOLDEN_ANGLE, from_radians, small_circle, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.methods.excitations.mask.outline import Outline
 from arraysmith.model.array import Array
@@ -96,7 +96,7 @@ class Mask:
         count = len(self.sky.array)
         index = np.arange(round(each * count)) + 0.5
         spread = [
-            small_circle(cap.axis, np.arccos(1 - (1 - math.cos(cap.radius)) * part / len(part)), 2.399963 * part)
+            small_circle(cap.axis, np.arccos(1 - (1 - math.cos(cap.radius)) * part / len(part)), GOLDEN_ANGLE * part)
             for cap, part in zip(self.caps, [index] + [index[:24]] * len(self.caps), strict=False)
         ]
         if self.sky.conical:

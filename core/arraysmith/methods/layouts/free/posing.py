@@ -7,14 +7,13 @@ import numpy as np
 
 from arraysmith.analysis.all_scan import can_scan
 from arraysmith.analysis.sector import sector_beams
-from arraysmith.base.directions import Direction, from_radians, normalised, small_circle, unit_vectors
+from arraysmith.base.directions import GOLDEN_ANGLE, Direction, from_radians, normalised, small_circle, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.methods.layouts.free.ball import AllScanLobes, BeamLobes
 from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.parameters import FreeParameters
 from arraysmith.methods.layouts.free.plane import PlaneLobes, Weighting
 from arraysmith.methods.layouts.free.problem import Lobes, Problem, rotations
-from arraysmith.methods.layouts.grids import GOLDEN_ANGLE
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import FILLED
 from arraysmith.model.element import uncoupled

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arraysmith.base.directions import decibels
+from arraysmith.base.directions import HALF_POWER, decibels
 from arraysmith.methods.layouts.free.problem import Lobes, Penalties, Problem, Variables, beam_edge, rotations
-from arraysmith.methods.layouts.free.start import HALF_POWER, made_legal, tapered
+from arraysmith.methods.layouts.free.start import made_legal, tapered
 from arraysmith.methods.search.runner import Candidate
 from arraysmith.methods.solvers.descent import Descent
 from arraysmith.model.array import Array

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
+from arraysmith.base.directions import GOLDEN_ANGLE, HALF_POWER
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.methods.layouts.free.problem import Penalties, Problem, Variables, beam_edge
-from arraysmith.methods.layouts.grids import GOLDEN_ANGLE
 from arraysmith.methods.solvers.descent import Descent
 from arraysmith.model.array import Array, in_plane
 
-HALF_POWER = math.sqrt(0.5)
 _DENSEST = (1.0, 2 / math.sqrt(3), math.sqrt(2))  # Elements in a unit of length, area or volume, at unit spacing.
 
 
