@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from arraysmith.analysis.peaks import candidates, climb
+from arraysmith.analysis.climb import climb
+from arraysmith.analysis.peaks import candidates
 from arraysmith.analysis.sky import WHOLE_SPHERE, Sky
 from arraysmith.base.compute import in_chunks, kernel
 from arraysmith.base.trig import cos_sin_32, cos_sin_64

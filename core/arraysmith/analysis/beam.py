@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.analysis.peaks import candidates, climb
+from arraysmith.analysis.climb import climb
+from arraysmith.analysis.peaks import candidates
 from arraysmith.analysis.sky import WHOLE_SPHERE, Cap, Sky
 from arraysmith.base.compute import in_chunks, kernel
 from arraysmith.base.directions import ZENITH, Direction, from_radians, normalised, to_radians, unit_vectors

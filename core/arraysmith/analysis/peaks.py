@@ -1,4 +1,4 @@
-"""Local maxima of a pattern: found on a chart, then refined off the grid."""
+"""Local maxima of a pattern: found on a chart or along its rim."""
 
 import math
 
@@ -6,13 +6,11 @@ import numpy as np
 
 from arraysmith.analysis.sky import Cap, Chart, Sky
 from arraysmith.base.compute import in_chunks, kernel
-from arraysmith.base.directions import from_radians, normalised, small_circle, to_radians
+from arraysmith.base.directions import from_radians, small_circle, to_radians
 
 # At three times the Nyquist rate, a lobe's best sample is at least cos(0.74) of its top.
 WORST_SAMPLING_LOSS = 1.36
 _FIT_MARGIN = 1.04
-_STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], float)
-_MOST_STEPS = 80
 
 
 def candidates(sky: Sky, chart: Chart, floor: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
@@ -74,64 +72,6 @@ def _tops(levels: np.ndarray, wraps: bool, floor: float, start: int, stop: int) 
             places[count] = i * columns + j
             count += ceilings[count] > floor
     return places[:count].copy(), ceilings[:count].copy()
-
-
-def _moved(sky: Sky, vectors: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Each of n directions after each of its steps (n × m × 2, in cells)."""
-    alpha, beta = (angle[:, None] for angle in to_radians(vectors))
-    along, around = sky.cell(alpha)
-    moved = from_radians(alpha + along * steps[..., 0], beta + around * steps[..., 1])
-    polar = np.flatnonzero(np.sin(alpha) < 2 * along)
-    if len(polar):  # α and β are singular here: step in the tangent plane.
-        moved[polar] = vectors[polar, None]
-        moved[polar, :, :2] += along[polar, None] * steps[polar]
-        moved[polar] = normalised(moved[polar])
-    return moved
-
-
-def climb(sky: Sky, starts: np.ndarray, tolerance: float = 1e-7) -> tuple[np.ndarray, np.ndarray]:
-    """The local maxima uphill of `starts`, and their levels: trust-region Newton on all at once."""
-    count = len(starts)
-    best, trial, power = starts.copy(), starts.copy(), np.full(count, -1.0)
-    slopes, curvatures, bases = np.zeros((count, 2)), np.zeros((count, 2)), np.zeros((count, 2, 2))
-    trust = np.full(count, 0.4)
-    delta = min(0.3, max(2e-3, math.sqrt(1e-13 * sky.radius)))  # Wider where phases are noisier.
-    active = np.arange(count)
-    earlier = power.copy()
-    for done in range(_MOST_STEPS):
-        if done % 6 == 5:  # Along a curved, level ridge the steps would crawl on for nothing.
-            active, earlier = active[power[active] > earlier[active] * (1 + 500 * tolerance)], power.copy()
-        if not len(active):
-            break
-        stencil = np.broadcast_to(delta * _STENCIL, (len(active), *_STENCIL.shape))
-        values = sky.level(_moved(sky, trial[active], stencil)) ** 2
-        rose = values[:, 0] > power[active]
-        trust[active] *= np.where(rose, 1.6, 0.25)
-        taken = active[rose]
-        best[taken], power[taken] = trial[taken], values[rose, 0]
-        slopes[taken], curvatures[taken], bases[taken] = _quadratic_model(values[rose], delta)
-        slope, curvature, reach = slopes[active], curvatures[active], np.minimum(trust[active, None], 8.0)
-        step = np.copysign(reach, slope)
-        np.divide(-slope, curvature, out=step, where=np.abs(slope) < -curvature * reach)
-        gain = slope * step + curvature * step**2 / 2
-        step[gain <= tolerance * power[active, None]] = 0
-        going = step.any(axis=1) & (trust[active] > 1e-6)
-        active, step = active[going], step[going]
-        trial[active] = _moved(sky, best[active], np.einsum("nij,nj->ni", bases[active], step)[:, None])[:, 0]
-    return best, np.sqrt(power)
-
-
-def _quadratic_model(values: np.ndarray, delta: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Slopes and curvatures along the Hessian's own axes, and those axes."""
-    centre, a_up, a_down, b_up, b_down, both_up, both_down = values.T
-    hessian = np.empty((len(values), 2, 2))
-    hessian[:, 0, 0] = aa = a_up + a_down - 2 * centre
-    hessian[:, 1, 1] = bb = b_up + b_down - 2 * centre
-    hessian[:, 0, 1] = hessian[:, 1, 0] = (both_up + both_down - 2 * centre - aa - bb) / 2
-    hessian[np.abs(hessian) < 1e-14 * centre[:, None, None]] = 0  # Rounding, on a ridge.
-    curvatures, bases = np.linalg.eigh(hessian / delta**2)
-    gradient = np.stack([a_up - a_down, b_up - b_down], axis=1) / (2 * delta)
-    return np.einsum("nij,ni->nj", bases, gradient), curvatures, bases
 
 
 def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple[np.ndarray, np.ndarray]:

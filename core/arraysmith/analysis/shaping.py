@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from arraysmith.analysis.beam import Beam
+from arraysmith.analysis.climb import climb
 from arraysmith.analysis.cuts import tangent_at
-from arraysmith.analysis.peaks import candidates, climb
+from arraysmith.analysis.peaks import candidates
 from arraysmith.analysis.sidelobes import Lobes
 from arraysmith.analysis.sky import Cap, Sky
 from arraysmith.base.directions import angle_between, decibels, from_radians, small_circle, to_radians, unit_vectors

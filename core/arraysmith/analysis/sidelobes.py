@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
+from arraysmith.analysis.climb import climb
 from arraysmith.analysis.lattice_chart import LatticeChart, can_chart
-from arraysmith.analysis.peaks import candidates, climb, rim_maxima
+from arraysmith.analysis.peaks import candidates, rim_maxima
 from arraysmith.analysis.region import RegionChoice, choose_region
 from arraysmith.analysis.sky import Cap, Chart, Sky
 from arraysmith.base.compute import kernel

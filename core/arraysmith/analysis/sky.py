@@ -7,6 +7,7 @@ asks for, and a flat array's half-space is the rectangle 0 ≤ β ≤ π.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.fft import next_fast_len
@@ -52,6 +53,15 @@ class Chart:
         return len(self.beta) == 1 or len(self.beta) * (self.beta[1] - self.beta[0]) > 2 * math.pi - 1e-9
 
 
+def cell_at(alpha: Any, sizes: tuple[float, float, float]) -> tuple[Any, Any]:
+    """Steps in α and β, at these α, over which the pattern changes moderately. Kernels compile it too."""
+    radius, girth, coarsest = sizes
+    sine = np.maximum(np.abs(np.sin(alpha)), 1e-12)
+    seen = np.minimum(radius, radius * sine + girth + math.sqrt(radius))
+    along = 1 / np.maximum(OVERSAMPLING * seen, 1 / coarsest)
+    return along, np.minimum(1 / max(OVERSAMPLING * girth, 1 / coarsest) / sine, 0.3)
+
+
 class Sky:
     """Levels are fractions of Σ|w|."""
 
@@ -76,6 +86,7 @@ class Sky:
         self.radius = self.radiator.radius
         self.girth = self.radiator.girth
         self.coarsest = element.detail_rad
+        self.sizes = float(self.radius), float(self.girth), float(self.coarsest)
         self.step = self._step(self.radius)
         self.zenith = self.axes[:, 2].copy()
         self._charts: dict[tuple[bytes, float, bool], Chart] = {}
@@ -93,11 +104,7 @@ class Sky:
         return np.abs(self.radiator.at(vectors, precise=True))
 
     def cell(self, alpha: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Steps in α and β, at these α, over which the pattern changes moderately."""
-        sine = np.maximum(np.abs(np.sin(alpha)), 1e-12)
-        seen = np.minimum(self.radius, self.radius * sine + self.girth + math.sqrt(self.radius))
-        along = 1 / np.maximum(OVERSAMPLING * seen, 1 / self.coarsest)
-        return along, np.minimum(self._step(self.girth) / sine, 0.3)
+        return cell_at(alpha, self.sizes)
 
     def axes_of(self, cap: Cap, fineness: float = 1.0) -> tuple[np.ndarray, np.ndarray] | None:
         """α and β samples that cover `cap`, or None if they would be too many."""

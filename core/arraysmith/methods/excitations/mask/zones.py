@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from arraysmith.analysis.peaks import candidates, climb, rim_maxima
+from arraysmith.analysis.climb import climb
+from arraysmith.analysis.peaks import candidates, rim_maxima
 from arraysmith.analysis.region import RegionChoice, wanted_region
 from arraysmith.analysis.sky import Cap, Sky
 from arraysmith.base.directions import GOLDEN_ANGLE, from_radians, small_circle, unit_vectors
