@@ -25,7 +25,7 @@ def _sampling_costs(sources: Sources) -> tuple[float, float]:
     rings, half = ring_shape(sources)
     if 2 * rings * half > _MOST_SAMPLES:
         return math.inf, math.inf
-    summed = rings / 2 * half * (0.25 * sources.count + 30) + 1.0 * rings * sources.count
+    summed = rings / 2 * half * (0.16 * sources.count + 30) + 1.0 * rings * sources.count
     return summed, nufft.cost_ns(sources, (1 if sources.is_level else 2) * rings * half, _WHOLE_SPHERE)
 
 

@@ -19,6 +19,7 @@ from arraysmith.pattern.sources import Sources
 _MULTIPLE = 12  # So that short rings can take every second, third, fourth… direction.
 _BLOCK = 128  # Elements whose table stays in the cache.
 _BLOCKS_IN_FLOAT32 = 32  # Sums move into float64 after so many, which bounds their rounding error.
+_LEAST_GROUP, _MOST_GROUPS = 2048, 6
 _TILE = LANES // 2  # Neighbouring rings read the same rows of the table. With their mirror images they fill one FFT.
 
 
@@ -40,28 +41,41 @@ def ring_shape(sources: Sources) -> tuple[int, int]:
 
 
 def summed_rings(sources: Sources, cost_ns: float) -> np.ndarray:
-    """Each ring's Fourier series in φ. Rings near the poles have fewer harmonics, so they get fewer samples."""
+    """Each ring's Fourier series in φ.
+
+    Rings near the poles have fewer harmonics, and so have elements near the axis. Both get fewer samples.
+    """
     rings, half = ring_shape(sources)
+    series, groups = np.zeros((2 * half, rings), np.complex64), min(sources.count // _LEAST_GROUP, _MOST_GROUPS)
+    if groups < 2:
+        _add_series(sources.xyz, sources.parts, sources.radius_about_z, cost_ns, series)
+        return series
+    squares = sources.xyz[0] ** 2 + sources.xyz[1] ** 2
+    for group in np.array_split(np.argsort(squares), groups):
+        girth = min(math.sqrt(squares[group[-1]]), sources.radius_about_z)
+        _add_series(sources.xyz.take(group, axis=1), sources.parts.take(group, axis=1), girth, cost_ns / groups, series)
+    return series
+
+
+def _add_series(xyz: np.ndarray, parts: np.ndarray, girth: float, cost_ns: float, series: np.ndarray) -> None:
+    rings = series.shape[1]
     widest = (min(first + _TILE, rings // 2) - 0.5 for first in range(0, rings // 2, _TILE))
-    halves = np.array(
-        [_half_for(rings, harmonics(sources.radius_about_z * math.sin(math.pi * i / rings))) for i in widest]
-    )
-    blocks = -(-sources.count // _BLOCK)
+    halves = np.array([_half_for(rings, harmonics(girth * math.sin(math.pi * i / rings))) for i in widest])
+    blocks = -(-xyz.shape[1] // _BLOCK)
     shares = 1 if blocks >= 2 * available_cores() else available_cores()  # With few blocks, threads share their rings.
-    total, adding = np.zeros((len(halves), half, _TILE, 8)), threading.Lock()
-    xyz, parts, turns = sources.xyz, sources.parts, _turns(rings)
+    shape, turns, adding = (len(halves), halves[-1], _TILE, 8), _turns(rings), threading.Lock()
+    total = np.zeros(shape, np.float32 if blocks <= _BLOCKS_IN_FLOAT32 else float)
 
     def work(start: int, stop: int) -> None:
         for first in range(start, stop, _BLOCKS_IN_FLOAT32):
-            sums = np.zeros(total.shape, np.float32)
+            sums = np.zeros(shape, np.float32)
             _sum_blocks(xyz, parts, turns, halves, shares, sums, first, min(first + _BLOCKS_IN_FLOAT32, stop))
             with adding:
                 np.add(total, sums, out=total)
 
     in_chunks(work, blocks * shares, cost_ns)
-    series = np.zeros((2 * half, rings), np.complex64)
-    in_chunks(_transform_rings, len(halves), 4.0 * series.size, total, halves, roots_of(2 * rings), series)
-    return series
+    sums = total.astype(np.float32, copy=False)
+    in_chunks(_transform_rings, len(halves), 4.0 * series.size, sums, halves, roots_of(2 * rings), series)
 
 
 @lru_cache(maxsize=16)
@@ -154,4 +168,4 @@ def _transform_rings(
             row, order = rows[found + m], series[m if m < half else count - 2 * half + m]
             for lane in range(2 * min(_TILE, rings // 2 - t * _TILE)):
                 ring = t * _TILE + lane // 2
-                order[rings - 1 - ring if lane % 2 else ring] = complex(share * row[lane], share * row[LANES + lane])
+                order[rings - 1 - ring if lane % 2 else ring] += complex(share * row[lane], share * row[LANES + lane])

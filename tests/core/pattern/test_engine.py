@@ -31,7 +31,9 @@ def sources_of(random, count, radius, shape, weighting, offset=0.0):
 
 @pytest.mark.parametrize("weighting", ["random", "in phase", "one corner"])
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("count", "radius", "offset"), [(2, 0.01, 0), (33, 0.8, 1e6), (300, 7.3, -40.0)])
+@pytest.mark.parametrize(
+    ("count", "radius", "offset"), [(2, 0.01, 0), (33, 0.8, 1e6), (300, 7.3, -40.0), (4200, 3.0, 0)]
+)
 def test_each_path(count, radius, offset, shape, weighting):
     random = np.random.default_rng(count)
     positions, weights = sources_of(random, count, radius, shape, weighting, offset)
