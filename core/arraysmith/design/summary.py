@@ -48,7 +48,7 @@ def heading(key: str) -> str:
     stem, _, last = key.rpartition("_")
     words = f"{stem} ({_UNITS[last].strip()})" if stem and last in _UNITS else key
     words = words.replace("_", " ").replace("hpbw", "beamwidth").replace("theta", "θ").replace("phi", "φ")
-    return words[:1].upper() + words[1:]
+    return words[:1].upper() + words[1:] if words[:1].isascii() else words
 
 
 def metric_rows(analysed: Analysed) -> list[Row]:
@@ -63,6 +63,8 @@ def metric_rows(analysed: Analysed) -> list[Row]:
         return "none" if theta is None else f"θ {theta:.2f}°, φ {round(phi or 0, 2) % 360:.2f}°"
 
     def span(low: float | None, high: float | None) -> str:
+        if low is not None and low < 360 and (high or 0) >= 360:
+            return f"{number(low, '_deg')} (a fan)"
         texts = dict.fromkeys(number(value, "_deg") for value in (low, high) if value is not None)
         return " to ".join(texts) or "none"
 
@@ -168,6 +170,15 @@ def comparison(designs: Sequence[Analysed]) -> tuple[list[str], list[list[str]]]
     ]
 
 
+def _asked(name: str, value: Any) -> str:
+    option = options_of(Requirements)[name]
+    if isinstance(value, bool):
+        return option.title.lower()
+    sign = {"scan_sector": "±", "min_spacing": "≥ ", "max_size": "≤ ", "max_elements": "≤ "}.get(name, "")
+    unit = option.unit if option.unit == "°" else f" {option.unit or 'elements'}"
+    return f"{sign}{number(value)}{unit}"
+
+
 def step_summaries(design: Design) -> dict[str, str]:
     """One line for each step of the window; empty where the design does not use it."""
     recipe, array = design.recipe, design.array
@@ -189,7 +200,7 @@ def step_summaries(design: Design) -> dict[str, str]:
     wanted = recipe.requirements.model_dump(exclude_defaults=True)
     fed = [f"{design.figures.get('channels', len(array)):,} channels"] if feed else ["its own"] * bool(array.feed)
     return {
-        "Requirements": ", ".join(options_of(Requirements)[name].title.lower() for name in wanted),
+        "Requirements": ", ".join(_asked(name, value) for name, value in wanted.items()),
         "Layout": f"{len(array):,}, {LAYOUTS[layout.method].title if layout else 'imported or edited'}",
         "Element": "solver's ports"
         if array.ports and array.ports.patterns

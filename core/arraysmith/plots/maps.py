@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.transforms import Bbox, TransformedBbox
 
 from arraysmith.analysis.matching import realized_gain_dbi
 from arraysmith.base.directions import Direction, decibels, direction_of, frames, unit_vectors
@@ -69,10 +70,11 @@ def _image(
 def _mark(axes: Axes, places: dict[str, Any], **placement: Any) -> None:
     styles = zip(places.items(), "o^", (BEAM_COLOUR, SIDELOBE_COLOUR), strict=False)
     handles = [
-        axes.plot(*place, shape, mfc="none", mec=colour, ms=10, mew=1.5, clip_on=False, gid=name)[0]
+        axes.plot(*place, shape, mfc="none", mec=colour, ms=10, mew=1.5, gid=name)[0]
         for (name, place), shape, colour in styles
     ]
-    for handle in handles:
+    for handle in handles:  # A mark on the edge is drawn whole.
+        handle.set_clip_box(TransformedBbox(Bbox([[-0.02, -0.06], [1.02, 1.06]]), axes.transAxes))
         handle.set_in_layout(False)
     if placement:
         add_legend(axes, handles, list(places), **placement)
@@ -87,9 +89,12 @@ def azimuth_elevation_map(analysed: Analysed, display: Display, quick: bool = Fa
     ratio = np.abs(
         analysed.radiator().on_grid(np.linspace(0, np.pi, 180 * fine + 1), np.radians(np.arange(360 * fine) / fine))
     )
-    ratio = (np.c_[ratio, ratio[:, :1]] / analysed.peak_level).astype(np.float32)
-    places = {name: ([phi], [90 - theta]) for name, (theta, phi) in marks_of(analysed).items()}
+    ratio, marks = (np.c_[ratio, ratio[:, :1]] / analysed.peak_level).astype(np.float32), marks_of(analysed)
+    # The data run from −180° to 360°, so that they fit both ranges of the axis, and no beam is split by its ends.
+    places = {name: ([phi, phi - 360], [90 - theta] * 2) for name, (theta, phi) in marks.items()}
     values = _shown(ratio, display)
+    values = np.hstack([values[:, 180 * fine : -1], values])
+    left = -180 if 1 < marks["Beam"][0] < 179 and abs(marks["Beam"][1] - 180) > 150 else 0
 
     def towards(azimuth: float, elevation: float) -> Direction:
         return min(max(90 - elevation, 0), 180), azimuth % 360
@@ -101,15 +106,11 @@ def azimuth_elevation_map(analysed: Analysed, display: Display, quick: bool = Fa
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot()
-        _image(axes, values, (-0.25, 360.25, -90.25, 90.25), display, aspect="auto")
-        axes.set(xticks=range(0, 361, 45), yticks=range(-90, 91, 45), ylabel="Elevation (°)")
+        _image(axes, values, (-180.25, 360.25, -90.25, 90.25), display, aspect="auto")
+        axes.set(xticks=range(left, left + 361, 45), yticks=range(-90, 91, 45), ylabel="Elevation (°)")
+        axes.set(xlim=(left - 0.25, left + 360.25), ylim=(-90.25, 90.25))
         axes.set_xlabel("Azimuth φ (°)" + _undersampled(analysed, np.radians(0.5)))
-        _mark(
-            axes,
-            places,
-            loc="lower right",
-            ncols=2,
-        )
+        _mark(axes, places, loc="lower right", ncols=2)
         point_and_read(axes, towards, read)
 
     return Live(draw, {"map": values} | places, ("map", display))

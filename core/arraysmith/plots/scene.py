@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pyvista
-from vtkmodules.vtkCommonCore import VTK_FONT_FILE
+from vtkmodules.vtkCommonCore import VTK_FONT_FILE, VTK_TEXT_LEFT, VTK_TEXT_RIGHT
 from vtkmodules.vtkRenderingAnnotation import vtkScalarBarActor
 from vtkmodules.vtkRenderingCore import vtkBillboardTextActor3D, vtkTextActor
 
@@ -296,8 +296,9 @@ class Scene:
 
     def _show_marks(self, model: Model, display: Display) -> None:
         metrics = model.analysed.metrics
+        is_off_aim = metrics.peak_directivity_dbi - metrics.directivity_dbi > 0.005
         texts = [
-            f"Beam: {metrics.peak_directivity_dbi:.2f} dBi",
+            f"Beam{'’s peak' * is_off_aim}: {metrics.peak_directivity_dbi:.2f} dBi",
             f"Peak sidelobe: {round(metrics.peak_sidelobe_db or 0, 2) + 0.0:.2f} dB",
         ]
         for index, ((mesh, actor), caption) in enumerate(zip(self._pins, self._captions, strict=True)):
@@ -360,6 +361,10 @@ class Scene:
         self._scale_caption.SetPosition(line / 2, height - line / 2)
         for row, caption in enumerate(self._captions):
             caption.SetPosition(line / 2, height - line * (row + 0.5 + together))
+        is_apart = self._arranged == "apart"  # In half the width, a second line would run into the rings.
+        self._captions[1].GetTextProperty().SetJustification(VTK_TEXT_RIGHT if is_apart else VTK_TEXT_LEFT)
+        if is_apart:
+            self._captions[1].SetPosition(width - line / 2, height - line / 2)
         share = min(200 * self.zoom / width, 0.22 if together else 0.75)
         for bar, title, middle in zip(self._bars, self._titles, (0.14, 0.86) if together else (0.5, 0.5), strict=True):
             bar.SetPosition(middle - share / 2, 4 * self.zoom / height)

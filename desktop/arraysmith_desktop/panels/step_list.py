@@ -1,5 +1,7 @@
 """The steps of a design, each with a line on what it is set to, and the chosen one's panel below."""
 
+from html import escape
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QHeaderView, QStackedWidget, QTreeWidget, QTreeWidgetItem, QWidget
@@ -47,6 +49,7 @@ class StepList(QWidget):
         for title, (item, icon_name, when_unused) in self._steps.items():
             summary = self._summaries.get(title, "")
             item.setText(1, summary or when_unused)
+            item.setToolTip(1, f"<p>{escape(summary)}</p>" * bool(summary))
             item.setIcon(0, icon(icon_name, faint=not summary))
             for place in (0, 1):
                 item.setForeground(

@@ -13,7 +13,7 @@ TIPS = {
     "Null depth": "The level at the aim, below the two main lobes",
     "Null slope": "How fast the field rises out of the null",
     "Ripple": "Peak to peak within the shaped beam, about its wanted shape",
-    "Half-power width": "Of the narrowest and the widest cut through the beam",
+    "Half-power width": "Of the narrowest and the widest cut through the beam. A fan's widest never falls that far",
     "Width in azimuth": "Between the half-power points at the beam's elevation",
     "First-null width": "In the narrowest and the widest cut",
     "Sensitivity": "To errors in the weights: N‖w‖²/|F|², 0 dB for equal weights",

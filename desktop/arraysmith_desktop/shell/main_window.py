@@ -114,7 +114,7 @@ class MainWindow(QMainWindow):
     def _restore_layout(self, settings: Settings) -> None:
         line, room = self.fontMetrics().height(), self.screen().availableGeometry()
         self.resize(min(1600, room.width()), min(960, room.height()))
-        self._across.setSizes([19 * line, self.width() - 38 * line, 19 * line])
+        self._across.setSizes([21 * line, self.width() - 40 * line, 19 * line])
         for key, restore in (
             ("geometry", self.restoreGeometry),
             ("across", self._across.restoreState),

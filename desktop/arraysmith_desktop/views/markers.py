@@ -38,6 +38,8 @@ class Markers:
             )
             seen.append((vector, level))
             self.texts.append(text := text.replace("-", "−"))
+            if axes.images and not axes.get_xlim()[0] <= x <= axes.get_xlim()[1]:  # The map's azimuths have shifted.
+                x = axes.get_xlim()[0] + (x - axes.get_xlim()[0]) % 360
             y = y if axes.images else float(np.clip(level, *axes.get_ylim()))
             is_right = x > np.mean(axes.get_xlim())
             box = {"boxstyle": "round", "fc": theme.background, "ec": SELECTED_COLOUR, "alpha": 0.92}

@@ -136,8 +136,9 @@ class PlotArea(QWidget):
             self._follow()
 
     def _compute_at_rest(self) -> None:
-        """A whole drawing takes as long as several frames, so it must not begin between two."""
-        if self.view in LIVE_VIEWS and self.session.is_steering:
+        """A whole drawing takes as long as several frames, and may move the axes under a dragging cursor."""
+        is_dragged = self.canvas.is_dragging and not self.markers.places
+        if self.view in LIVE_VIEWS and (self.session.is_steering or is_dragged):
             self._settle.start()
         else:
             self._compute()

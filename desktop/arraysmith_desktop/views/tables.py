@@ -36,6 +36,8 @@ class _Cells(QAbstractTableModel):
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         value = self.rows[index.row()][index.column()]
         if role == Qt.ItemDataRole.DisplayRole:
+            if isinstance(value, float) and self.columns[index.column()].endswith(("(dB)", "(dBi)")):
+                return number(value, "_db").removesuffix(" dB")  # So that a column's points line up.
             return number(value)
         return (
             value if role == Qt.ItemDataRole.EditRole else RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
