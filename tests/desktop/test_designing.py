@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialogButtonBox
+from PySide6.QtWidgets import QApplication, QDialogButtonBox, QScrollArea
 
 import arraysmith
 from arraysmith.methods.excitations import EXCITATIONS
@@ -109,6 +109,7 @@ def test_the_main_layout_panels_and_every_view(app):
         app.check_nothing_is_stale()
         assert app.window.minimumSizeHint().width() <= 1366
         assert app.window.minimumSizeHint().height() <= 700
+        assert not any(area.horizontalScrollBar().isVisible() for area in app.layouts.findChildren(QScrollArea))
 
 
 def test_published_presets_show_their_figures(app):
@@ -180,6 +181,10 @@ def test_a_search_is_live_and_stop_keeps_the_best(app):
     app.layouts.run()
     app.until(lambda: app.window.plots.drawn.design.name == "Best so far")
     assert "Convergence" in [axes.get_title() for axes in app.window.plots.canvas.figure.axes]
+    first_shown = app.window.plots.drawn
+    app.until(lambda: app.window.plots.drawn is not first_shown)
+    dots = app.window.plots.canvas.figure.axes[0].collections[0].get_offsets()
+    assert np.array_equal(dots, app.window.plots.drawn.design.array.positions[:, :2])
     seen = app.session.model.analysed.metrics.peak_sidelobe_db
     QTest.mouseClick(app.window.status.cancel_button, LEFT)
     app.settle()

@@ -57,6 +57,7 @@ def test_feeds_requirements_and_find(app):
     app.type(steps.requirements.form, "sidelobe", -10)
     app.type(steps.requirements.form, "scan_sector", 20)
     assert app.window.metrics.verdicts.labels[0].text().startswith("✓")
+    assert steps.tabs.list.topLevelItem(0).text(1) == "−10 dB, ±20°"
     steps.feeds.chooser.choose("regular")
     app.settle()
     assert (app.figures["Channels"], app.window.metrics.verdicts.labels[0].text()[0]) == ("16", "✗")

@@ -5,11 +5,12 @@ compile faster that way, can be cancelled between chunks, and may be called from
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
@@ -23,6 +24,7 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 # Waking a thread costs about 0.1 ms; a chunk must stay short enough for Cancel to feel immediate.
 _SHORTEST_SHARED_NS = 3e5
 _LONGEST_CHUNK_NS = 3e7
+_NICENESS = 10
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _thread = threading.local()
 
@@ -79,6 +81,13 @@ def single_core() -> Iterator[None]:
         yield
     finally:
         _thread.single = before
+
+
+def give_way() -> None:
+    """Lets a window's threads go first when this one, and others like it, fill the cores. It cannot be undone."""
+    if sys.platform == "linux":  # Elsewhere this would lower the whole process, and the foreground is favoured anyway.
+        with suppress(OSError):
+            os.nice(_NICENESS)
 
 
 @cache

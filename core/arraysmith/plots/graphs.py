@@ -1,5 +1,6 @@
 """The graphs that methods and studies describe."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from arraysmith.model.method import Graph, Image, Series
-from arraysmith.plots.style import LEVEL_COLOURS, LINE_COLOURS, Drawing, add_legend, message
+from arraysmith.plots.style import LEVEL_COLOURS, LINE_COLOURS, Drawing, Live, add_legend, message
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
@@ -40,6 +41,22 @@ def graphs(described: Sequence[Graph]) -> Drawing:
                 _graph(figure.add_subplot(*place), graph)
 
     return draw
+
+
+def growing(graph: Graph) -> Live:
+    """A search's progress. The axes leave its lines room, and so seldom need drawing again."""
+    data = {f"series {index}": (line.x, line.y) for index, line in enumerate(graph.series) if line.x}
+    x, y = (np.concatenate([each[axis] for each in data.values()] or [[0.0]]) for axis in (0, 1))
+    end, step = 4 ** math.ceil(math.log(max(x.max(), 10), 4)), 2 ** math.ceil(math.log2(max(np.ptp(y), 2)))
+    low, high = step / 2 * (math.ceil(2 * y.min() / step) - 1), step / 2 * (math.floor(2 * y.max() / step) + 1)
+
+    def draw(figure: Figure) -> None:
+        _graph(axes := figure.add_subplot(), graph)
+        axes.set(xlim=(0, end), ylim=(low, high))
+        for line, name in zip(axes.lines, data, strict=True):
+            line.set_gid(name)
+
+    return Live(draw, data, (graph.title, graph.y_label, *data, end, low, high))
 
 
 def _graph(axes: Axes, graph: Graph) -> None:

@@ -24,6 +24,7 @@ from arraysmith.plots.style import (
     LEVEL_COLOURS,
     Display,
     Drawing,
+    Live,
     add_legend,
     length_unit,
 )
@@ -87,6 +88,9 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
     values, colours, limits, title = element_colours(design.array, display)
     links = _tile_links(design.array)[: 0 if title else None]
     square = next((table for table in design.layout.tables if table.beside_layout and with_square), None)
+    data: dict[str, Any] = {"dots": {"offsets": points[enabled], "array": values}}
+    if len(links):
+        data["links"] = {"segments": list(points[enabled][links]), "color": colours((values[links[:, 0]] + 0.5) / 10)}
 
     def draw(figure: Figure) -> None:
         axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()
@@ -94,11 +98,10 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
         size = float(np.clip(0.8 * (figure.bbox.height / figure.dpi * 36) ** 2 / len(array), 0.5, 45))
         (x, y), outline = points.T, {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
         if len(links):
-            ends, shades = points[enabled][links], colours((values[links[:, 0]] + 0.5) / 10)
-            axes.add_collection(LineCollection(list(ends), colors=shades, linewidths=size**0.5, zorder=0.5))
+            axes.add_collection(LineCollection(**data["links"], linewidths=size**0.5, zorder=0.5, gid="links"))
             outline["linewidths"] = 0
         dots = axes.scatter(x[enabled], y[enabled], size, values, cmap=colours, rasterized=len(array) > 5000)
-        dots.set(clim=limits, **outline)
+        dots.set(clim=limits, gid="dots", **outline)
         axes.scatter(x[~enabled], y[~enabled], size, "#8a8f98", marker="x", linewidths=1)
         axes.set_aspect("equal", "datalim")
         axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
@@ -110,7 +113,12 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
         if square:
             _square(figure.add_subplot(1, 2, 2), square)
 
-    return draw
+    if square or not enabled.all():
+        return draw
+    # The axes' margins hold elements that move by less than these steps.
+    step = 2.0 ** np.floor(np.log2(np.ptp(points, axis=0).max() / 25 or 1.0))
+    box = np.rint([points.min(axis=0) / step, points.max(axis=0) / step]) * step
+    return Live(draw, data, ("layout", len(array), *box.ravel(), *shown, unit, title, limits, len(links)))
 
 
 def _square(axes: Axes, table: Table) -> None:

@@ -22,7 +22,7 @@ LIMIT_COLOUR = "#d1242f"
 
 @dataclass(frozen=True)
 class Live:
-    """A drawing that can follow a slider: `data` holds the values of its moving artists, by their gid.
+    """A drawing that can follow a slider or a search: `data` holds what its moving artists show, by their gid.
 
     Another with the same `frame` has the same axes, labels and legend, so only its data need be drawn.
     """

@@ -284,10 +284,11 @@ class Session(QObject):
 
     def _preview(self, previewed: Callable[[Design, Result, Job], Design], result: Result) -> None:
         old = replace(self.design, name="Best so far")
-        if self._previewing not in self.worker.tasks:
+        search = self._search
+        if search and not search.job.stopped and self._previewing not in self.worker.tasks:
             task = Task(
                 lambda job: model_of(Analysed.of(previewed(old, result, job)), COARSE_DEG),
-                self._show,
+                lambda model: None if search.job.stopped else self._show(model),  # It would delay the result.
                 lambda error: None,
             )
             self._previewing = self.worker.submit("design", task)

@@ -60,7 +60,9 @@ class Canvas(FigureCanvasQTAgg):
             elif artist in self._legends:
                 self.restore_region(self._legends[artist])
             elif values is not None or artist.get_gid() is None:  # A mark that this frame lacks is left out.
-                if values is not None:
+                if isinstance(values, dict):
+                    artist.set(**values)
+                elif values is not None:
                     artist.set_data(*values)
                 self.figure.draw_artist(artist)
         self.update()
@@ -81,7 +83,7 @@ class Canvas(FigureCanvasQTAgg):
         paint(self.figure, drawing, self.theme)
         self._moving, self._background = [], None
         for axes in self.figure.axes if isinstance(drawing, Live) else ():  # With all that lies over them.
-            parts = [*axes.images, *axes.patches, *axes.lines, *filter(None, [axes.get_legend()])]
+            parts = [*axes.images, *axes.collections, *axes.patches, *axes.lines, *filter(None, [axes.get_legend()])]
             self._moving += sorted(parts, key=lambda artist: artist.get_zorder())
         for artist in self._moving:
             artist.set_animated(True)

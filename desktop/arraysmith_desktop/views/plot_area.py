@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QTabBar, QWidget
 from arraysmith.base.directions import Direction
 from arraysmith.base.job import Job
 from arraysmith.design.document import Analysed
-from arraysmith.plots.graphs import graphs
+from arraysmith.plots.graphs import growing
 from arraysmith.plots.style import Display, Drawing, beside
 from arraysmith.plots.views import LIVE_VIEWS, prepare, prepare_strip
 from arraysmith_desktop.state.session import Session
@@ -208,13 +208,15 @@ class PlotArea(QWidget):
                 others = [self.session.analysed(each) for each in pinned]
                 if view == "compare":
                     return prepare(view, analysed, display, others), others
-                drawing = prepare_strip(view, analysed, display, 1 if curves else aspect)
-                return (beside(drawing, graphs(curves), (3, 2)) if curves else drawing), others
+                if not curve:
+                    return prepare_strip(view, analysed, display, aspect), others
+                if view == "method":
+                    return growing(curve), others
+                return beside(prepare_strip(view, analysed, display, 1), growing(curve), (3, 2)), others
 
-            aspect, is_live = self._aspect, self.session.showing_preview and view in ("layout", "uv", "map")
-            curves = [each for each in (*design.excited.graphs, *design.layout.graphs) if each.title == "Convergence"][
-                : int(is_live)
-            ]
+            aspect, is_live = self._aspect, self.session.showing_preview and view in ("layout", "uv", "map", "method")
+            curves = (*design.excited.graphs, *design.layout.graphs) if is_live else ()
+            curve = next((each for each in curves if each.title == "Convergence"), None)
             self._task = self.session.worker.submit(
                 "view", Task(work, lambda found: self._draw(analysed, *found)), self._task
             )
@@ -223,7 +225,11 @@ class PlotArea(QWidget):
         if self.view == "compare":
             self._others = others
             self.comparison.show_designs([analysed, *others])
-        self.canvas.show_drawing(drawing)
-        self.markers.draw(analysed)
-        self.dragging.attach(analysed.design)
+        is_preview = analysed.design is not self.session.design and not self.markers.places
+        if is_preview and self.canvas.follow(drawing):  # A whole drawing would hold up the window at each improvement.
+            self.canvas.drawing = drawing
+        else:
+            self.canvas.show_drawing(drawing)
+            self.markers.draw(analysed)
+            self.dragging.attach(analysed.design)
         self.drawn = analysed

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from arraysmith import Array, InputError, pattern_at, pattern_grid
 from arraysmith.base import small_fft
 from arraysmith.pattern import bandlimited, direct, nufft
+from arraysmith.pattern.gridding import scattered_from
+from arraysmith.pattern.rings import summed_rings
 from arraysmith.pattern.sources import Sources
 from reference import ball, field, towards
 
@@ -31,9 +33,7 @@ def sources_of(random, count, radius, shape, weighting, offset=0.0):
 
 @pytest.mark.parametrize("weighting", ["random", "in phase", "one corner"])
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(
-    ("count", "radius", "offset"), [(2, 0.01, 0), (33, 0.8, 1e6), (300, 7.3, -40.0), (4200, 3.0, 0)]
-)
+@pytest.mark.parametrize(("count", "radius", "offset"), [(2, 0.01, 0), (33, 0.8, 1e6), (300, 7.3, -40.0)])
 def test_each_path(count, radius, offset, shape, weighting):
     random = np.random.default_rng(count)
     positions, weights = sources_of(random, count, radius, shape, weighting, offset)
@@ -122,3 +122,12 @@ def test_the_kernels_own_fft(length):
     columns = np.random.default_rng(length).normal(size=(length, 22)).astype(np.float32).view(np.complex64)
     plan = small_fft.Transform.of(length, length, np.arange(length), np.ones(length))
     assert small_fft.transform_columns(plan, columns) == pytest.approx(np.fft.fft(columns.T), abs=1e-5 * length**0.5)
+
+
+@pytest.mark.parametrize("weighting", ["random", "in phase", "one corner"])
+def test_many_elements_are_summed_in_groups(weighting):
+    positions, weights = sources_of(np.random.default_rng(0), 9000, 6.0, "volume", weighting)
+    sources, k = Sources(positions, weights), np.ascontiguousarray(ball(np.random.default_rng(1), 200, 1).T)
+    k /= np.linalg.norm(k, axis=0)
+    found = sources.restore(scattered_from(summed_rings(sources, 1e7), k), k)
+    assert np.abs(found - field(positions, weights, k.T)).max() <= BOUND * np.abs(weights).sum()

@@ -5,17 +5,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pyvista
+from matplotlib.figure import Figure
 from PIL import Image
 
 from arraysmith import Array, layout, render, save
 from arraysmith.analysis.coverage import coverage_map
 from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Analysed, Document
+from arraysmith.design.summary import metric_rows
 from arraysmith.formats.exports import export, render_view
-from arraysmith.model.method import Result
+from arraysmith.model.method import Graph, Result, series
+from arraysmith.plots.graphs import growing
 from arraysmith.plots.style import Display
 from arraysmith.plots.surface import COARSE_DEG, model_of
-from arraysmith.plots.views import PLOT_VIEWS
+from arraysmith.plots.views import PLOT_VIEWS, prepare
 from reference import field, grid
 
 pytestmark = pytest.mark.usefixtures("display")
@@ -70,3 +73,32 @@ def test_the_paraview_scene():
     scene = pyvista.read("a.vtp")
     assert (scene.n_verts, scene["amplitude"][:3].tolist()) == (3, [1, 2, 3])
     assert np.nanmax(scene["level_db"]) == pytest.approx(0, abs=1e-3)
+
+
+@pytest.mark.parametrize(("phi", "left"), [(0, -180), (350, -180), (180, 0), (90, 0)])
+def test_the_ends_of_the_map_never_split_the_beam(phi, left):
+    analysed = Analysed.of(design_of("", layout("sphere", preset="paper", steer=(70, phi))))
+    prepare("map", analysed, Display())(figure := Figure())
+    axes, picture = figure.axes[0], figure.axes[0].images[0]
+    assert axes.get_xlim() == pytest.approx((left, left + 360), abs=0.3)
+    values, (start, stop, *_) = picture.get_array(), picture.get_extent()
+    azimuths = np.linspace(start + 0.25, stop - 0.25, values.shape[1])
+    assert azimuths[values.max(axis=0) > -0.01] % 360 == pytest.approx(phi)
+
+
+def test_a_search_is_drawn_in_a_frame_that_holds_it_and_seldom_changes():
+    frames = set()
+    for end in np.arange(1, 60.0):
+        times = np.linspace(0, end, 9)
+        line = series("", times, -20 - 0.3 * np.log1p(times), "steps")
+        drawing = growing(Graph(title="Convergence", x_label="", y_label="", series=[line]))
+        if drawing.frame not in frames:
+            drawing(figure := Figure())
+            frames.add(drawing.frame)
+        assert all(figure.axes[0].viewLim.contains(x, y) for x, y in zip(line.x, line.y, strict=True))
+    assert len(frames) <= 3
+
+
+def test_a_line_has_one_width():
+    rows = dict(metric_rows(Analysed.of(design_of("", layout("line", elements=100)))))
+    assert rows["Half-power width"] == f"{np.degrees(0.886 / 50):.2f}° (a fan)"

@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
-from arraysmith.base.compute import CORES, single_core
+from arraysmith.base.compute import CORES, give_way, single_core
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import option
 from arraysmith.model.array import Array
@@ -117,7 +117,7 @@ def run_search(
     fractions = [0.0] * count
     history: list[tuple[float, float]] = []
     previewed = began - _PREVIEW_INTERVAL_S / 2
-    with ThreadPoolExecutor(min(count, CORES), thread_name_prefix="arraysmith-search") as pool:
+    with ThreadPoolExecutor(min(count, CORES), "arraysmith-search", give_way if job.preview else None) as pool:
         futures = [pool.submit(contextvars.copy_context().run, work, index) for index in range(count)]
         try:
             while True:

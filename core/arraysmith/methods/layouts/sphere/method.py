@@ -30,6 +30,7 @@ _SEARCHING = {"optimize": ("beam", "all-scan")}
 # At the very largest spacing nothing can move, few draws fit, and the ball fills evenly despite a taper.
 _ROOM_TO_CHOOSE = 0.86
 _ROOM_TO_TAPER = 0.6
+_SCORE_ERROR_DB = 0.1  # A chain's own score is far closer than this to the true level.
 
 
 class SphereParameters(Parameters):
@@ -76,7 +77,7 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
         result = _best_draw(parameters, ball, first, job)
     else:
         result = Result(Array(first))
-    worst = worst_sidelobe_over_scan(result.array, ball.grid_step)
+    worst = result.figures.get("all_scan_sidelobe") or worst_sidelobe_over_scan(result.array, ball.grid_step)
     figures: dict[str, Any] = {
         "radius_wl": parameters.radius,
         "spacing_limit_wl": ball.spacing,
@@ -159,15 +160,19 @@ def _optimised(parameters: SphereParameters, ball: Ball, first: np.ndarray, job:
     all_scan = parameters.optimize == "all-scan"
     check_searchable(parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius))
     steer = None if all_scan else parameters.steer
+    measure = partial(worst_sidelobe_over_scan, grid_step=ball.grid_step) if all_scan else peak_sidelobe
+    start = Array(first).steered(*parameters.steer)
+    levels = [(measure(start) or 0.0, start)]  # Beforehand, so that Stop need not wait for it.
     outcome = run_search(
         lambda index: BallChain(ball, first, steer, parameters.seed, index),
         Budget.of(parameters),
         job,
         preview_figures={"radius_wl": parameters.radius},
     )
-    finalists = [Array(first).steered(*parameters.steer), *(found.array for found in outcome.finalists)]
-    measure = partial(worst_sidelobe_over_scan, grid_step=ball.grid_step) if all_scan else peak_sidelobe
-    return outcome.attach(Result(min(finalists, key=lambda array: measure(array) or 0.0)))
+    close = [found.array for found in outcome.finalists if found.score < outcome.finalists[0].score + _SCORE_ERROR_DB]
+    levels += [(measure(array) or 0.0, array) for array in close[: 1 if job.stopped else None]]
+    level, best = min(levels, key=lambda pair: pair[0])
+    return outcome.attach(Result(best, figures={"all_scan_sidelobe": level} if all_scan and level else {}))
 
 
 def _freed(parameters: SphereParameters, ball: Ball, first: np.ndarray, start: Array | None, job: Job) -> Result:

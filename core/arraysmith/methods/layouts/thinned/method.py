@@ -102,10 +102,11 @@ def thinned(parameters: ThinnedParameters, job: Job, start: Array | None = None)
         )
     given = None if start is None else starts.matching(start, limit)
     if parameters.front == 1:
-        return _with_scan(_search(starts, given, limit, Budget.of(parameters), parameters, job), parameters)
+        return _with_scan(_search(starts, given, limit, Budget.of(parameters), parameters, job), parameters, job)
     return _with_scan(
         _front(starts, given, min(max(0.97 * filled, starts.narrowest), limit), limit, parameters, job),
         parameters,
+        job,
     )
 
 
@@ -209,12 +210,13 @@ def _scan_figures(array: Array) -> dict[str, Any]:
     return {"scan_60_sidelobe_db": _scanned_sidelobe(array, 60)} if len(array) <= 20_000 else {}
 
 
-def _with_scan(result: Result, parameters: ThinnedParameters) -> Result:
+def _with_scan(result: Result, parameters: ThinnedParameters, job: Job) -> Result:
     """Lobes pushed just beyond the horizon come back when the beam scans, so show that price."""
     figures = result.figures | {"scan_sector_deg": parameters.scan_sector} | _scan_figures(result.array)
     graphs, warnings = list(result.graphs), []
     if len(result.array) <= 2000 and not result.alternatives:
-        sectors = np.unique([*range(0, 61, 5), 75, 90, parameters.scan_sector])
+        steps = range(0, 91, 30) if job.stopped else (*range(0, 61, 5), 75, 90)  # Stop should not wait for them all.
+        sectors = np.unique([*steps, parameters.scan_sector])
         line = series("", sectors, _scan_curve(result.array, sectors), "marked")
         graphs.append(
             Graph(
