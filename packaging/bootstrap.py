@@ -12,6 +12,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -97,10 +98,12 @@ def test(arguments: list[str]) -> int:
     # The test processes fill the cores, so the libraries' own threads would only spin against each other.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_WAIT_POLICY="passive")
     checks = [("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",), ("lint-imports", "--no-logo")]
-    # Meanwhile the kernels are compiled, once instead of in every test process.
+    # Meanwhile the kernels are compiled once, instead of in every test process.
     warm_up = [str(PYTHON), "-m", "arraysmith_desktop.warm_up"]
-    with subprocess.Popen([*warm_up, "0"]), subprocess.Popen([*warm_up, "1"]):
+    with subprocess.Popen([*warm_up, "0", "2"]), subprocess.Popen([*warm_up, "1"]):
         statuses = [run(SCRIPTS / program, *options) for program, *options in checks]
+        # So are the libraries' modules. The real run reports whatever is wrong.
+        subprocess.call([PYTHON, "-m", "pytest", "--collect-only"], cwd=ROOT, stdout=subprocess.DEVNULL)
     processes = min((os.cpu_count() or 1) + 1, 4)  # The window's tests spend part of their time waiting.
     statuses.append(run(PYTHON, "-m", "pytest", "--numprocesses", processes, "--dist", "worksteal", *arguments))
     return int(any(statuses))
@@ -111,8 +114,10 @@ def main(arguments: list[str]) -> int:
         sys.exit("Arraysmith needs Python 3.11 or later.")
     task = arguments[0] if arguments[:1] in (["test"], ["bundle"]) else ""
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # Modules are compiled on first use, and must stay so.
-    install_system_packages(task)
-    install_project(task)
+    with ThreadPoolExecutor(1) as pool:  # Neither installation needs the other.
+        system = pool.submit(install_system_packages, task)
+        install_project(task)
+        system.result()
     if task == "test":
         return test(arguments[1:])
     if task == "bundle":

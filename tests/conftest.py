@@ -16,6 +16,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The window's tests are long and often wait, so they begin first, and short ones fill in around them."""
+    items.sort(key=lambda item: item.path.parent.name != "desktop")
+
+
 def pytest_collection_finish():
     """Drawing and compiling make many objects, and each collection would walk every imported module."""
     gc.freeze()

@@ -18,12 +18,15 @@ def _everyday(job: Job) -> None:
     api.layout("sphere", elements=12, radius=2, optimize="beam", iterations=1, job=job)
 
 
-def _free_and_tiles(job: Job) -> None:
+def _free(job: Job) -> None:
     api.layout("free", elements=8, iterations=4, job=job)
+
+
+def _tiles(job: Job) -> None:
     api.feed("irregular", api.layout("rectangular", size="4x4").array, iterations=1, job=job)
 
 
-_PARTS = (_everyday, _free_and_tiles)
+_PARTS = (_everyday, _free, _tiles)
 
 
 def warm_up(job: Job) -> None:
@@ -31,5 +34,6 @@ def warm_up(job: Job) -> None:
         part(job)
 
 
-if __name__ == "__main__":  # With the number of a part, so that two processes can share the work.
-    _PARTS[int(sys.argv[1])](Job()) if sys.argv[1:] else warm_up(Job())
+if __name__ == "__main__":  # With the numbers of some parts, so that two processes can share the work.
+    for number in sys.argv[1:] or range(len(_PARTS)):
+        _PARTS[int(number)](Job())
