@@ -13,8 +13,7 @@ from arraysmith.base.directions import HALF_POWER, frames, normalised
 _CUTS = 12
 _ZOOMS = 3
 _LADDER = 1.25 ** np.arange(8)
-_LEVEL_TOP = 4e-4  # Where the cuts beside an extreme differ by less, none between them can gain a quarter of it.
-_NULL_STEPS = np.arange(-8, 9) / 8
+_NULL_STEPS = np.arange(-14, 8) / 7  # Two nulls may lie so close that the samples fell right through the first.
 
 
 @dataclass(frozen=True)
@@ -36,13 +35,9 @@ def beam_widths(sky: Sky, beam: Beam) -> Widths:
     if widths.min() >= 2 * math.pi:
         return Widths(None, None, None, None)
     for _ in range(_ZOOMS):
-        step, extremes = step / 3, [widths.argmin(), widths.argmax()]
-        closer = (angles[extremes, None] + step * np.array([-2, -1, 1, 2])).ravel()
-        found = cuts.half_power_widths(closer)
-        angles, widths = np.append(angles, closer), np.append(widths, found)
-        rows = np.insert(found.reshape(2, 4), 2, widths[extremes], axis=1)
-        if np.abs(np.diff(np.log(rows), 2)).max() < 2 * _LEVEL_TOP:
-            break
+        step /= 3
+        closer = (angles[[widths.argmin(), widths.argmax()], None] + step * np.array([-2, -1, 1, 2])).ravel()
+        angles, widths = np.append(angles, closer), np.append(widths, cuts.half_power_widths(closer))
     extremes = [widths.argmin(), widths.argmax()]
     narrow, wide = np.degrees(widths[extremes]).tolist()
     nulls = cuts.first_null_widths(angles[extremes], widths[extremes])
@@ -140,7 +135,9 @@ class _Cuts:
             active, first = active[~turned & (reach[:, -1] < (ends + steps)[active])], 2 * first + 40
         found = np.flatnonzero(~np.isnan(nulls))
         for zoom in range(4 if len(found) else 0):
-            around = nulls[found, None] + steps[found, None] / 8**zoom * _NULL_STEPS
-            nulls[found] = around[np.arange(len(found)), self._ratio(tangents[found], around).argmin(axis=1)]
+            around = nulls[found, None] + steps[found, None] / 7**zoom * _NULL_STEPS
+            ratio = self._ratio(tangents[found], around)
+            turning = (np.diff(ratio, append=1.0) >= 0) & (ratio < 0.7)
+            nulls[found] = around[np.arange(len(found)), turning.argmax(axis=1)]
         sums = nulls.reshape(2, -1).sum(axis=0).tolist()
         return [None if math.isnan(both) else math.degrees(min(both, 2 * math.pi)) for both in sums]

@@ -193,3 +193,10 @@ def test_a_large_lattice_gives_what_the_general_way_does(monkeypatch, element):
         (general.directivity_dbi, general.peak_sidelobe_db), abs=1e-4
     )
     assert quick.rms_sidelobe_db == pytest.approx(general.rms_sidelobe_db, abs=0.1)
+
+
+def test_the_first_of_two_close_nulls_counts():
+    """Two pairs in series: the field is cos(πau)·cos(πbu), with nulls half a degree apart."""
+    a, b = 1.0, 0.985
+    metrics = analyze(Array([[x, 0, 0] for x in (0, a, b, a + b)]).steered(0, 0))
+    assert metrics.fnbw_min_deg == pytest.approx(2 * np.degrees(np.arcsin(0.5 / a)), rel=1e-3)
