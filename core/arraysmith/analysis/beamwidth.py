@@ -108,14 +108,14 @@ class _Cuts:
             rungs = rungs[-1] + np.minimum(rungs[-1] * (1.25 * _LADDER - 1), 0.1 * np.arange(1, 9))
         found, result = np.flatnonzero(under < 0), np.full(count, 2 * math.pi)
         # A beam's logarithm is nearly straight in the square of the angle.
-        a, b = low[found] ** 2, high[found] ** 2
-        fa, fb = (np.log(np.maximum(1 + excess[found] / target, 0.1)) for excess in (over, under))
+        a, b, tangents = low[found] ** 2, high[found] ** 2, tangents[found]
+        fa, fb = np.log(np.maximum(1 + np.array([over[found], under[found]]) / target, 0.1))
         for _ in range(30):
-            guess = b - fb * (b - a) / np.where(fa == fb, 1.0, fb - fa)
+            guess = b - fb * (b - a) / ((fb - fa) + (fa == fb))
             result[found] = angles = np.sqrt(guess)
             if np.abs(fb).max(initial=0) < 3e-5:
                 break
-            value = np.log(np.maximum(self._ratio(tangents[found], angles[:, None])[:, 0] / target, 0.1))
+            value = np.log(np.maximum(self._ratio(tangents, angles[:, None])[:, 0] / target, 0.1))
             flipped = value * fb < 0
             a, fa = np.where(flipped, b, a), np.where(flipped, fb, fa * 0.9)
             b, fb = guess, value
@@ -134,7 +134,7 @@ class _Cuts:
             nulls[active[turned]] = reach[turned, turning[turned].argmax(axis=1)]
             active, first = active[~turned & (reach[:, -1] < (ends + steps)[active])], 2 * first + 40
         found = np.flatnonzero(~np.isnan(nulls))
-        for zoom in range(4 if len(found) else 0):
+        for zoom in range(3 if len(found) else 0):
             around = nulls[found, None] + steps[found, None] / 7**zoom * _NULL_STEPS
             ratio = self._ratio(tangents[found], around)
             turning = (np.diff(ratio, append=1.0) >= 0) & (ratio < 0.7)

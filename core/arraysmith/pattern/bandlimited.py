@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from arraysmith.base.directions import from_radians
-from arraysmith.pattern import nufft
+from arraysmith.pattern import nufft, spreading
 from arraysmith.pattern.gridding import scattered_from
 from arraysmith.pattern.resampling import grid_from, row_cost_ns
 from arraysmith.pattern.rings import harmonics, ring_shape, summed_rings
@@ -21,15 +21,18 @@ _MOST_SAMPLES = 1.6e7
 _WHOLE_SPHERE = (1.0, 1.0, 1.0)
 
 
-def _sampling_costs(sources: Sources) -> tuple[float, float]:
+def _sampling_costs(sources: Sources) -> tuple[float, float, float]:
     rings, half = ring_shape(sources)
     if 2 * rings * half > _MOST_SAMPLES:
-        return math.inf, math.inf
-    summed = rings / 2 * half * (0.16 * sources.count + 30) + 1.0 * rings * sources.count
-    return summed, nufft.cost_ns(sources, (1 if sources.is_level else 2) * rings * half, _WHOLE_SPHERE)
+        return math.inf, math.inf, math.inf
+    summed = rings / 2 * half * (0.19 * sources.count + 30) + 1.0 * rings * sources.count
+    transformed = nufft.cost_ns(sources, (1 if sources.is_level else 2) * rings * half, _WHOLE_SPHERE)
+    return summed, transformed, spreading.cost_ns(sources)
 
 
 def _series_cost(sources: Sources) -> float:
+    if sources.series is not None:
+        return 0.0
     rings, half = ring_shape(sources)
     return min(_sampling_costs(sources)) + 15 * rings * half + 1.5e5
 
@@ -45,7 +48,15 @@ def scattered_cost_ns(sources: Sources, directions: int) -> float:
 
 
 def _series(sources: Sources) -> np.ndarray:
-    summed, transformed = _sampling_costs(sources)
+    if sources.series is None:
+        sources.series = _found_series(sources)
+    return sources.series
+
+
+def _found_series(sources: Sources) -> np.ndarray:
+    summed, transformed, spread = _sampling_costs(sources)
+    if spread < min(summed, transformed) and (series := spreading.spread_rings(sources)) is not None:
+        return series
     if summed <= transformed:
         return summed_rings(sources, summed)
     rings, half = ring_shape(sources)

@@ -19,8 +19,7 @@ from arraysmith.pattern.sources import Sources
 _MULTIPLE = 12  # So that short rings can take every second, third, fourth… direction.
 _BLOCK = 128  # Elements whose table stays in the cache.
 _BLOCKS_IN_FLOAT32 = 32  # Sums move into float64 after so many, which bounds their rounding error.
-_LEAST_GROUP, _MOST_GROUPS = 2048, 6
-_TILE = LANES // 2  # Neighbouring rings read the same rows of the table. With their mirror images they fill one FFT.
+TILE = LANES // 2  # Neighbouring rings read the same rows of the table. With their mirror images they fill one FFT.
 
 
 def harmonics(radius: float) -> int:
@@ -40,42 +39,41 @@ def ring_shape(sources: Sources) -> tuple[int, int]:
     return rings, _half_for(rings, harmonics(sources.radius_about_z))
 
 
-def summed_rings(sources: Sources, cost_ns: float) -> np.ndarray:
-    """Each ring's Fourier series in φ.
+def blank_sums(sources: Sources) -> tuple[np.ndarray, np.ndarray]:
+    """Samples on half of each tile's rings, and room for their sums. Rings near the poles need fewer.
 
-    Rings near the poles have fewer harmonics, and so have elements near the axis. Both get fewer samples.
+    The sums are [tile, φ, ring, 8]. With c + js for an element's phasor in z and P for that in the plane, the eight are
+    the real and imaginary parts of Σ w c Re P, Σ w s Im P, Σ w c Im P and Σ w s Re P.
     """
+    rings, girth = ring_shape(sources)[0], sources.radius_about_z
+    widest = (min(first + TILE, rings // 2) - 0.5 for first in range(0, rings // 2, TILE))
+    halves = np.array([_half_for(rings, harmonics(girth * math.sin(math.pi * i / rings))) for i in widest])
+    return halves, np.zeros((len(halves), halves[-1], TILE, 8), np.float32)
+
+
+def series_of(sources: Sources, halves: np.ndarray, sums: np.ndarray) -> np.ndarray:
     rings, half = ring_shape(sources)
-    series, groups = np.zeros((2 * half, rings), np.complex64), min(sources.count // _LEAST_GROUP, _MOST_GROUPS)
-    if groups < 2:
-        _add_series(sources.xyz, sources.parts, sources.radius_about_z, cost_ns, series)
-        return series
-    squares = sources.xyz[0] ** 2 + sources.xyz[1] ** 2
-    for group in np.array_split(np.argsort(squares), groups):
-        girth = min(math.sqrt(squares[group[-1]]), sources.radius_about_z)
-        _add_series(sources.xyz.take(group, axis=1), sources.parts.take(group, axis=1), girth, cost_ns / groups, series)
+    series = np.zeros((2 * half, rings), np.complex64)
+    in_chunks(_transform_rings, len(halves), 4.0 * series.size, sums, halves, roots_of(2 * rings), series)
     return series
 
 
-def _add_series(xyz: np.ndarray, parts: np.ndarray, girth: float, cost_ns: float, series: np.ndarray) -> None:
-    rings = series.shape[1]
-    widest = (min(first + _TILE, rings // 2) - 0.5 for first in range(0, rings // 2, _TILE))
-    halves = np.array([_half_for(rings, harmonics(girth * math.sin(math.pi * i / rings))) for i in widest])
-    blocks = -(-xyz.shape[1] // _BLOCK)
+def summed_rings(sources: Sources, cost_ns: float) -> np.ndarray:
+    """Each ring's Fourier series in φ."""
+    blocks, (halves, total) = -(-sources.count // _BLOCK), blank_sums(sources)
     shares = 1 if blocks >= 2 * available_cores() else available_cores()  # With few blocks, threads share their rings.
-    shape, turns, adding = (len(halves), halves[-1], _TILE, 8), _turns(rings), threading.Lock()
-    total = np.zeros(shape, np.float32 if blocks <= _BLOCKS_IN_FLOAT32 else float)
+    total, adding = total if blocks <= _BLOCKS_IN_FLOAT32 else total.astype(float), threading.Lock()
+    xyz, parts, turns = sources.xyz, sources.parts, _turns(ring_shape(sources)[0])
 
     def work(start: int, stop: int) -> None:
         for first in range(start, stop, _BLOCKS_IN_FLOAT32):
-            sums = np.zeros(shape, np.float32)
+            sums = np.zeros(total.shape, np.float32)
             _sum_blocks(xyz, parts, turns, halves, shares, sums, first, min(first + _BLOCKS_IN_FLOAT32, stop))
             with adding:
                 np.add(total, sums, out=total)
 
     in_chunks(work, blocks * shares, cost_ns)
-    sums = total.astype(np.float32, copy=False)
-    in_chunks(_transform_rings, len(halves), 4.0 * series.size, sums, halves, roots_of(2 * rings), series)
+    return series_of(sources, halves, total.astype(np.float32, copy=False))
 
 
 @lru_cache(maxsize=16)
@@ -97,7 +95,7 @@ def _sum_blocks(
     stop: int,
 ) -> None:
     rings, zero = turns.shape[1], spread(0.0)
-    table, tile = np.empty((2 * rings, 2, _BLOCK), np.float32), np.empty((_TILE, 4, _BLOCK), np.float32)
+    table, tile = np.empty((2 * rings, 2, _BLOCK), np.float32), np.empty((TILE, 4, _BLOCK), np.float32)
     place, weight = np.empty((3, _BLOCK)), np.empty((2, _BLOCK), np.float32)
     for piece in range(start, stop):
         first = piece // shares * _BLOCK
@@ -115,9 +113,9 @@ def _sum_blocks(
                 store(table, n + rings * 2 * _BLOCK, load(table, n))
                 store(table, n + (rings * 2 + 1) * _BLOCK, zero - load(table, n + _BLOCK))
         for t in range(piece % shares, len(halves), shares):
-            own = min(_TILE, rings // 2 - t * _TILE)
+            own = min(TILE, rings // 2 - t * TILE)
             for i in range(own):
-                height = turns[0, rings // 2 + t * _TILE + i]
+                height = turns[0, rings // 2 + t * TILE + i]
                 for n in range(padded):
                     tile[i, 0, n], tile[i, 2, n] = cos_sin_32(place[2, n] * height)
                 for n in range(0, padded, LANES):
@@ -130,7 +128,7 @@ def _sum_blocks(
             stride = rings // halves[t]
             for m in range(halves[t]):
                 for i in range(own):
-                    middle, ring, at = rings // 2 + m * stride, t * _TILE + i, i * 4 * _BLOCK
+                    middle, ring, at = rings // 2 + m * stride, t * TILE + i, i * 4 * _BLOCK
                     ahead, behind = (middle + ring) * 2 * _BLOCK, (middle - ring - 1) * 2 * _BLOCK
                     s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = zero
                     for n in range(0, padded, LANES):
@@ -141,7 +139,7 @@ def _sum_blocks(
                         w2, w3 = load(tile, at + 2 * _BLOCK + n), load(tile, at + 3 * _BLOCK + n)
                         s0, s1, s2, s3 = s0 + w0 * re, s1 + w1 * re, s2 + w2 * im, s3 + w3 * im
                         s4, s5, s6, s7 = s4 + w0 * im, s5 + w1 * im, s6 + w2 * re, s7 + w3 * re
-                    at = ((t * sums.shape[1] + m) * _TILE + i) * 8
+                    at = ((t * sums.shape[1] + m) * TILE + i) * 8
                     store(sums, at, load(sums, at) + totals((s0, s1, s2, s3, s4, s5, s6, s7)))
 
 
@@ -155,7 +153,7 @@ def _transform_rings(
     for t in range(start, stop):
         half = halves[t]
         for m in range(half):
-            for i in range(_TILE):
+            for i in range(TILE):
                 s = sums[t, m, i]
                 for mirror in range(2):
                     up, lane = 1 - 2 * mirror, 2 * i + mirror
@@ -166,6 +164,6 @@ def _transform_rings(
         found, share = transform_lanes(rows, roots[:: rings // half].copy()), np.float32(0.5 / half)
         for m in range(2 * half):
             row, order = rows[found + m], series[m if m < half else count - 2 * half + m]
-            for lane in range(2 * min(_TILE, rings // 2 - t * _TILE)):
-                ring = t * _TILE + lane // 2
-                order[rings - 1 - ring if lane % 2 else ring] += complex(share * row[lane], share * row[LANES + lane])
+            for lane in range(2 * min(TILE, rings // 2 - t * TILE)):
+                ring = t * TILE + lane // 2
+                order[rings - 1 - ring if lane % 2 else ring] = complex(share * row[lane], share * row[LANES + lane])

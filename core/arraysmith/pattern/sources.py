@@ -27,6 +27,7 @@ class Sources:
         self.count = len(positions)
         self.scale = float(np.abs(weights).max()) or 1.0
         self.weights = (np.ascontiguousarray(weights, dtype=complex).view(float) / self.scale).view(complex)
+        self.series: np.ndarray | None = None  # The Fourier series of the field, once `bandlimited` has found it.
 
     @cached_property
     def parts(self) -> np.ndarray:

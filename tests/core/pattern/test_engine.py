@@ -14,6 +14,7 @@ from arraysmith.pattern import bandlimited, direct, nufft
 from arraysmith.pattern.gridding import scattered_from
 from arraysmith.pattern.rings import summed_rings
 from arraysmith.pattern.sources import Sources
+from arraysmith.pattern.spreading import spread_rings
 from reference import ball, field, towards
 
 BOUND = 1e-5
@@ -45,6 +46,7 @@ def test_each_path(count, radius, offset, shape, weighting):
             "float32": sources.restore(direct.evaluate(sources, k), k),
             "type 3": sources.restore(nufft.evaluate(sources, k), k),
             "scattered": sources.restore(bandlimited.scattered(sources, k), k),
+            "spread": sources.restore(scattered_from(spread_rings(sources), k), k),
             "grid": bandlimited.on_grid(sources, np.radians(theta), np.radians(phi)).ravel(),
         }
         exact = field(positions, weights, vectors).ravel()
@@ -124,10 +126,24 @@ def test_the_kernels_own_fft(length):
     assert small_fft.transform_columns(plan, columns) == pytest.approx(np.fft.fft(columns.T), abs=1e-5 * length**0.5)
 
 
-@pytest.mark.parametrize("weighting", ["random", "in phase", "one corner"])
-def test_many_elements_are_summed_in_groups(weighting):
-    positions, weights = sources_of(np.random.default_rng(0), 9000, 6.0, "volume", weighting)
-    sources, k = Sources(positions, weights), np.ascontiguousarray(ball(np.random.default_rng(1), 200, 1).T)
-    k /= np.linalg.norm(k, axis=0)
-    found = sources.restore(scattered_from(summed_rings(sources, 1e7), k), k)
-    assert np.abs(found - field(positions, weights, k.T)).max() <= BOUND * np.abs(weights).sum()
+@pytest.mark.parametrize("way", [spread_rings, lambda sources: summed_rings(sources, 1e7)])
+@pytest.mark.parametrize("repeats", [1, 150])
+def test_rounding_does_not_build_up_over_many_elements(way, repeats):
+    """Equal terms round alike, so elements that coincide are the worst case."""
+    positions = (
+        ball(np.random.default_rng(0), 9000, 6.0)
+        if repeats == 1
+        else 0.99 * np.eye(3)[[0, 1, 1, 2]] * [[1], [1], [-1], [1]]
+    )
+    sources = Sources(np.repeat(positions, repeats, axis=0), np.ones(len(positions) * repeats))
+    k = np.ascontiguousarray(towards(np.arange(181.0), 7 * np.arange(181.0)).T)
+    found = sources.restore(scattered_from(way(sources), k), k) / repeats
+    assert np.abs(found - field(positions, np.ones(len(positions)), k.T)).max() <= BOUND * len(positions)
+
+
+def test_a_crowd_is_not_spread():
+    positions = np.vstack([np.full((30_000, 3), 0.1), 6 * np.eye(3), -6 * np.eye(3)])
+    assert spread_rings(Sources(positions, np.ones(len(positions)))) is None
+    theta, phi = np.arange(181.0), np.arange(360.0)
+    exact = field(positions[-7:], np.r_[30_000, np.ones(6)], towards(theta[:, None], phi))
+    assert np.abs(pattern_grid(Array(positions), theta, phi) - exact).max() <= BOUND * len(positions)
