@@ -2,7 +2,8 @@
 
 import random
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
 
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
@@ -55,6 +56,22 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
         window.plots.comparison.table.selectColumn(1)
         dice.choice([window.plots.comparison.restore, window.plots.comparison.unpin, window.plots.comparison.unpin])()
 
+    def use_mouse():
+        """A click or a drag on whatever plot is on show."""
+        canvas, button = (
+            window.plots.canvas,
+            dice.choice([Qt.MouseButton.LeftButton] * 3 + [Qt.MouseButton.RightButton]),
+        )
+        start, end = (QPoint(dice.randrange(canvas.width()), dice.randrange(canvas.height())) for _ in range(2))
+        QTest.mousePress(canvas, button, pos=start)
+        QTest.mouseMove(canvas, end := dice.choice([start, end]))
+        QTest.mouseRelease(canvas, button, pos=end)
+
+    def play():
+        for wait in (dice.choice([0, 200]), 0):
+            command("Play or stop the scan")
+            pause(wait)
+
     element, feeds = window.steps.element, window.steps.feeds
     actions = [
         lambda: app.layouts.chooser.choose(dice.choice(list(LAYOUTS))),
@@ -79,6 +96,12 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
         lambda: command("Export layout", "a" + dice.choice([".csv", ".xlsx", ".npz", ".xml", ".py"])),
         lambda: command(*dice.choice([("Save", "a.json"), ("Export plot or table", "a.png")])),
         edit_elements,
+        use_mouse,
+        lambda: (
+            play()
+            if dice.random() < 0.4
+            else command(dice.choice(["More plots", "Views side by side", "Views one above the other"]))
+        ),
     ]
     for index in range(count):
         dice.choice(actions)()

@@ -103,7 +103,7 @@ class Analysed:
         return float(abs(self.radiator().at(unit_vectors(*peak_of(self.metrics)), precise=True)))
 
     def glimpse(self, aim: Direction) -> "Analysed | None":
-        """Steered there without an analysis, for a picture that must keep up; None if the weights need a synthesis."""
+        """Steered there without an analysis, for a picture that must keep up; None if that will not do."""
         array, step = self.design.array, self.design.recipe.command.excitation
         if (
             array.aim is None
@@ -115,7 +115,9 @@ class Analysed:
         unknown: dict[str, Any] = dict.fromkeys(("peak_sidelobe_db", "sidelobe_theta_deg", "sidelobe_phi_deg"))
         lobe = {"theta_deg": aim[0], "phi_deg": aim[1], "level_db": 0.0}
         metrics = replace(self.metrics, beam_theta_deg=aim[0], beam_phi_deg=aim[1], main_lobes=[lobe], **unknown)
-        return Analysed(replace(self.design, array=scanned(array, aim)), metrics)
+        turned = Analysed(replace(self.design, array=scanned(array, aim)), metrics)
+        # Where the elements hardly radiate, the beam's peak is not at its aim, and only an analysis can find it.
+        return turned if turned.peak_level > 0.1 * self.peak_level else None
 
     def to_dict(self) -> dict[str, Any]:
         return self.design.figures | self.metrics.to_dict() | {"warnings": self.warnings}

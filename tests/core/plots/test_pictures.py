@@ -14,11 +14,13 @@ from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Analysed, Document
 from arraysmith.design.summary import metric_rows
 from arraysmith.formats.exports import export, render_view
+from arraysmith.formats.reading import ReadOptions, read
 from arraysmith.model.method import Graph, Result, series
 from arraysmith.plots.graphs import growing
 from arraysmith.plots.style import Display
 from arraysmith.plots.surface import COARSE_DEG, model_of
 from arraysmith.plots.views import PLOT_VIEWS, prepare
+from arraysmith_resources import example_file
 from reference import field, grid
 
 pytestmark = pytest.mark.usefixtures("display")
@@ -102,3 +104,9 @@ def test_a_search_is_drawn_in_a_frame_that_holds_it_and_seldom_changes():
 def test_a_line_has_one_width():
     rows = dict(metric_rows(Analysed.of(design_of("", layout("line", elements=100)))))
     assert rows["Half-power width"] == f"{np.degrees(0.886 / 50):.2f}° (a fan)"
+
+
+def test_a_beam_behind_the_elements_gets_no_quick_picture():
+    analysed = Analysed.of(read(example_file("taylor-radar"), ReadOptions()).design)
+    assert analysed.glimpse((60, 0)).peak_level == pytest.approx(np.abs(analysed.design.array.weights).sum() / 2)
+    assert analysed.glimpse((120, 0)) is None
