@@ -38,10 +38,8 @@ def ball(count, flat=False):
     return arraysmith.Array(np.pad(points, ((0, 0), (0, int(flat))))).steered(90, 180)
 
 
-def against_finufft(label, array, scattered=0):
-    if scattered:
-        theta, phi = np.degrees(np.arccos(RANDOM.uniform(-1, 1, scattered))), RANDOM.uniform(0, 360, scattered)
-    else:
+def by_finufft(array, theta=None, phi=None):
+    if theta is None:
         theta, phi = (axis.ravel() for axis in np.meshgrid(THETA, PHI, indexing="ij"))
     t, p = np.radians(theta), np.radians(phi)
     axes = 3 if np.ptp(array.positions[:, 2]) else 2
@@ -49,9 +47,21 @@ def against_finufft(label, array, scattered=0):
     targets = [np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)][:axes]
     sources, weights = [2 * np.pi * array.positions[:, axis] for axis in range(axes)], np.array(array.weights)
     transform = finufft.nufft3d3 if axes == 3 else finufft.nufft2d3
+    return lambda: transform(*sources, weights, *targets, eps=1e-5)
+
+
+def in_t(label, work, runs=21):
+    """T is FINUFFT's time for the pattern of 1,024 elements in the ball."""
+    ours, peer = best_ms(work, by_finufft(ball(1024)), runs=runs)
+    share = f"T/{peer / ours:.1f}" if ours < peer / 10 else f"{ours / peer:.2f} T"
+    print(f"| {label} | {ours:.1f} ms | {share} |", end="", flush=True)
+
+
+def against_finufft(label, array, scattered=0):
+    theta, phi = np.degrees(np.arccos(RANDOM.uniform(-1, 1, scattered))), RANDOM.uniform(0, 360, scattered)
     ours, peer = best_ms(
         lambda: arraysmith.pattern_at(array, theta, phi) if scattered else arraysmith.pattern_grid(array, THETA, PHI),
-        lambda: transform(*sources, weights, *targets, eps=1e-5),
+        by_finufft(array, theta, phi) if scattered else by_finufft(array),
     )
     print(f"| {label} | {len(array):,} | {ours:.1f} ms | {peer:.1f} ms | {ours / peer:.2f} |", flush=True)
 
@@ -66,16 +76,12 @@ def in_own_process(call):
 def thinned_analysis(side, count):
     cells = np.divmod(RANDOM.permutation(side * side)[:count], side)
     array = arraysmith.Array(np.c_[(*cells, np.zeros(count))] / 2).steered(0, 0)
-    (ms,) = best_ms(lambda: arraysmith.analyze(array), runs=2)
-    print(f"| analyze, {count:,} elements of {side} × {side} | {ms / 1e3:.2f} s |", end="")
+    in_t(f"analyze, {count:,} elements of {side} × {side}", lambda: arraysmith.analyze(array), runs=5)
 
 
 def our_grid():
     array = ball(1024)
-    print(
-        f"| pattern_grid, 1,024 elements | {best_ms(lambda: arraysmith.pattern_grid(array, THETA, PHI))[0]:.1f} ms |",
-        end="",
-    )
+    in_t("pattern_grid, 1,024 elements", lambda: arraysmith.pattern_grid(array, THETA, PHI))
 
 
 def full_matrix_grid():
@@ -86,7 +92,7 @@ def full_matrix_grid():
     phased_array.array_factor_vectorized(
         *np.meshgrid(np.radians(THETA), np.radians(PHI), indexing="ij"), x, y, array.weights, 2 * np.pi, z
     )
-    print(f"| phased-array-modeling, the same | {time.perf_counter() - began:.1f} s |", end="")
+    print(f"| phased-array-modeling, the same | {time.perf_counter() - began:.1f} s | |", end="")
 
 
 def main():
@@ -101,15 +107,18 @@ def main():
     ):
         for count in counts:
             against_finufft(label, ball(count, flat), scattered)
-    print("\n| work | time | peak memory |\n|---|---|---|")
+    print("\n| work | time | in T | peak memory, with FINUFFT's |\n|---|---|---|---|")
     nest, large = (arraysmith.layout("sphere", preset=name).array for name in ("paper", "1024-elements"))
-    print(f"| analyze, 128 elements in the ball | {best_ms(lambda: arraysmith.analyze(nest))[0]:.0f} ms | |")
     steered = large.steered(50, 20)
-    print(
-        f"| analyze, 1,024 elements in the ball, steered | {best_ms(lambda: arraysmith.analyze(steered))[0]:.0f} ms | |"
-    )
-    (ms,) = best_ms(lambda: model_of(Analysed.of(design_of("", Result(large.steered(50, 20)))), COARSE_DEG))
-    print(f"| steer, analyze and mesh, 1,024 elements | {ms:.0f} ms | |", flush=True)
+    for label, work in {
+        "analyze, 128 elements in the ball": lambda: arraysmith.analyze(nest),
+        "analyze, 1,024 elements in the ball, steered": lambda: arraysmith.analyze(steered),
+        "steer, analyze and mesh, 1,024 elements": lambda: model_of(
+            Analysed.of(design_of("", Result(large.steered(50, 20)))), COARSE_DEG
+        ),
+    }.items():
+        in_t(label, work)
+        print(" |")
     in_own_process(("our_grid",))
     if importlib.util.find_spec("phased_array"):
         in_own_process(("full_matrix_grid",))
