@@ -44,10 +44,11 @@ analysis = Analysis(
         "vtkmodules.util.numpy_support",
     ],
     hooksconfig={"matplotlib": {"backends": ["Agg", "QtAgg", "PDF", "SVG"]}},
-    excludes=["tkinter", "IPython", "pytest", "hypothesis", "mypy", "PyQt5", "PyQt6", *VTK_UNUSED],
+    excludes=["tkinter", "IPython", "pytest", "hypothesis", "mypy", "PyQt5", "PyQt6", "pandas", "PIL._avif", *VTK_UNUSED],
     # Numba caches a kernel only if it can see its source file.
     module_collection_mode={"arraysmith": "py"},
 )
+analysis.datas = [entry for entry in analysis.datas if not entry[0].endswith(".qm")]  # Qt's translations.
 if sys.platform == "linux":
     # The system's graphics driver needs the system's own runtime, which may be newer than the builder's.
     analysis.binaries = [entry for entry in analysis.binaries if not entry[0].startswith(("libstdc++", "libgcc_s"))]
@@ -60,8 +61,9 @@ if sys.platform == "win32":  # A second program, for double-clicking, opens no c
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="arraysmith")
 
 if sys.platform == "linux":
-    if shutil.which("strip"):  # These two ship with their symbol tables, which are a third of their size.
-        large = [*Path(folder.name).rglob("libvtk*.so"), *Path(folder.name).rglob("libllvmlite.so")]
+    if shutil.which("strip"):  # These ship with their symbol tables, which are a third of their size or more.
+        patterns = ("libvtk*.so", "libllvmlite.so", "libpython3*", "kiwisolver/*.so", "fontTools/*/*.so")
+        large = [file for pattern in patterns for file in Path(folder.name).rglob(pattern)]
         subprocess.run(["strip", "--strip-unneeded", *(file for file in large if not file.is_symlink())], check=True)
     for file in (*(here / "linux").iterdir(), Path(icon)):
         shutil.copy(file, folder.name)
