@@ -73,7 +73,7 @@ def grid_from(
 ) -> np.ndarray:
     """Fills the C-ordered `field` with the true (not centred) field. `series` is [order in FFT order, ring]."""
     count, rings = series.shape
-    *around, waves = _around(count, phi)
+    (*around, waves), reach = _around(count, phi), 2 * math.pi * sources.radius_about_z
     nodes, rows = _nodes(rings), np.array([np.cos(theta), np.sin(theta)])
     along_centre = sources.centre[0] * np.cos(phi) + sources.centre[1] * np.sin(phi) if sources.is_offset else None
 
@@ -81,10 +81,10 @@ def grid_from(
         for first in range(start * LANES, stop * LANES, _ROWS_AT_ONCE):
             part = field[first : min(first + _ROWS_AT_ONCE, stop * LANES)]
             if waves is None:
-                _resample(series, nodes, rows, first, *around, sources.scale, part)
+                _resample(series, reach, nodes, rows, first, *around, sources.scale, part)
             else:
                 harmonics = np.empty((len(part), count), complex)
-                _resample(series, nodes, rows, first, *around, 1.0, harmonics)
+                _resample(series, reach, nodes, rows, first, *around, 1.0, harmonics)
                 np.multiply(harmonics.astype(np.complex64) @ waves, np.float64(sources.scale), out=part)
             if along_centre is not None:
                 _restore_phase(rows, first, along_centre, sources.centre[2], part)
@@ -96,6 +96,7 @@ def grid_from(
 @kernel
 def _resample(
     series: np.ndarray,
+    reach: float,
     nodes: np.ndarray,
     theta: np.ndarray,
     offset: int,
@@ -111,9 +112,11 @@ def _resample(
     rows, shares = np.empty((2 * length + 4, ROW), np.float32), np.empty((rings, 2, LANES), np.float32)
     terms = np.empty(rings)
     for first in range(0, height, LANES):
+        widest = 0.0
         for lane in range(LANES):  # The barycentric formula. Spare lanes repeat the last row.
             at, total = offset + min(first + lane, height - 1), 0.0
             cos, sin = theta[0, at], theta[1, at]
+            widest = max(widest, abs(sin))
             for i in range(rings):
                 gap = cos - nodes[0, i]
                 terms[i] = (1 - 2 * (i & 1)) / (gap if gap else 1e-30)
@@ -122,7 +125,10 @@ def _resample(
                 shares[i, 0, lane], shares[i, 1, lane] = terms[i] / total * nodes[1, i], terms[i] / total * sin
         for at in range(0, length * ROW, LANES):
             store(rows, at, zero)
+        top = count / 2 - reach * (1 - widest)  # Nearer the poles, the array's `reach` gives fewer harmonics.
         for m in range(0, count, 4):  # Four orders at a time, whose sums stay in registers.
+            if top < m < count - top - 3:
+                continue
             near, far = m * 2 * rings, min(m + 2, count - 2) * 2 * rings
             s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = zero
             for i in range(0, 2 * rings, 2):

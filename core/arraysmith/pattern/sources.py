@@ -16,14 +16,10 @@ class Sources:
     """
 
     def __init__(self, positions: np.ndarray, weights: np.ndarray) -> None:
-        xyz = np.array(positions.T, dtype=float, order="C")
-        low, high = xyz.min(axis=1), xyz.max(axis=1)
-        self.centre = (low + high) / 2
-        self.centre[np.abs(self.centre) < 0.015 * (high - low)] = 0  # Near enough, and no phase to restore.
-        self.half_extent = np.maximum(high - self.centre, self.centre - low)
-        xyz -= self.centre[:, None]
-        self.xyz = xyz
-        self.is_offset, self.is_level = bool(self.centre.any()), not self.half_extent[2]
+        self.xyz, box = np.array(positions.T, dtype=float, order="C"), np.empty((2, 3))
+        self.radius, self.radius_about_z = _centre(self.xyz, box)
+        self.centre, self.half_extent = box[0], box[1]
+        self.is_offset, self.is_level = any(self.centre.tolist()), not self.half_extent[2]
         self.count = len(positions)
         self.scale = float(np.abs(weights).max()) or 1.0
         self.weights = (np.ascontiguousarray(weights, dtype=complex).view(float) / self.scale).view(complex)
@@ -33,19 +29,31 @@ class Sources:
     def parts(self) -> np.ndarray:
         return np.array([self.weights.real, self.weights.imag])
 
-    @cached_property
-    def radius(self) -> float:
-        return float(np.sqrt(np.einsum("ij,ij->j", self.xyz, self.xyz).max()))
-
-    @cached_property
-    def radius_about_z(self) -> float:
-        return float(np.sqrt((self.xyz[0] ** 2 + self.xyz[1] ** 2).max()))
-
     def restore(self, field: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """Turn the centred, scaled field at `vectors` (3 × M) into the true one, in place."""
         if self.is_offset or self.scale != 1:
             in_chunks(_shift, len(field), 3 * len(field), field, vectors, self.centre, self.scale)
         return field
+
+
+@kernel
+def _centre(xyz: np.ndarray, box: np.ndarray) -> tuple[float, float]:
+    """In place. `box` gets the centre and the half extents; the radius and that about z are returned."""
+    for axis in range(3):
+        values, low, high = xyz[axis], np.inf, -np.inf
+        for value in values:
+            low, high = min(low, value), max(high, value)
+        centre = (low + high) / 2
+        if abs(centre) < 0.015 * (high - low):  # Near enough, and no phase to restore.
+            centre = 0.0
+        box[0, axis], box[1, axis] = centre, max(high - centre, centre - low)
+        for n in range(len(values)):
+            values[n] -= centre
+    radius = girth = 0.0
+    for n in range(xyz.shape[1]):
+        level = xyz[0, n] ** 2 + xyz[1, n] ** 2
+        radius, girth = max(radius, level + xyz[2, n] ** 2), max(girth, level)
+    return np.sqrt(radius), np.sqrt(girth)
 
 
 @kernel

@@ -121,19 +121,30 @@ def _waves(cosines: np.ndarray, count: int) -> np.ndarray:
     return waves
 
 
+@inlined
+def _is_empty(row: np.ndarray, column: int) -> bool:
+    filled = False
+    for lane in range(LANES):
+        filled |= row[column + lane] != 0
+    return not filled
+
+
 @kernel
 def _sum_mirrored(rows: np.ndarray, waves: np.ndarray, sums: np.ndarray, start: int, stop: int) -> None:
     """sums[direction, cosine or sine, column] over all rows, for these strips of columns; directions come in fours."""
     half, width = len(rows) // 2, rows.shape[1]
     folded = np.empty((half, 2, LANES), np.float32)
     for column in range(start * LANES, stop * LANES, LANES):
-        for n in range(half):
+        used = half
+        while used and _is_empty(rows[half + used - 1], column) and _is_empty(rows[half - used], column):
+            used -= 1  # A ball leaves half of its box empty.
+        for n in range(used):
             upper, lower = load(rows, (half + n) * width + column), load(rows, (half - 1 - n) * width + column)
             store(folded, 2 * n * LANES, upper + lower)
             store(folded, (2 * n + 1) * LANES, upper - lower)
         for first in range(0, 2 * len(waves), 8):
             s0 = s1 = s2 = s3 = s4 = s5 = s6 = s7 = spread(0.0)
-            for n in range(half):
+            for n in range(used):
                 even, odd, at = load(folded, 2 * n * LANES), load(folded, (2 * n + 1) * LANES), first * half + n
                 s0, s1 = s0 + even * load_spread(waves, at), s1 + odd * load_spread(waves, at + half)
                 s2, s3 = s2 + even * load_spread(waves, at + 2 * half), s3 + odd * load_spread(waves, at + 3 * half)
