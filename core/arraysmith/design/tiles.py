@@ -8,7 +8,7 @@ from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.model.array import Array
-from arraysmith.model.geometry import smallest_separation
+from arraysmith.model.geometry import middle_of, smallest_separation
 from arraysmith.model.method import Result
 
 _OVERLAP = "The tiles reach into each other: their elements come closer than within one tile."
@@ -16,7 +16,7 @@ _OF_CENTRES = "The layout method's own figures are those of the tiles' centres."
 
 
 def _offsets(tile: Array) -> np.ndarray:
-    return tile.positions - (tile.positions.min(axis=0) + tile.positions.max(axis=0)) / 2
+    return tile.positions - middle_of(tile.positions)
 
 
 def tiled(layout: Result, tile: Array | None) -> Result:

@@ -62,10 +62,15 @@ def rotated(vectors: np.ndarray, axes: np.ndarray) -> np.ndarray:
     return np.einsum("...j,ij->...i", vectors, axes, order="A")
 
 
+def middle_of(positions: np.ndarray) -> np.ndarray:
+    """Of their bounding box."""
+    return (positions.min(axis=0) + positions.max(axis=0)) / 2
+
+
 def about_middle(positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Positions from the middle of their box, and that middle. Stored by columns, they reduce ten times as fast."""
     columns = np.asfortranarray(positions)
-    middle = (columns.min(axis=0) + columns.max(axis=0)) / 2
+    middle = middle_of(columns)
     return columns - middle, middle
 
 

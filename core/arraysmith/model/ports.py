@@ -11,6 +11,7 @@ from arraysmith.base.job import checkpoint
 from arraysmith.base.quantities import SPEED_OF_LIGHT, Wave, with_prefix
 from arraysmith.base.trig import phasors
 from arraysmith.model.field_table import FieldTable, band_text, bracket, cartesian, covers, grid_angles
+from arraysmith.model.geometry import middle_of
 from arraysmith.model.interpolation import interpolated
 
 _WIDTH = 12
@@ -118,7 +119,7 @@ def _prepare(ports: Ports, frequency: float) -> PortTables:
         samples = resample(samples, max(24, samples.shape[2] + 1), axis=2)
     count, rows, columns, _ = samples.shape
     positions = ports.positions_m * (frequency / SPEED_OF_LIGHT)
-    centre = (positions.min(axis=0) + positions.max(axis=0)) / 2 * ports.own_origins
+    centre = middle_of(positions) * ports.own_origins
     offsets = (positions - centre) * ports.own_origins
     reach = 2 * np.pi * np.linalg.norm(offsets, axis=1).max()
     outer = np.argsort(-np.linalg.norm(positions - centre, axis=1))[:: max(count // 6, 1)]

@@ -85,9 +85,8 @@ def _globe(axes: Axes, title: str, shown: Image) -> None:
     mesh = axes.pcolormesh(x, y, values, cmap=LEVEL_COLOURS, rasterized=True)
     axes.set(title=title, xticks=np.radians([-120, -60, 0, 60, 120]), yticks=np.radians([-60, -30, 0, 30, 60]))
     axes.grid(True, alpha=0.5)
-    axes.set(
-        xticklabels=[], xlabel="Azimuth φ from −180° to 180°, with lines every 60°"
-    )  # Labels would lie on the map.
+    # Labels of azimuth would lie on the map.
+    axes.set(xticklabels=[], xlabel="Azimuth φ from −180° to 180°, with lines every 60°")
     axes.figure.colorbar(mesh, orientation="horizontal", label=shown.label, shrink=0.7, aspect=35)
 
 

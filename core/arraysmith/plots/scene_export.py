@@ -13,6 +13,7 @@ from vtkmodules.vtkCommonCore import vtkObject
 
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
+from arraysmith.model.geometry import middle_of
 from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene, arrangement, pattern_mesh, quads
 from arraysmith.plots.style import Display, Theme
 from arraysmith.plots.surface import Model
@@ -61,7 +62,7 @@ def write_paraview(model: Model, display: Display, path: Path) -> None:
     """One PolyData file: the elements as points in wavelengths, and the pattern scaled to their radius."""
     array = model.analysed.design.array
     points, _ = pattern_mesh(model, display.model_copy(update={"show": "apart"}))
-    centre = (array.positions.min(axis=0) + array.positions.max(axis=0)) / 2
+    centre = middle_of(array.positions)
     count = len(array)
     scene = pyvista.PolyData.from_regular_faces(
         np.vstack([array.positions, centre + model.radius * points]), quads(*model.ratio.shape) + count

@@ -8,7 +8,7 @@ from arraysmith.analysis.metrics import peak_of
 from arraysmith.base.directions import frames, from_radians, to_radians, unit_vectors
 from arraysmith.design.document import Analysed
 from arraysmith.design.editing import all_elements
-from arraysmith.model.geometry import geometry_of, rotated
+from arraysmith.model.geometry import geometry_of, middle_of, rotated
 from arraysmith.plots.glyphs import glyph_lines
 
 COARSE_DEG, FINE_DEG = 1.5, 0.6
@@ -50,7 +50,7 @@ def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
     positions = all_elements(design).positions
     ball = design.figures.get("radius_wl") if design.recipe.hardware.layout else None
     if not isinstance(ball, int | float) or ball <= 0:
-        ball, positions = None, positions - (positions.min(axis=0) + positions.max(axis=0)) / 2
+        ball, positions = None, positions - middle_of(positions)
     radius = (ball and ball * design.stretch) or float(np.linalg.norm(positions, axis=1).max()) or 1.0
     ratio = (field / field[0].mean()).astype(np.float32)
     glyphs, front = glyph_lines(design.array), None

@@ -15,7 +15,7 @@ from arraysmith.base.parameters import Parameters, option
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
-from arraysmith.model.geometry import geometry_of
+from arraysmith.model.geometry import geometry_of, middle_of
 from arraysmith.model.method import Findings, Graph, Method, Table, image, series
 
 _MOST_SIDE, _SHOWN_SIDE, _MOST_TERMS = 2401, 301, 4e10
@@ -43,7 +43,7 @@ class _Focused:
     def __init__(self, array: Array, distance: float) -> None:
         assert array.aim is not None
         axes = np.array([tangent_at(array.aim, 0), tangent_at(array.aim, 90), unit_vectors(*array.aim)])
-        centred = array.positions - (array.positions.min(axis=0) + array.positions.max(axis=0)) / 2
+        centred = array.positions - middle_of(array.positions)
         self.xyz = np.ascontiguousarray((centred @ axes.T - (0, 0, distance)).T)
         self.ranges, self.amplitudes = np.linalg.norm(self.xyz, axis=0), np.abs(array.weights)
 

@@ -20,7 +20,7 @@ from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, run_search
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.element import ISOTROPIC
-from arraysmith.model.geometry import geometry_of, smallest_separation
+from arraysmith.model.geometry import geometry_of, middle_of, smallest_separation
 from arraysmith.model.method import Method, Preset, Result, Setting
 
 
@@ -60,7 +60,7 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
 def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:
     """The parameters that suit a layout to start from, where the user gives none."""
     points, kind = start.positions, geometry_of(start.positions).kind
-    centred = points - (points.min(axis=0) + points.max(axis=0)) / 2
+    centred = points - middle_of(points)
     radius = min(float(np.linalg.norm(each, axis=1).max()) for each in (points, centred))
     outline: dict[str, Any] = (
         {"outline": "line", "length": 2 * radius}

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from arraysmith.analysis.coverage import MOST_FOR_PAIRS, lattice_coverage
+from arraysmith.base.directions import HALF_POWER
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import check_element_count
@@ -205,7 +206,7 @@ def _half_power_width(cells: np.ndarray, weights: np.ndarray) -> float | None:
     low, high = 0.0, min(math.pi, 40 / (np.ptp(cells[:, 0]) or 1))
     for _ in range(5):
         q = np.linspace(low, high, 65)
-        under = _level(cells, weights, q, 0.0) < math.sqrt(0.5)
+        under = _level(cells, weights, q, 0.0) < HALF_POWER
         if not under.any():
             return None
         low, high = q[under.argmax() - 1], q[under.argmax()]

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from arraysmith.analysis.sidelobes import peak_sidelobe
-from arraysmith.base.directions import decibels
+from arraysmith.base.directions import HALF_POWER, decibels
 from arraysmith.methods.layouts.thinned.swaps import orbit_waves, tabu_moves
 from arraysmith.methods.search.main_lobe import half_power_radii, sidelobe_radii, width_deg
 from arraysmith.methods.search.randomness import stream
@@ -156,7 +156,7 @@ class ThinningChain:
                 _parts(guard / threshold),
                 orbit_waves(members, sizes, self.half_power_points.astype(np.float32), weight),
             ),
-            (float(weight), count * math.sqrt(0.5) / threshold, (record / threshold) ** 2, self.strictness),
+            (float(weight), count * HALF_POWER / threshold, (record / threshold) ** 2, self.strictness),
             (_MOVES, _PAIRED, _TENURE),
             self.state,
         )
