@@ -52,6 +52,9 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
         app.file = file
         window.commands[title].trigger()
 
+    def choose_resteering():
+        window.steps.beam.way.choose(dice.choice(["solve", "shift", "amplitudes"]))
+
     def compare():
         window.plots.comparison.table.selectColumn(1)
         dice.choice([window.plots.comparison.restore, window.plots.comparison.unpin, window.plots.comparison.unpin])()
@@ -92,6 +95,7 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
             choice.itemData(dice.randrange(choice.count()))
         ),
         lambda: command(dice.choice(["Undo", "Undo", "Redo", "Stop or cancel"])),
+        choose_resteering,
         lambda: command("Pin for comparison") if len(app.session.document.pinned) < 4 else compare(),
         lambda: command("Export layout", "a" + dice.choice([".csv", ".xlsx", ".npz", ".xml", ".py"])),
         lambda: command(*dice.choice([("Save", "a.json"), ("Export plot or table", "a.png")])),

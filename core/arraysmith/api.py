@@ -6,16 +6,19 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
+from arraysmith.base.notices import code_of, distinct
 from arraysmith.base.parameters import not_used
 from arraysmith.base.quantities import Wave
-from arraysmith.design.assembly import design_of
-from arraysmith.design.changes import search_subarrays, with_feed, with_requirements
-from arraysmith.design.document import Document
+from arraysmith.design.assembly import design_of, spread
+from arraysmith.design.changes import search_subarrays, with_feed, with_requirements, with_weights_fixed
+from arraysmith.design.document import OF_OWN_FIGURES, Design, Document
+from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.settings import take, with_site
-from arraysmith.design.steps import run_excitation
 from arraysmith.formats.animation import ScanAnimation
 from arraysmith.formats.exports import DEFAULT_SIZE, export, render_view
 from arraysmith.formats.patterns.reading import read_element
@@ -26,6 +29,7 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array, checked_wavelength
+from arraysmith.model.beam import Resteer
 from arraysmith.model.element import Element
 from arraysmith.model.method import Findings, Method, Result, Step, find_method
 from arraysmith.model.polarization import Polarization
@@ -44,7 +48,7 @@ def layout(
     if method == "ports":
         files = PortFiles.of(**{name: parameters.pop(name) for name in PortFiles.OPTIONS if name in parameters})
         design = _request(parameters, reads=True).from_solver(method, files, job or Job())
-        return replace(design.layout, array=design.array, warnings=design.warnings)
+        return replace(design.layout, array=array_of(design), warnings=design.warnings)
     chosen = find_method(LAYOUTS, method)
     _refuse_views(parameters, chosen.needs_setting)
     request = Request.take_from(parameters, reads=False)
@@ -53,21 +57,38 @@ def layout(
     parameters.pop("tile_design", None)
     design = request.made(method, step, job or Job(), start)
     warnings = [*design.warnings, *_not_used(chosen, parameters, step)]
-    return replace(design.layout, array=design.array, warnings=warnings, columns=design.commanded.columns)
+    return replace(design.layout, array=array_of(design), warnings=warnings, columns=design.excited.columns)
 
 
 def _not_used(method: Method, given: dict[str, Any], step: Step) -> list[str]:
     return [not_used(name, reason) for name, reason in method.unused(given, step).items()]
 
 
+def _design(subject: Array | Result, *views: Any, name: str = "array", **options: Any) -> Design:
+    """The design behind a script's array, with a band or a way of re-steering if one is given."""
+    return Request.take_from(options, reads=False).applied(design_behind(name, subject, *views))
+
+
 def excite(
-    method: str, array: Array, /, *, preset: str | None = None, job: Job | None = None, **parameters: Any
+    method: str,
+    array: Array,
+    /,
+    *,
+    preset: str | None = None,
+    resteer: Resteer | None = None,
+    job: Job | None = None,
+    **parameters: Any,
 ) -> Result:
-    """Give an array weights, for a beam where it is aimed (see `Array.steered`)."""
+    """Give an array weights, for a beam where it is aimed (see `Array.steered`). It starts from the present ones."""
     chosen = find_method(EXCITATIONS, method)
     step = chosen.step(with_rows_read(chosen.parameters, parameters), preset, array.wave)
-    result = run_excitation(step, array, job or Job())
-    return replace(result, warnings=[*result.warnings, *_not_used(chosen, parameters, step)])
+    design = design_behind(method, array)
+    if array.origin:
+        design = with_weights_fixed(design)
+    design = Request.take_from({"resteer": resteer}, reads=False).applied(design, job, excitation=step)
+    return replace(
+        design.excited, array=array_of(design), warnings=[*design.warnings, *_not_used(chosen, parameters, step)]
+    )
 
 
 def feed(
@@ -77,16 +98,21 @@ def feed(
     *,
     preset: str | None = None,
     start: Array | None = None,
+    resteer: Resteer | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Result:
     """Give an array a beamformer. It stays with the array, so steering and excitations then go through it."""
-    chosen, design = find_method(FEEDS, method), design_of(method, Result(array))
+    chosen, design = find_method(FEEDS, method), _design(array, resteer=resteer)
     step = chosen.step(parameters, preset)
     if start is not None and not chosen.can_continue:
         raise InputError("only an optimiser can continue from a design", "start")
-    result = with_feed(design, step, search_subarrays(design, step, job or Job(), start), job).excited
-    return replace(result, warnings=[*result.warnings, *_not_used(chosen, parameters, step)])
+    if design.programmed.wavelength != array.wavelength:  # The feed is set for the weights as they are here.
+        design = with_weights_fixed(design)
+    design = with_feed(design, step, search_subarrays(design, step, job or Job(), start), job, hold=True)
+    return replace(
+        design.excited, array=array_of(design), warnings=[*design.warnings, *_not_used(chosen, parameters, step)]
+    )
 
 
 def study(
@@ -97,15 +123,21 @@ def study(
     preset: str | None = None,
     region: RegionChoice = "auto",
     polarization: Polarization = "total",
+    resteer: Resteer | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Findings:
     """Run Monte Carlo trials or a sweep. The result has `figures`, `warnings` and `tables`."""
-    if array is None and (region, polarization) != ("auto", "total"):
-        raise InputError("applies only to the study of an array", "region" if region != "auto" else "polarization")
+    for option, is_given in (
+        ("region", region != "auto"),
+        ("polarization", polarization != "total"),
+        ("resteer", resteer),
+    ):
+        if array is None and is_given:
+            raise InputError("applies only to the study of an array", option)
     chosen = find_method(STUDIES, name)
     step = chosen.step(with_rows_read(chosen.parameters, parameters), preset, array.wave if array else None)
-    return run_study(step, design_of(name, Result(array), region, polarization) if array else None, job or Job())
+    return run_study(step, _design(array, region, polarization, resteer=resteer) if array else None, job or Job())
 
 
 def check(
@@ -115,16 +147,15 @@ def check(
     region: RegionChoice = "auto",
     polarization: Polarization = "total",
     band: Any = None,
+    resteer: Resteer | None = None,
     **requirements: Any,
 ) -> Findings:
     """Hold an array against requirements. `figures` has `met`, and each one's worst and margin."""
-    design = Request.take_from({"band": band}, reads=False).applied(
-        design_of("array", Result(array), region, polarization)
-    )
+    design = _design(array, region, polarization, band=band, resteer=resteer)
     if (design := with_requirements(design, requirements)).requirements.is_open:
         raise InputError("give a requirement to check, such as sidelobe=-20")
     found = compliance.check(design)
-    return Findings(figures=found.to_dict(), warnings=found.warnings)
+    return Findings(figures=found.to_dict(), warnings=distinct([*design.warnings, *found.warnings]))
 
 
 def find(*, job: Job | None = None, **options: Any) -> Result:
@@ -137,7 +168,7 @@ def find(*, job: Job | None = None, **options: Any) -> Result:
     winner, *others = (with_site(entry.design, request.site) for entry in found.leaders)
     warnings = [*found.warnings, *winner.warnings, *found.leaders[0].compliance.warnings]
     return Result(
-        winner.array,
+        array_of(winner),
         figures=winner.figures | found.figures,
         warnings=warnings,
         tables=found.tables,
@@ -151,23 +182,47 @@ def load(path: FileName, /, **options: Any) -> Array:
 
     Options: those of `adjust`, and unit, phase_unit, amplitude_unit, columns, decimal, encoding, sheet and format.
     """
-    design = _request(options, reads=True).opened(Path(path)).design
-    made_here = [*design.layout.warnings] * (design.recipe.hardware.layout is None)
-    for note in made_here + [*design.commanded.warnings] * (design.recipe.command.excitation is None):
-        warnings.warn(f"{path}: {note}", stacklevel=2)
-    return design.array
+    request = _request(options, reads=True)
+    stored = request.read(Path(path)).design
+    design = request.applied(stored)
+    of_methods = []  # These were given when the methods ran.
+    if stored.recipe.hardware.layout:
+        of_methods += stored.layout.warnings
+    if stored.recipe.command.excitation:
+        of_methods += [text for text in stored.excited.warnings if text not in stored.notes_on_held_weights]
+    for note in design.warnings:
+        if note not in of_methods and code_of(note) not in OF_OWN_FIGURES:
+            warnings.warn(f"{path}: {note}", stacklevel=2)
+    return array_of(design)
 
 
 def adjust(array: Array, /, **options: Any) -> Array:
     """The same hardware under other conditions, or commanded anew.
 
-    Options: frequency or wavelength, medium or wave_speed, rescale, steer, weights, and the element's.
-    A new frequency keeps the metres and the weights.
+    Options: frequency or wavelength, medium or wave_speed, rescale, steer, resteer, weights, disable, and the
+    element's. A new frequency keeps the metres and the weights.
     """
-    design = _request(options, reads=False).applied(design_of("array", Result(array)))
+    request, design = _request(options, reads=False), design_behind("array", array)
+    if "weights" in request.parts and array.origin:
+        design = with_weights_fixed(design)
+    design = request.applied(design, hold=True, **_for_whole_layout(request.parts, design))
     for note in design.warnings:
         warnings.warn(note, stacklevel=2)
-    return design.array
+    return array_of(design)
+
+
+def _for_whole_layout(parts: dict[str, Any], design: Design) -> dict[str, Any]:
+    """A script counts the array's own elements, and a design also those that are disabled."""
+    in_use, found = np.flatnonzero(design.enabled), dict[str, Any]()
+    if "disabled" in parts:
+        if max(parts["disabled"], default=0) >= len(in_use):
+            raise InputError(f"there are only {len(in_use):,} elements", "disable")
+        found["disabled"] = tuple(in_use[list(parts["disabled"])].tolist())
+    if stored := parts.get("weights"):
+        if len(stored.values) != len(in_use):
+            raise InputError(f"{stored.name} has {len(stored.values):,} weights for {len(in_use):,} elements")
+        found["weights"] = replace(stored, values=spread({"values": stored.values}, design.enabled)["values"])
+    return found
 
 
 def _refuse_views(options: dict[str, Any], takes_band: bool = False) -> None:
@@ -192,13 +247,9 @@ def load_element(path: FileName, /, *, wavelength: float | None = None) -> Eleme
     return read_element(Path(path), Wave(wavelength and checked_wavelength(wavelength)).frequency)
 
 
-def _document(subject: Array | Result, path: FileName, *views: Any) -> Document:
-    return Document(design_of(Path(path).stem, subject if isinstance(subject, Result) else Result(subject), *views))
-
-
 def save(subject: Array | Result, path: FileName, /, *, format: str | None = None) -> list[str]:
     """Write an array in the format of the file's extension. Returns notes on what that format drops."""
-    return export(_document(subject, path), Path(path), format)
+    return export(Document(design_behind(Path(path).stem, subject)), Path(path), format)
 
 
 def render(
@@ -212,11 +263,10 @@ def render(
     region: RegionChoice = "auto",
     polarization: Polarization = "total",
     band: Any = None,
+    resteer: Resteer | None = None,
     **display: Any,
 ) -> list[str]:
     """Write a picture; no display is needed. Returns the warnings that go with it."""
-    design = Request.take_from({"band": band}, reads=False).applied(
-        _document(subject, path, region, polarization).design
-    )
+    design = _design(subject, region, polarization, name=Path(path).stem, band=band, resteer=resteer)
     animation = take(ScanAnimation, display)
     return render_view(Document(design), Path(path), view, Display.checked(display), size, dark, animation)

@@ -6,11 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from arraysmith import analyze
+from arraysmith import Job, analyze
 from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Analysed
 from arraysmith.formats.patterns.writing import write_pattern
 from arraysmith.model.method import Result
+from arraysmith.studies import STUDIES, run_study
+from arraysmith.studies.compliance import check
+from reference import db, field, towards
 
 
 def test_the_choice_beside_the_frequency(app):
@@ -85,4 +88,29 @@ def test_real_and_coupled_elements(app):
     table.setData(table.index(1, 1), "35")
     app.settle()
     assert "cannot be moved" in app.window.plots.elements.error.text()
+    app.check_nothing_is_stale()
+
+
+def test_one_choice_governs_the_sliders_the_studies_and_the_requirements(app):
+    def level_towards(theta):
+        array = app.array
+        return db(field(array.positions, array.weights, towards(theta, 0)) / np.abs(array.weights).sum())
+
+    steps = app.window.steps
+    app.layouts.chooser.choose("line")
+    app.excitations.chooser.choose("mvdr")  # It opens with an interferer at 25°.
+    app.type(steps.requirements.form, "sidelobe", -3)
+    moved_null = np.degrees(np.arcsin(np.sin(np.radians(25)) + np.sin(np.radians(5))))
+    for way, nulls in (("shift", [False, True]), ("amplitudes", [False, False]), ("solve", [True, False])):
+        steps.beam.way.choose(way)
+        steps.steer_to((5, 0))
+        app.settle()
+        assert [level_towards(25) < -70, level_towards(moved_null) < -70] == nulls
+        scan = run_study(STUDIES["scan"].step({"start": 5, "stop": 6, "points": 2}), app.session.design, Job()).figures
+        shown = app.session.model.analysed.metrics.peak_sidelobe_db
+        assert scan["resteer"] == check(app.session.design).resteer == app.figures["Re-steering"] == way
+        assert scan["sweep"][0]["peak_sidelobe_db"] == pytest.approx(shown)
+    while app.session.design.recipe.command.resteer == "solve":
+        app.command("Undo")
+    assert steps.beam.way.currentData() == "amplitudes"
     app.check_nothing_is_stale()

@@ -8,6 +8,7 @@ import numpy as np
 from arraysmith.base.directions import decibels
 from arraysmith.model.array import Array
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
+from arraysmith.model.terminated import with_terminated
 from arraysmith.pattern.wires import solve_wires
 
 _IDLE = 1e-9  # Of the strongest incident wave.
@@ -48,7 +49,8 @@ class Matching:
 def scattering_of(array: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """The S matrix and reference impedances of all ports, and the indices of those in use; None if not known."""
     if array.element.kind == "wire-dipole":
-        return solve_wires(array).s, np.full(len(array), array.element.impedance), np.arange(len(array))
+        in_use = with_terminated(array)[1]
+        return solve_wires(array).s, np.full(len(in_use), array.element.impedance), np.flatnonzero(in_use)
     if array.ports and array.ports.network:
         array.ports.check_frequency(array.wave.frequency or 0.0)
         return array.ports.network.at(array.wave.frequency or 0.0), array.ports.network.impedances, array.ports.indices

@@ -1,7 +1,6 @@
 """`analyze`: all the figures of merit of an array."""
 
 import math
-import re
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -17,6 +16,7 @@ from arraysmith.analysis.sidelobes import MOST_GRATING_LOBES, find_sidelobes, gr
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, angle_between, decibels, normalised, unit_vectors
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of, smallest_separation
 from arraysmith.model.orientation import co_basis
@@ -24,11 +24,14 @@ from arraysmith.model.polarization import Polarization, ellipse_of
 
 SUPERDIRECTIVE_DB = 10.0
 PURE_DB = 100.0  # Where the ratios of polarisations end.
-AMBIGUOUS_AIM = (
+GRATING_LOBES = "grating-lobes"  # The code of that warning.
+AMBIGUOUS_AIM = Notice(
+    "ambiguous-aim",
     "The file does not say where the beam is aimed, and its phases fit a grating lobe equally well: "
-    "the direction nearest to +z is a guess. Steer the array to name it."
+    "the direction nearest to +z is a guess. Steer the array to name it.",
 )
 _SMALLEST_LIKELY_WL = 0.01
+_MIXED_DB = -3.0  # A cross-polar level above this takes a third of the beam's power.
 
 
 @dataclass(frozen=True)
@@ -193,35 +196,49 @@ def _null_slope(sky: Sky, beam: Beam) -> float | None:
 
 def _warnings(array: Array, metrics: Metrics, squint_deg: float) -> list[str]:
     warnings = array.element.remarks(array.wave.frequency)
+
+    def warn(code: str, text: str) -> None:
+        warnings.append(Notice(code, text))
+
     if (metrics.active_reflection_max or 0) > 1:
-        warnings.append("A port gets back more than it sends: its amplifier sees a negative resistance.")
+        warn("active-port", "A port gets back more than it sends: its amplifier sees a negative resistance.")
     if array.is_polarised and array.wave.is_sound:
-        warnings.append("Sound has no polarisation, but this element has: use a cardioid or a scalar pattern.")
+        warn("polarised-sound", "Sound has no polarisation, but this element has: use a cardioid or a scalar pattern.")
+    is_mixed = metrics.cross_polar_db is not None and metrics.cross_polar_db > _MIXED_DB
+    if array.beam.polarization != "auto" and is_mixed:
+        warn(
+            "other-polarization",
+            f"The beam is steered for {array.beam.polarization} polarisation, but these elements and weights do not "
+            f"give it: the cross-polar level is {metrics.cross_polar_db:+.1f} dB.",
+        )
     if lobes := metrics.grating_lobes:
         count = f"{'At least ' if len(lobes) == MOST_GRATING_LOBES else ''}{len(lobes)} grating lobes, the highest"
         where = f"θ {lobes[0]['theta_deg']:.1f}°, φ {lobes[0]['phi_deg']:.1f}°"
         level = round(lobes[0]["level_db"], 2) + 0.0
-        warnings.append(f"{count if len(lobes) > 1 else 'A grating lobe'} at {where} ({level:.2f} dB).")
+        warn(GRATING_LOBES, f"{count if len(lobes) > 1 else 'A grating lobe'} at {where} ({level:.2f} dB).")
         if array.beam.inferred:
             warnings.append(AMBIGUOUS_AIM)
     if array.beam.kind == "difference" and metrics.null_depth_db is None:
-        warnings.append("This difference beam has no null at its aim, so its figures are those of a sum beam.")
+        warn("no-null", "This difference beam has no null at its aim, so its figures are those of a sum beam.")
     if 0 < metrics.aperture_wl < _SMALLEST_LIKELY_WL:
-        warnings.append(
+        warn(
+            "tiny-array",
             f"The array is only {metrics.aperture_wl:.2g} λ across. Check the unit of the frequency"
-            + ("." if array.wave.is_sound else "; for sound, set the medium to air or water (--medium).")
+            + ("." if array.wave.is_sound else "; for sound, set the medium to air or water (--medium)."),
         )
     if (loss := metrics.peak_directivity_dbi - metrics.directivity_dbi) > 0.01 and metrics.beam_kind != "shaped":
-        warnings.append(
+        warn(
+            "peak-off-aim",
             f"The beam peaks {squint_deg:.2f}° from where it is aimed. Directivity is given for the aim; "
-            f"at the peak it is {loss:.2f} dB higher."
+            f"at the peak it is {loss:.2f} dB higher.",
         )
     if metrics.min_spacing_wl is not None and metrics.min_spacing_wl < 1e-9:
-        warnings.append("Two or more elements lie on the same point.")
+        warn("same-point", "Two or more elements lie on the same point.")
     if metrics.sensitivity_db > SUPERDIRECTIVE_DB + 0.01:
-        warnings.append(
+        warn(
+            "superdirective",
             f"The sensitivity is {metrics.sensitivity_db:.1f} dB above that of equal weights: small errors "
-            "in the weights will spoil this pattern."
+            "in the weights will spoil this pattern.",
         )
     return warnings
 
@@ -229,10 +246,6 @@ def _warnings(array: Array, metrics: Metrics, squint_deg: float) -> list[str]:
 def peak_of(metrics: Metrics) -> Direction:
     """The top of the highest main lobe, which levels are relative to."""
     return metrics.main_lobes[0]["theta_deg"], metrics.main_lobes[0]["phi_deg"]
-
-
-def is_grating_warning(text: str) -> bool:
-    return bool(re.match(r"A grating lobe at|(At least )?\d+ grating lobes", text))
 
 
 def beamwidth_of(metrics: Metrics) -> float | None:

@@ -9,6 +9,7 @@ import numpy as np
 from arraysmith.analysis.lattice_chart import can_chart
 from arraysmith.analysis.sky import WHOLE_SPHERE, Cap, Sky
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice
 from arraysmith.base.parameters import option
 
 # "auto", "sphere", "half-space", or the radius in degrees of a window around the beam.
@@ -44,9 +45,10 @@ def choose_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> 
     while radius > 40 * sky.step and not sky.can_search(Cap(beam, radius), share=_WINDOW_SHARE):
         radius *= 0.7
     window = _window(beam, float(f"{math.degrees(radius):.2g}"))
-    warning = (
+    warning = Notice(
+        "window-only",
         f"The aperture is too large to search the whole sky: sidelobes are those in a {window.name}, "
-        "and higher ones may lie outside it."
+        "and higher ones may lie outside it.",
     )
     return Region(window.cap, window.name, warning)
 

@@ -13,8 +13,10 @@ from pydantic_core import ErrorDetails
 
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
+from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import CONVERTIBLE, Wave, in_unit, words_with_units
 
+NOT_USED = "not-used"  # The code of that warning.
 Kind = Literal["integer", "number", "flag", "choice", "text", "numbers", "direction", "table"]
 
 
@@ -173,7 +175,8 @@ def unused_options(model: type[Parameters], given: Iterable[str], values: dict[s
 
 
 def not_used(name: str, reason: str) -> str:
-    return f"--{name.replace('_', '-')} was not used: it {reason}."
+    """The warning for an option that was given, and had no effect."""
+    return Notice(NOT_USED, f"--{name.replace('_', '-')} was not used: it {reason}.")
 
 
 def keep_out_option(**details: Any) -> Any:

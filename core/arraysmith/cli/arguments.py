@@ -8,7 +8,7 @@ from typing import Any, NoReturn, get_args
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option, Parameters, not_used, options_of
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
-from arraysmith.design.settings import BeamSettings, SiteSettings, WaveSettings
+from arraysmith.design.settings import BeamSettings, ResteerSettings, SiteSettings, WaveSettings
 from arraysmith.formats.exports import TARGETS
 from arraysmith.formats.reading import READ_FORMATS
 from arraysmith.formats.requests import Request
@@ -157,10 +157,11 @@ def add_steer(parser: Any) -> None:
 def add_array_options(parser: Parser) -> None:
     group = parser.add_argument_group("the command")
     add_steer(group)
+    add_model(group, ResteerSettings, shared=True)
     group.add_argument(
         "--weights", type=Path, metavar="FILE", help="a table of amplitude and phase, a row for each element"
     )
-    group.add_argument("--disable", nargs="+", type=int, metavar="N", help="leave out these elements, counted from 1")
+    group.add_argument("--disable", nargs="+", type=int, metavar="N", help="switch these elements off, counted from 1")
     add_model(group, BeamSettings, shared=True)
     group = parser.add_argument_group("the conditions (lengths and frequencies take units: 50mm, 9.4GHz)")
     add_model(group, WaveSettings, shared=True)

@@ -10,7 +10,7 @@ from arraysmith.cli.arguments import Parser
 from arraysmith.cli.running import add_input, check_output, finish, opened, report_written
 from arraysmith.cli.terminal import print_json, print_rows, print_tables, print_warnings, terminal_job
 from arraysmith.design.assembly import assemble
-from arraysmith.design.changes import search_subarrays, with_feed
+from arraysmith.design.changes import search_subarrays, with_feed, with_notes
 from arraysmith.design.document import Document
 from arraysmith.design.recipe import Recipe
 from arraysmith.design.settings import IDLE_BAND
@@ -91,7 +91,7 @@ def excite(arguments: list[str]) -> None:
     request = shared.request_of(parsed)
     with terminal_job() as job:
         if parsed.file:
-            document = read(parsed.file, request.reading)
+            document = request.read(parsed.file)
         elif preset and (own := method.preset(preset).layout):
             own = LAYOUTS[own.method].step(own.parameters)
             recipe = Recipe().changed(layout=own, steer=method.preset(preset).steer)
@@ -113,19 +113,16 @@ def feed(arguments: list[str]) -> None:
         parser.add_argument("--start", type=Path, metavar="FILE", help="let the search continue from its subarrays")
     shared.add_output(parser)
     parsed = parser.parse_args(arguments[1:])
-    given, document = shared.model_values(parsed, method.parameters), opened(parsed)
+    given, request = shared.model_values(parsed, method.parameters), shared.request_of(parsed)
+    with terminal_job() as job:
+        document = request.opened(parsed.file, job)
     step = method.step(given, getattr(parsed, "preset", None))
     notes = shared.check_all_apply(parsed, given, method, step)
     check_output(parsed, document.design.array.wavelength)
-    start = (
-        read(parsed.start, shared.request_of(parsed).reading).design.array if getattr(parsed, "start", None) else None
-    )
+    start = read(parsed.start, request.reading).design.whole if getattr(parsed, "start", None) else None
     with terminal_job() as job:
         design = with_feed(document.design, step, search_subarrays(document.design, step, job, start), job)
-    if not (design.recipe.command.excitation or document.design.recipe.hardware.feed):
-        # Adding the feed commands the design anew, which would drop the notes from opening it.
-        notes += set(document.design.commanded.warnings) - set(design.warnings)
-    finish(replace(document, design=design), parsed, notes)
+    finish(replace(document, design=with_notes(design, request.notes)), parsed, notes)
 
 
 def analyze(arguments: list[str]) -> None:

@@ -6,38 +6,56 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.metrics import Metrics, analyze, peak_of
 from arraysmith.base.directions import Direction, unit_vectors
-from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice, distinct, has_code
 from arraysmith.base.quantities import Wave, with_prefix
-from arraysmith.design.recipe import Recipe
+from arraysmith.design.operation import MEANINGS, Operation
 from arraysmith.design.requirements import Requirements
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
-from arraysmith.model.method import Result
+from arraysmith.model.beam import Resteer
+from arraysmith.model.feed import switched_off
+from arraysmith.model.method import Findings, Result, joined
+from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import scanned
+
+HELD = Notice(
+    "held",
+    "The hardware has changed since the excitation was solved. Its weights hold, and its own figures are those from "
+    "before. --resteer solve makes them again.",
+)
+_MOVED = Notice("moved", "The excitation's own figures and tables are those from before the beam was moved.")
+OF_OWN_FIGURES = ("moved", "retuned")  # The codes of the warnings that say nothing of the array itself.
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
-    """Made by `assembly.assemble`."""
+class Design(Operation):
+    """Made by `assembly.assemble`. `at` gives its array for any other aim or frequency."""
 
     name: str
-    recipe: Recipe
-    layout: Result  # Every element, disabled ones too, as built.
-    commanded: Result  # With its weights, at the wavelength that they were made for.
-    array: Array  # The same under the conditions.
+    array: Array  # What `at()` gives: the elements in use, as they are now.
+    feeding: Findings  # Of the feed, with its present settings.
 
     @property
     def excited(self) -> Result:
-        return replace(self.commanded, array=self.array)
+        """The array, with the findings of the excitation and the feed."""
+        columns = {name: values[self.enabled] for name, values in self.commanded.columns.items()}
+        return Result(self.array, columns=columns, **vars(joined(self.commanded, self.feeding)))
 
     @property
-    def enabled(self) -> np.ndarray:
-        return enabled_in(self.recipe, self.layout)
+    def mounted(self) -> Result:
+        """What an export holds. Disabled wires still shape the pattern, so they are in it, switched off."""
+        if self.array.terminated is None:
+            return self.excited
+        whole = with_fixed_normals(self.whole)
+        codes = whole.beam.codes and switched_off(whole.beam.codes, ~self.enabled)
+        beam = replace(whole.beam, form=None if whole.aim is None else whole.unsteered() * self.enabled, codes=codes)
+        array = whole.replace(weights=whole.weights * self.enabled, beam=beam)
+        return replace(self.excited, array=array, columns=self.commanded.columns)
 
     @property
     def stretch(self) -> float:
@@ -52,16 +70,33 @@ class Design:
 
     @property
     def figures(self) -> dict[str, Any]:
-        return self.layout.figures | self.commanded.figures
+        return self.layout.figures | self.commanded.figures | self.feeding.figures
 
     @property
     def warnings(self) -> list[str]:
         made_for, working = self.commanded.array.wavelength, self.array.wavelength
-        notes = [*self.layout.warnings, *self.commanded.warnings]
+        notes = [*self.layout.warnings, *self.commanded.warnings, *self.feeding.warnings]
+        if self.recipe.command.moved:
+            notes += self.notes_on_moving(self.resteer)
+            if self.resteer == "shift" and self.commanded.array.aim is None:
+                notes += with_aim(self.commanded.array)[1]
+            if self.commanded.figures:
+                notes.append(_MOVED)
         if self.figures and made_for and working and not math.isclose(made_for, working, rel_tol=1e-9):
             hertz = with_prefix(Wave(made_for, self.array.wave_speed).frequency or 0, "Hz")
-            notes.append(f"The methods' own figures and tables are still those at {hertz}.")
-        return notes
+            notes.append(Notice("retuned", f"The methods' own figures and tables are still those at {hertz}."))
+        return distinct(notes)
+
+    @property
+    def notes_on_held_weights(self) -> list[str]:
+        """Not empty if the excitation was solved for other hardware than the present."""
+        return [HELD] if has_code(self.commanded.warnings, HELD.code) else []
+
+    @property
+    def named_resteer(self) -> Resteer | None:
+        """The way of re-steering that was chosen, or else the one that moved the beam where the three differ."""
+        used = (way for way in MEANINGS if has_code(self.commanded.warnings, f"moved-by-{way}"))
+        return self.recipe.command.resteer or next(used, None)
 
     @property
     def labels(self) -> dict[str, str]:
@@ -69,14 +104,6 @@ class Design:
         labels = LAYOUTS[layout.method].labels if layout else {}
         labels = labels | (FEEDS[feed.method].labels if (feed := self.recipe.hardware.feed) else {})
         return labels | (EXCITATIONS[excitation.method].labels if excitation else {})
-
-
-def enabled_in(recipe: Recipe, layout: Result) -> np.ndarray:
-    enabled = np.ones(len(layout.array), bool)
-    if max(recipe.hardware.disabled, default=0) >= len(enabled):
-        raise InputError(f"there are only {len(enabled):,} elements", "disable")
-    enabled[list(recipe.hardware.disabled)] = False
-    return enabled
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,23 +131,23 @@ class Analysed:
 
     def glimpse(self, aim: Direction) -> "Analysed | None":
         """Steered there without an analysis, for a picture that must keep up; None if that will not do."""
-        array, step = self.design.array, self.design.recipe.command.excitation
-        if (
-            array.aim is None
-            or array.beam.kind != "sum"
-            or self.design.recipe.command.steer is None
-            or (step and step.method != "taper")
-        ):
+        design = self.design
+        is_slow = design.resteer == "solve" and design.depends_on_aim
+        if is_slow or design.array.beam.kind != "sum" or design.recipe.command.aim is None:
             return None
         unknown: dict[str, Any] = dict.fromkeys(("peak_sidelobe_db", "sidelobe_theta_deg", "sidelobe_phi_deg"))
         lobe = {"theta_deg": aim[0], "phi_deg": aim[1], "level_db": 0.0}
         metrics = replace(self.metrics, beam_theta_deg=aim[0], beam_phi_deg=aim[1], main_lobes=[lobe], **unknown)
-        turned = Analysed(replace(self.design, array=scanned(array, aim)), metrics)
+        turned = Analysed(replace(design, array=design.at(aim)), metrics)
         # Where the elements hardly radiate, the beam's peak is not at its aim, and only an analysis can find it.
         return turned if turned.peak_level > 0.1 * self.peak_level else None
 
     def to_dict(self) -> dict[str, Any]:
-        return self.design.figures | self.metrics.to_dict() | {"warnings": self.warnings}
+        return (
+            self.design.figures
+            | self.metrics.to_dict()
+            | {"resteer": self.design.named_resteer, "warnings": self.warnings}
+        )
 
 
 @dataclass(frozen=True, eq=False)

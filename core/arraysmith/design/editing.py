@@ -9,28 +9,20 @@ from arraysmith.base.directions import unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.trig import phasors
-from arraysmith.design.assembly import as_built, under
+from arraysmith.design.command import as_built
 from arraysmith.design.document import Design
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.recipe import Recipe
 from arraysmith.model.array import Array
 from arraysmith.model.method import Result
+from arraysmith.model.steering import in_phase
 
 Edit = tuple[Recipe, Result]
 
 
 def all_elements(design: Design) -> Array:
     """Every element under the conditions; a disabled one has the weight that it would get back."""
-    if design.enabled.all():
-        return design.array
-    array, steer = under(_base(design), design.recipe.conditions), design.recipe.command.steer
-    weights = np.array((array.steered(*steer) if steer else array).weights)
-    weights[design.enabled] = design.array.weights
-    if design.array.subarrays is not None:
-        groups = np.zeros(len(array), int)
-        groups[design.enabled] = design.array.subarrays
-        array = array.replace(subarrays=groups)
-    return array.replace(weights=weights, aim=design.array.aim, beam=replace(design.array.beam, form=None))
+    return design.whole
 
 
 def _own(recipe: Recipe, array: Array) -> Edit:
@@ -39,7 +31,7 @@ def _own(recipe: Recipe, array: Array) -> Edit:
 
 
 def _base(design: Design) -> Array:
-    return as_built(design.recipe, design.layout)
+    return as_built(design.recipe, design.layout).replace(feed=design.layout.array.feed)
 
 
 def _aim_phases(array: Array, positions: np.ndarray) -> np.ndarray:
@@ -51,22 +43,22 @@ def with_positions(design: Design, positions: np.ndarray, names: Sequence[str] |
     base = extended(_base(design), len(positions) - len(design.layout.array))
     moved = base.replace(positions=positions / design.stretch, names=names)
     weights = base.weights * _aim_phases(base, moved.positions - base.positions)
-    return _own(design.recipe, moved.replace(weights=weights))
+    return _own(design.recipe, moved.replace(weights=weights, beam=base.beam))
 
 
 def with_elements(design: Design, elements: Array, own_phases: bool) -> Edit:
     """Typed weights end the excitation and the feed, which would overwrite them; typed phases end the steering too."""
-    command = design.recipe.command
-    steer = command.steer if not own_phases and command.excitation is None else None
     recipe = design.recipe.changed(
-        excitation=None, feed=None, tiling=None, steer=steer, made_for=None, element=elements.element
+        excitation=None, feed=None, tiling=None, steer=None, moved=None, made_for=None, element=elements.element
     )
-    return _own(
-        recipe,
-        elements.replace(aim=None, feed=None, beam=replace(elements.beam, kind="sum", others=(), form=None))
-        if own_phases
-        else elements,
-    )
+    elements = elements.replace(feed=None)
+    if own_phases or elements.aim is None:
+        return _own(recipe, elements.replace(aim=None, beam=replace(elements.beam, kind="sum", others=(), form=None)))
+    form = elements.weights * elements.steering(elements.aim).conj()
+    if design.recipe.command.aim and in_phase(design.whole.unsteered()):
+        recipe = recipe.changed(steer=design.recipe.command.aim)
+        form = np.abs(form) + 0j
+    return _own(recipe, elements.replace(beam=replace(elements.beam, form=form, codes=None)))
 
 
 def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:
@@ -90,7 +82,9 @@ def extended(array: Array, count: int) -> Array:
     last = int(array.positions[:, 0].argmax())
     positions = array.positions[last] + np.outer(np.arange(1, count + 1), (0.5, 0, 0))
     weights = np.abs(array.weights).max() * _aim_phases(array, positions)
+    form = None if array.beam.form is None else np.r_[array.beam.form, np.full(count, np.abs(array.beam.form).max())]
     return array.subset(np.r_[: len(array), np.full(count, last)]).replace(
+        beam=replace(array.beam, form=form, codes=None),
         positions=np.vstack([array.positions, positions]),
         weights=np.r_[array.weights, weights],
         names=None if array.names is None else [*array.names, *[""] * count],

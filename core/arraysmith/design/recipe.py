@@ -11,6 +11,7 @@ from arraysmith.base.quantities import Wave
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.requirements import Requirements
 from arraysmith.model.array import Array
+from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.method import Result, Setting, Step
 from arraysmith.model.polarization import BeamPolarization, Polarization
@@ -40,12 +41,21 @@ class StoredWeights:
 
 @dataclass(frozen=True)
 class Command:
+    """The weights are worked out for `steer`. The beam may then be `moved` on from there, with no new solution."""
+
     steer: Direction | None = None  # None: the layout's or the table's own phases.
     excitation: Step | None = None  # None: their own amplitudes.
     weights: StoredWeights | None = None
     made_for: float | None = None  # The wavelength that the weights are worked out for; None is the layout's.
     beam_polarization: BeamPolarization = "auto"
     active_within: float | None = None
+    resteer: Resteer | None = None  # None: not chosen, so each command has its own meaning.
+    moved: Direction | None = None
+
+    @property
+    def aim(self) -> Direction | None:
+        """Where the beam has been sent; None if it keeps the layout's or the table's own phases."""
+        return self.moved or self.steer
 
 
 @dataclass(frozen=True)

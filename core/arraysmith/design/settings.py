@@ -8,12 +8,14 @@ from arraysmith.base.job import Job
 from arraysmith.base.parameters import P, Parameters, option
 from arraysmith.base.quantities import SPEED_OF_LIGHT, WAVE_SPEEDS, Wave
 from arraysmith.design.assembly import assemble
-from arraysmith.design.changes import changed, with_weights_fixed
+from arraysmith.design.changes import changed, with_notes, with_weights_fixed
 from arraysmith.design.document import Design
 from arraysmith.model.array import checked_wavelength
+from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Result
 from arraysmith.model.polarization import BeamPolarization
 from arraysmith.model.site import Site
+from arraysmith.model.steering import in_phase
 
 Medium = Literal["vacuum", "air", "water"]
 
@@ -79,12 +81,21 @@ def take(model: type[P], values: dict[str, Any], wave: Wave | None = None) -> P:
 
 
 def with_settings(design: Design, wave: WaveSettings, job: Job | None = None, **parts: Any) -> Design:
-    """With the parts that are given, which is to say not None. Steering alone keeps an excitation's amplitudes."""
+    """With the parts that are given, which is to say not None, as a command or a script means them.
+
+    Where no way of re-steering is chosen, steering alone keeps the amplitudes and ends the excitation.
+    """
     parts = {name: value for name, value in (parts | {"band": wave.checked_band}).items() if value is not None}
-    if "steer" in parts and not parts.keys() & {"excitation", "weights"}:
-        design = with_weights_fixed(design)
+    notes: list[str] = []
+    is_chosen = parts.get("resteer") or design.recipe.command.resteer
+    if "steer" in parts and not is_chosen and not parts.keys() & {"excitation", "weights"}:
+        if design.array.aim is not None or not in_phase(design.array.weights):
+            notes = design.notes_on_moving("shift" if design.array.beam.keeps_form else "amplitudes")
+        if design.recipe.command.excitation:
+            design = with_weights_fixed(design)
     working = wave.applied_to(design.recipe.conditions.wave)
-    return changed(design, job, rescale=wave.rescale, wavelength=working.length, wave_speed=working.speed, **parts)
+    design = changed(design, job, rescale=wave.rescale, wavelength=working.length, wave_speed=working.speed, **parts)
+    return with_notes(design, notes)
 
 
 class SiteSettings(Parameters):
@@ -127,3 +138,13 @@ class BeamSettings(Parameters):
         None, "Active within", "Elements that face further than this from the beam are switched off.",
         unit="°", none="all on", gt=0, le=180,
     )  # fmt: skip
+
+
+class ResteerSettings(Parameters):
+    resteer: Resteer | None = option(
+        None,
+        "Moving the beam",
+        "It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the excitation again. "
+        "Solve also applies to a change of the elements.",
+        none="amplitudes for --steer, shift for scans",
+    )

@@ -8,6 +8,7 @@ from arraysmith.base.parameters import options_of
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.document import Analysed, Design
 from arraysmith.design.element_settings import OrientationSettings
+from arraysmith.design.operation import MEANINGS
 from arraysmith.design.recipe import Recipe
 from arraysmith.design.requirements import Requirements
 from arraysmith.methods.excitations import EXCITATIONS
@@ -115,6 +116,8 @@ def metric_rows(analysed: Analysed) -> list[Row]:
         rows.append(("Frequency", f"{number(metrics.frequency_hz, '_hz')} ({metrics.medium})"))
     if (site := analysed.design.array.site) and site.describe():
         rows.append(("Site", site.describe()))
+    if (way := analysed.design.recipe.command.resteer) and analysed.design.ways_differ:
+        rows.append(("Re-steering", way))
     return [*rows, ("Region", metrics.region)]
 
 
@@ -138,13 +141,15 @@ def recipe_rows(recipe: Recipe) -> list[Row]:
             if all(step.parameters.get(other) in values for other, values in option.when.items()):
                 text = "; ".join(map(number, value)) if option.kind == "table" else number(value)
                 rows.append((option.title, option.none if value is None else f"{text or 'none'} {option.unit}"))
-    steer = "the layout's phases" if recipe.command.steer is None else "θ {:g}°, φ {:g}°".format(*recipe.command.steer)
+    steer = "the layout's phases" if recipe.command.aim is None else "θ {:g}°, φ {:g}°".format(*recipe.command.aim)
     if recipe.hardware.orientation != OrientationSettings():
         rows.append(
             ("Orientation", f"{recipe.hardware.orientation.orient}, rolled {recipe.hardware.orientation.roll:g}°")
         )
     if recipe.command.active_within:
         rows.append(("Active within", f"{recipe.command.active_within:g}°"))
+    if recipe.command.resteer:
+        rows.append(("Moving the beam", MEANINGS[recipe.command.resteer]))
     if recipe.command.weights:
         rows.append(("Weights", recipe.command.weights.name))
     return [*rows, ("Element", recipe.hardware.element.describe()), ("Steering", steer)]

@@ -7,12 +7,14 @@ import numpy as np
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
+from arraysmith.base.notices import Notice, code_of
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import middle_of, smallest_separation
 from arraysmith.model.method import Result
 
-_OVERLAP = "The tiles reach into each other: their elements come closer than within one tile."
-_OF_CENTRES = "The layout method's own figures are those of the tiles' centres."
+TILE_CODE = "tiles"  # Of the warnings that go when the tiles do.
+OVERLAP = Notice(TILE_CODE, "The tiles reach into each other: their elements come closer than within one tile.")
+OF_CENTRES = Notice(TILE_CODE, "The layout method's own figures are those of the tiles' centres.")
 
 
 def _offsets(tile: Array) -> np.ndarray:
@@ -38,7 +40,7 @@ def tiled(layout: Result, tile: Array | None) -> Result:
         subarrays=np.repeat(np.arange(count) + 1, len(tile)),
     )
     overlaps = (smallest_separation(array.positions) or 0) < (smallest_separation(tile.positions) or 0) - 1e-9
-    notes = [_OVERLAP] * overlaps + [_OF_CENTRES] * bool(layout.figures)
+    notes = [OVERLAP] * overlaps + [OF_CENTRES] * bool(layout.figures)
     return replace(
         layout, array=array.steered(*outer.aim or ZENITH), warnings=layout.warnings + notes, columns={}, alternatives={}
     )
@@ -55,5 +57,5 @@ def untiled(layout: Result, tile: Array | None) -> Result:
         wavelength=array.wavelength,
         site=array.site,
     )
-    warnings = [text for text in layout.warnings if text not in (_OVERLAP, _OF_CENTRES)]
+    warnings = [text for text in layout.warnings if code_of(text) != TILE_CODE]
     return replace(layout, array=centres.steered(*array.aim or ZENITH), warnings=warnings)

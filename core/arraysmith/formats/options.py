@@ -6,11 +6,18 @@ import numpy as np
 
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import WAVE_SPEEDS, Wave
 from arraysmith.design.settings import WaveSettings
 from arraysmith.model.array import Array
 from arraysmith.model.method import Result
 from arraysmith.model.site import Site
+
+HALF_A_FEED = Notice(
+    "half-a-feed",
+    "The file holds a feed's settings, but not the feed. Its weights are taken as they stand, and any other beam or "
+    "frequency is worked out as if the feed were ideal. Add the feed again, or use the design file.",
+)
 
 
 @dataclass(frozen=True)

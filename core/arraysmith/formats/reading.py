@@ -38,8 +38,11 @@ _OWN_OPTIONS = {"matlab": ("unit", "variable"), "apsynsim": ("variable",)}
 _BY_START = {b"PK\x03\x04": "xlsx", b"MATLAB ": "matlab"}
 
 
-def read(path: Path, options: ReadOptions) -> Document:
-    """As the file has it. Only a file with no wavelength of its own takes the one in the options."""
+def read(path: Path, options: ReadOptions, notes: list[str] | None = None) -> Document:
+    """As the file has it. Only a file with no wavelength of its own takes the one in the options.
+
+    Warnings about options that this file has no use for go to `notes`, or else with the design.
+    """
     try:
         content = open_file(path, options)
         with naming(path):
@@ -52,7 +55,11 @@ def read(path: Path, options: ReadOptions) -> Document:
                 f"{path} holds metres and no wavelength, so it has no wavelengths to keep", "rescale"
             ) from None
         raise
-    return replace(document, design=with_notes(document.design, _unused(path, options, content)))
+    unused = _unused(path, options, content)
+    if notes is None:
+        return replace(document, design=with_notes(document.design, unused))
+    notes += unused
+    return document
 
 
 def document_of(content: Document | Result, name: str) -> Document:

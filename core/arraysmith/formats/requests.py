@@ -11,14 +11,23 @@ import numpy as np
 from arraysmith.analysis.region import checked_region
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
+from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import Wave
 from arraysmith.design.assembly import assemble, design_of
-from arraysmith.design.changes import changed, with_network, with_notes
+from arraysmith.design.changes import with_network, with_notes
 from arraysmith.design.document import Design, Document
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings, element_from, orientation_from
 from arraysmith.design.recipe import Recipe, StoredWeights
 from arraysmith.design.requirements import Requirements
-from arraysmith.design.settings import BeamSettings, SiteSettings, WaveSettings, take, with_settings, with_site
+from arraysmith.design.settings import (
+    BeamSettings,
+    ResteerSettings,
+    SiteSettings,
+    WaveSettings,
+    take,
+    with_settings,
+    with_site,
+)
 from arraysmith.design.steps import checked_aim, layout_step, make_layout
 from arraysmith.design.tiles import tiled
 from arraysmith.formats.options import ReadOptions
@@ -28,6 +37,7 @@ from arraysmith.formats.solvers.listing import PortFiles
 from arraysmith.formats.solvers.ports import read_ports
 from arraysmith.formats.solvers.touchstone import read_touchstone
 from arraysmith.formats.weights import read_weights
+from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.method import Method, Result, Step
@@ -67,6 +77,8 @@ class Request:
             parts["orientation"] = orientation_from(turning)
         beam = BeamSettings.checked(taken(*BeamSettings.model_fields))
         parts |= {name: getattr(beam, name) for name in beam.model_fields_set}
+        if way := take(ResteerSettings, values).resteer:
+            parts["resteer"] = way
         element = taken(*ElementSettings.model_fields, "element_file")
         if (disabled := values.pop("disable", None)) is not None:
             parts["disabled"] = _indices(disabled)
@@ -93,9 +105,10 @@ class Request:
             else 1.0
         )
         parts = self.parts | self._element(wave, design.array.element.scaled(ratio)) | parts
-        if "disabled" in parts:  # First, while the numbers are still those of the layout.
+        if "disabled" in parts:
             parts["disabled"] = tuple(sorted({*parts["disabled"], *design.recipe.hardware.disabled}))
-            design = design if "excitation" in parts else changed(design, job, disabled=parts.pop("disabled"))
+        if "weights" not in parts:
+            self.notes += _notes_on_replacing(design.recipe.command.excitation, parts.get("excitation"))
         if self.touchstone and "excitation" in parts:  # The excitation may need the S matrix.
             design = with_network(
                 with_settings(design, self.reading.wave, job), read_touchstone(Path(self.touchstone), self.notes), job
@@ -103,8 +116,12 @@ class Request:
             self.touchstone = None
         return self._finished(with_settings(design, self.reading.wave, job, **parts), job)
 
+    def read(self, path: Path) -> Document:
+        """The file as it is. Notes from reading it wait here until the options have been applied."""
+        return read(path, self.reading, self.notes)
+
     def opened(self, path: Path, job: Job | None = None, **parts: Any) -> Document:
-        document = read(path, self.reading)
+        document = self.read(path)
         return replace(document, design=self.applied(document.design, job, **parts))
 
     @property
@@ -132,12 +149,16 @@ class Request:
         own_phases = "steer" not in self.parts and "weights" in self.parts and self.parts["weights"].has_phases
         step, steer = layout_step(method, values | {"steer": self.parts.get("steer")}, preset, self.wave)
         self.parts["steer"] = None if own_phases else steer
+        if self.parts.get("resteer") == "shift" and "weights" in self.parts and self.parts["weights"].has_phases:
+            self.parts |= {"steer": None, "moved": self.parts["steer"]}
         self.parts |= self._element(self.wave, self.parts.get("element", ISOTROPIC))
         return step
 
     def recipe_for(self, requirements: dict[str, Any]) -> Recipe:
         """What `find` starts from."""
-        for name in self.parts.keys() - {"region", "polarization"} | ({"touchstone"} if self.touchstone else set()):
+        for name in self.parts.keys() - {"region", "polarization", "resteer"} | (
+            {"touchstone"} if self.touchstone else set()
+        ):
             raise InputError("does not apply to find", name)
         wave, parts = self.wave, self.parts | self._element(self.wave)
         wanted = Requirements.checked(requirements, wave)
@@ -172,6 +193,21 @@ class Request:
         if "orientation" in self.parts and design.array.element.is_isotropic:
             self.notes.append("The orientation changes no figure, because the elements have no pattern to turn.")
         return with_notes(with_site(design, self.site), self.notes)
+
+
+def _notes_on_replacing(old: Step | None, new: Step | None) -> list[str]:
+    """A design has one excitation. Says so where the new one would otherwise have built on the weights of the old."""
+    if old is None or new is None or old.method == new.method:
+        return []
+    method = EXCITATIONS[new.method]
+    keeps_phases = method.is_fixed and not EXCITATIONS[old.method].is_fixed
+    if not (keeps_phases or method.keeps_amplitudes(method.parameters.checked(new.parameters))):
+        return []
+    text = (
+        f"This replaces the design's excitation ({EXCITATIONS[old.method].title}), and starts from the layout's own "
+        "weights. To build on the present ones, convert the design to .npz first."
+    )
+    return [Notice("excitation-replaced", text)]
 
 
 def _indices(numbers: Any) -> tuple[int, ...]:

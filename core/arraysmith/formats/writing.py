@@ -39,6 +39,8 @@ _ALL = (
     "solver's results",
     "feed itself",
     "beam's shape",
+    "way of re-steering",
+    "disabled elements' share of the feed",
 )
 
 
@@ -53,20 +55,20 @@ class Format:
 
 
 def _workbook(document: Document) -> bytes:
-    columns = layout_columns(document.design.excited)
+    columns = layout_columns(document.design.mounted)
     return workbook_bytes({"Elements": (list(columns), zip(*columns.values(), strict=True))})
 
 
 FORMATS = {
-    "csv": Format("CSV table", ".csv", lambda d: write_table(d.design.excited), _TABLE),
-    "tsv": Format("Tab-separated table", ".tsv", lambda d: write_table(d.design.excited, "\t"), _TABLE),
+    "csv": Format("CSV table", ".csv", lambda d: write_table(d.design.mounted), _TABLE),
+    "tsv": Format("Tab-separated table", ".tsv", lambda d: write_table(d.design.mounted, "\t"), _TABLE),
     "xlsx": Format("Excel workbook", ".xlsx", _workbook, _TABLE),
     "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs")),
-    "hfss": Format("HFSS custom array", ".hfss", lambda d: write_hfss(d.design.excited), ("weights",), True),
+    "hfss": Format("HFSS custom array", ".hfss", lambda d: write_hfss(d.design.mounted), ("weights",), True),
     "feko": Format(
         "Feko array",
         ".feko",
-        lambda d: write_feko(d.design.excited),
+        lambda d: write_feko(d.design.mounted),
         ("weights",),
         True,
         lambda array: ["A Feko array states no unit: these lengths are metres."],
@@ -74,44 +76,48 @@ FORMATS = {
     "casa": Format(
         "CASA configuration",
         ".cfg",
-        lambda d: write_casa(d.design.excited),
+        lambda d: write_casa(d.design.mounted),
         ("names", "site"),
         True,
         casa_notes,
     ),
-    "oskar": Format("OSKAR layout", ".txt", lambda d: write_oskar(d.design.excited), (), True),
+    "oskar": Format("OSKAR layout", ".txt", lambda d: write_oskar(d.design.mounted), (), True),
     "acoular": Format(
-        "Acoular geometry", ".xml", lambda d: write_acoular(d.design.excited, d.design.name), ("names",), True
+        "Acoular geometry", ".xml", lambda d: write_acoular(d.design.mounted, d.design.name), ("names",), True
     ),
     "matlab": Format(
-        "MATLAB file", ".mat", lambda d: write_matlab(d.design.excited), ("weights", "element orientations"), True
+        "MATLAB file", ".mat", lambda d: write_matlab(d.design.mounted), ("weights", "element orientations"), True
     ),
     "npz": Format(
-        "NumPy archive", ".npz", lambda d: write_npz(d.design.excited), (*_TABLE, "medium", "site", "beam's shape")
+        "NumPy archive",
+        ".npz",
+        lambda d: write_npz(d.design.mounted),
+        (*_TABLE, "medium", "site", "beam's shape", "feed itself"),
     ),
-    "nec": Format("NEC deck", ".nec", lambda d: write_nec(d.design.array, d.design.name), _ALL),
+    "nec": Format("NEC deck", ".nec", lambda d: write_nec(d.design.mounted.array, d.design.name), _ALL),
     "touchstone": Format("Touchstone S matrix", ".snp", lambda d: write_touchstone(d.design.array), _ALL, True),
-    "dxf": Format("DXF drawing", ".dxf", lambda d: write_dxf(d.design.excited)),
+    "dxf": Format("DXF drawing", ".dxf", lambda d: write_dxf(d.design.mounted)),
     "python": Format("Python script", ".py", lambda d: encoded(python_script(d.design)), _ALL),
 }
 
 
 def write(document: Document, path: Path, format: Format) -> list[str]:
     """Returns notes on what the file does not hold."""
-    write_bytes(path, format.write(document))
     lost = [part for part, present in _contents(document).items() if present and part not in format.keeps]
     if format.extension == ".xml" and document.design.array.wave.medium == "air":
         lost.remove("medium")  # Microphones are read as in air.
     notes = [f"{format.title.removesuffix(' file')} files do not hold the {' or the '.join(lost)}."] if lost else []
     if format.extension == ".dxf":
         notes.append(f"The drawing is in {'millimetres' if document.design.array.wavelength else 'wavelengths'}.")
-    return notes + format.remarks(document.design.array)
+    notes += format.remarks(document.design.array)
+    write_bytes(path, format.write(document))
+    return notes
 
 
 def _contents(document: Document) -> dict[str, bool]:
     design: Design = document.design
     array = design.array
-    implied = array.replace(weights=None).steered(*ZENITH).weights
+    implied = array.steering(ZENITH)
     return {
         "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
         "names": array.names is not None,
@@ -120,6 +126,8 @@ def _contents(document: Document) -> dict[str, bool]:
         "element pattern": not array.element.is_isotropic,
         "subarrays": array.subarrays is not None,
         "feed itself": array.feed is not None,
+        "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,
+        "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
         "site": array.site not in (None, Site()),

@@ -1,24 +1,30 @@
 """`Array`, the one value that every other part takes or returns."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysmith.base.directions import Direction, checked_direction, normalised, unit_vectors
+from arraysmith.base.directions import Direction, checked_direction, normalised
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import MAX_COORDINATE_WL, check_element_count
 from arraysmith.base.quantities import Wave
-from arraysmith.base.trig import phasors
+from arraysmith.model import steering
 from arraysmith.model.beam import SUM_BEAM, BeamSpec
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import Feed
-from arraysmith.model.orientation import facing, polarization_phasors
 from arraysmith.model.ports import Ports
 from arraysmith.model.site import Site
+from arraysmith.model.terminated import Terminated
+
+
+class Origin(Protocol):
+    """The design that an array was taken from. It knows the excitation and the disabled elements."""
+
+    def steered(self, aim: Direction) -> "Array": ...
 
 
 class Array:
@@ -37,11 +43,13 @@ class Array:
         "feed",
         "names",
         "normals",
+        "origin",
         "ports",
         "positions",
         "roll_deg",
         "site",
         "subarrays",
+        "terminated",
         "wave_speed",
         "wavelength",
         "weights",
@@ -60,6 +68,8 @@ class Array:
     site: Site | None
     subarrays: np.ndarray | None
     feed: Feed | None
+    terminated: Terminated | None
+    origin: Origin | None  # Only `taken_from` sets it: any other copy is a bare array.
 
     def __init__(
         self,
@@ -73,11 +83,12 @@ class Array:
         wavelength: float | None = None,
         wave_speed: float | None = None,
         aim: Direction | None = None,
-        beam: BeamSpec = SUM_BEAM,
+        beam: BeamSpec | Mapping[str, Any] = SUM_BEAM,
         site: Site | None = None,
         ports: Ports | None = None,
         subarrays: ArrayLike | None = None,
-        feed: Feed | None = None,
+        feed: Feed | Mapping[str, Any] | None = None,
+        terminated: Terminated | None = None,
     ) -> None:
         points = _frozen(positions, float, "positions")
         if points.ndim != 2 or points.shape[1] != 3 or not len(points):
@@ -103,12 +114,14 @@ class Array:
             "wavelength": None if wavelength is None else checked_wavelength(wavelength),
             "aim": None if aim is None else checked_direction(*aim),
             "wave_speed": wave_speed,
-            "beam": beam,
+            "beam": beam if isinstance(beam, BeamSpec) else BeamSpec.from_plain(beam, count),
             "site": site,
             "roll_deg": None if roll_deg is None else _checked_rolls(roll_deg, count),
             "ports": ports,
             "subarrays": None if subarrays is None else _checked_subarrays(subarrays, count),
-            "feed": feed,
+            "feed": feed if feed is None or isinstance(feed, Feed) else Feed(**feed),
+            "terminated": terminated,
+            "origin": None,
         }
         for name, value in values.items():
             object.__setattr__(self, name, value)
@@ -127,7 +140,7 @@ class Array:
         return f"<Array of {len(self)} elements, {self.element.describe()}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__slots__}
+        return {name: getattr(self, name) for name in self.__slots__ if name != "origin"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         Array.__init__(self, **state)
@@ -137,6 +150,12 @@ class Array:
         if changes.keys() & {"weights", "positions"} and self.beam.form is not None:
             changes.setdefault("beam", replace(self.beam, form=None))
         return Array(**(self.__getstate__() | changes))
+
+    def taken_from(self, origin: Origin) -> "Array":
+        """A copy that remembers its design, so that a script operates it just as the commands operate a design file."""
+        copy = self.replace()
+        object.__setattr__(copy, "origin", origin)
+        return copy
 
     @property
     def wave(self) -> Wave:
@@ -153,58 +172,34 @@ class Array:
 
     def steering(self, aim: Direction, plain: bool = False) -> np.ndarray:
         """The unit phasors that point the beam at (θ, φ). Unless `plain`, they allow for the polarisations."""
-        plane = phasors(-(self.positions * unit_vectors(*aim)).sum(axis=1))
-        own = None if plain else polarization_phasors(self, aim)
-        return plane if own is None else plane * own
+        return steering.plane_wave(self, aim) if plain else steering.steering(self, aim)
 
     def active(self, aim: Direction) -> np.ndarray:
         """Which elements face the aim closely enough to be switched on."""
-        if self.beam.active_within is None:
-            return np.ones(len(self), bool)
-        on = facing(self) @ unit_vectors(*aim) >= math.cos(math.radians(self.beam.active_within)) - 1e-9
-        if not on.any():
-            raise InputError(f"no element faces within {self.beam.active_within:g}° of the beam", "active_within")
-        return np.broadcast_to(on, len(self))
+        return steering.active(self, aim)
 
     def unsteered(self) -> np.ndarray:
-        """The weights with the steering taken out."""
+        """The wanted weights without their steering."""
         if self.beam.form is not None:
             return self.beam.form
-        if self.aim is None:
-            return self.weights
-        # Weights that were made before the element was chosen hold only the plain steering.
-        ways = (False, True) if self.is_polarised else (False,)
-        forms = [self.weights * self.steering(self.aim, plain).conj() for plain in ways]
-        return max(forms, key=lambda form: abs(form.sum()) + math.sqrt(abs((form * form).sum())))
+        return self.weights if self.aim is None else self.weights * self.steering(self.aim).conj()
 
     def steered(self, theta_deg: float, phi_deg: float) -> "Array":
-        """The same amplitudes, phased towards (θ, φ). A difference or shaped beam keeps its form."""
+        """With the beam moved to (θ, φ).
+
+        The amplitudes are kept, and a difference or shaped beam keeps its form. An array that was given a `resteer`
+        moves in that way instead.
+        """
         aim = checked_direction(theta_deg, phi_deg)
-        if self.beam.keeps_form and self.aim is not None:
-            return self.pointed(self.unsteered(), aim)
-        amplitudes = np.abs(self.weights if self.beam.form is None else self.beam.form)
-        return self.pointed(amplitudes, aim, kind="sum", others=())
+        return self.origin.steered(aim) if self.origin else steering.with_amplitudes_kept(self, aim)
 
     def pointed(self, form: np.ndarray, aim: Direction, **beam: Any) -> "Array":
-        """With the weights `form`, steered to `aim`. Keywords change the beam's description."""
-        described = replace(self.beam, form=None, inferred=False, **beam)
-        on = self.active(aim)
-        weights = form * self.steering(aim) * on
-        if self.feed:
-            weights, codes = self.feed.realised(weights, self.positions @ unit_vectors(*aim), self.subarrays)
-            weights, described = weights * on, replace(described, form=form + 0j, codes=codes)
-        elif not on.all():
-            described = replace(described, form=form + 0j)
-        return self.replace(weights=weights, aim=aim, beam=described)
+        """With the unsteered weights `form`, steered to `aim`. Keywords change the beam's description."""
+        return steering.pointed(self, form, aim, **beam)
 
     def fed_by(self, feed: Feed | None) -> "Array":
         """The same wanted weights through another feed; with None, exactly as they are wanted."""
-        if self.aim is None or (feed is None and self.feed is None):
-            return self if feed is self.feed else self.replace(feed=feed)
-        form = self.unsteered()
-        if self.feed is None:  # Whichever steering they were made with, these very weights are the wanted ones.
-            form = np.where(self.active(self.aim), self.weights * self.steering(self.aim).conj(), form)
-        return self.replace(feed=feed).pointed(form, self.aim)
+        return steering.fed_by(self, feed)
 
     def subset(self, indices: ArrayLike) -> "Array":
         """The elements picked by an index list or a Boolean mask."""

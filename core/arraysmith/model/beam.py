@@ -1,22 +1,26 @@
-"""What kind of beam an array's weights were made for."""
+"""The command behind an array's weights: what kind of beam they make, and how they are steered."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from arraysmith.base.directions import Direction
+from arraysmith.base.errors import InputError
 from arraysmith.model.polarization import BeamPolarization
-from arraysmith.model.shape import Shape
+from arraysmith.model.shape import Segment, Shape
 
 BeamKind = Literal["sum", "difference", "several", "shaped"]
+# What moving the beam means: keep the amplitudes, shift the whole pattern, or solve the excitation again.
+Resteer = Literal["amplitudes", "shift", "solve"]
 
 
 @dataclass(frozen=True, eq=False)
 class BeamSpec:
     """A difference beam's aim is its null. Of several beams, the aim is the first and `others` the rest.
 
-    `form` holds the wanted weights without their steering, where the weights themselves no longer tell.
+    `form` holds the wanted weights without their steering. It is None for weights that came with no command.
     """
 
     kind: BeamKind = "sum"
@@ -27,6 +31,22 @@ class BeamSpec:
     inferred: bool = False  # The aim was read off the phases, so a grating lobe would fit as well.
     shape: Shape | None = None
     codes: dict[str, np.ndarray] | None = None  # What a feed has set for each element.
+
+    @classmethod
+    def from_plain(cls, values: Mapping[str, Any], count: int) -> "BeamSpec":
+        """From the lists and dictionaries in which an exported script writes the beam of `count` elements."""
+        values = dict(values)
+        try:
+            if "form" in values:
+                values["form"] = np.array(values["form"], complex).reshape(count)
+            if "codes" in values:
+                values["codes"] = {name: np.array(each).reshape(count) for name, each in values["codes"].items()}
+            if "shape" in values:
+                segments = tuple(Segment(*each) for each in values["shape"]["segments"])
+                values["shape"] = Shape(**values["shape"] | {"segments": segments})
+            return cls(**values)
+        except (TypeError, ValueError, KeyError, AttributeError):
+            raise InputError(f"does not describe a beam of {count} elements", "beam") from None
 
     @property
     def keeps_form(self) -> bool:

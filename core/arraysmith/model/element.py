@@ -7,6 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import with_prefix
 from arraysmith.model.field_table import FieldTable, as_scalar, band_text, covers
 
@@ -104,6 +105,12 @@ class Element:
             return min(math.radians(2), math.pi / self.fields.values.shape[2])
         return min(math.radians(2 if self.exponent < 50 else 1), 1 / (12 * (self.ground_height or 1)))
 
+    def is_same_as(self, other: "Element") -> bool:
+        """Whether the two describe one element, as when an option is given again with the same value."""
+        if self.fields is not None or other.fields is not None:
+            return bool(self.fields and other.fields and np.array_equal(self.fields.values, other.fields.values))
+        return vars(self) == vars(other)
+
     def scaled(self, ratio: float) -> "Element":
         """The same hardware at `ratio` times the frequency. Patterns that have no size stay as they are."""
         names = [*_LENGTHS.get(self.kind, ()), *["ground_height"] * (self.ground_height is not None)]
@@ -114,7 +121,8 @@ class Element:
         notes, known = [f"{self.name}: {note}" for note in self.notes], self.fields.frequencies if self.fields else ()
         if frequency and not covers(known, frequency, _OFF_BAND):
             working = with_prefix(frequency, "Hz")
-            notes.append(f"{self.name} holds {band_text(known)}; its nearest pattern stands in at {working}.")
+            text = f"{self.name} holds {band_text(known)}; its nearest pattern stands in at {working}."
+            notes.append(Notice("pattern-off-band", text))
         elif len(known) > 1 and not (frequency or self.frequency):
             notes.append(f"{self.name} holds {band_text(known)}, and the array has no frequency: the lowest was used.")
         return notes

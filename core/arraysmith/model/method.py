@@ -157,7 +157,9 @@ class Method(Generic[Run]):
     sizing: Callable[[Brief], list[Family]] | None = None  # How a layout would meet requirements; none if it cannot.
     needs_setting: bool = False  # `run` takes `setting=`.
     solves_subarrays: bool = False  # An excitation that allows for a feed's shared weights.
-    takes_design: bool = False  # A study that needs the recipe, and not only the array.
+    is_fixed: bool = False  # An excitation whose unsteered weights depend on nothing but the positions.
+    keeps_amplitudes: Callable[[Any], bool] = lambda parameters: False  # An excitation that builds on those it finds.
+    moves_beam: bool = False  # A study whose result depends on the way of re-steering.
     opening: dict[str, Any] = field(default_factory=dict)  # What its form starts with, to show what it is for.
     view: str = "map"  # The plot that shows it best.
 

@@ -10,6 +10,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.element import Element
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE, ring_weights
 from arraysmith.model.ports import PortTables
+from arraysmith.model.terminated import with_terminated
 from arraysmith.pattern.turned import Turned
 from arraysmith.pattern.wires import Wires, solve_wires
 
@@ -20,6 +21,7 @@ class WireFields:
     """Each wire, and its image, radiates as a few short dipoles. Coordinates are (p − `origin`) along `axes`."""
 
     def __init__(self, array: Array, axes: np.ndarray, origin: np.ndarray) -> None:
+        array, self._in_use = with_terminated(array)
         wires, self.solution = Wires.of(array), solve_wires(array)
         sets, nodes = wires.with_images(), self.solution.nodes
         self._normal = None if wires.normal is None else axes @ wires.normal
@@ -42,7 +44,7 @@ class WireFields:
         return self._dipoles.on_grid(theta, phi, k, precise) * self._in_front(k)
 
     def each(self, k: np.ndarray) -> np.ndarray:
-        moments = self.solution.moments.reshape(-1, len(self._weights))
+        moments = self.solution.moments.reshape(-1, len(self._weights))[:, self._in_use]
         rows = np.zeros((3, k.shape[1], moments.shape[1]), complex)
         for points, directions in zip(self._points, self._directions, strict=True):
             waves = phasors(k.T @ points.reshape(-1, 3).T)
@@ -53,8 +55,8 @@ class WireFields:
 
     def power_matrix(self) -> np.ndarray:
         """The wires lose nothing, so they radiate what their ports accept."""
-        s = self.solution.s
-        return (np.eye(len(s)) - s.conj().T @ s) * (IMPEDANCE_OF_SPACE / (4 * np.pi))
+        s = self.solution.s[:, self._in_use]
+        return (np.eye(s.shape[1]) - s.conj().T @ s) * (IMPEDANCE_OF_SPACE / (4 * np.pi))
 
     def power(self) -> float:
         accepted = np.sum(np.abs(self._weights) ** 2 - np.abs(self.solution.s @ self._weights) ** 2)

@@ -20,6 +20,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.element import Element
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
 from arraysmith.model.orientation import element_frames, facing
+from arraysmith.model.terminated import with_terminated
 
 MOST_WIRES = 2048
 _K = 2 * np.pi
@@ -49,6 +50,8 @@ class Wires:
 
     @classmethod
     def of(cls, array: Array) -> "Wires":
+        """All the wires, terminated ones too. A ground plane lies `ground_height` behind the lowest of them."""
+        array = with_terminated(array)[0]
         element, turned = array.element, element_frames(array)
         directions = np.broadcast_to(turned[:, "xyz".index(element.axis)], (len(array), 3)).copy()
         if element.ground_height is None:
@@ -85,7 +88,7 @@ def segments_of(element: Element) -> int:
 
 
 def solve_wires(array: Array, job: Job | None = None) -> WireSolution:
-    """Solved once for each geometry and frequency; steering only multiplies."""
+    """For all the wires, terminated ones too. Each geometry and frequency is solved once; steering only multiplies."""
     element, wires = array.element, Wires.of(array)
     sizes = np.array([element.dipole_length, element.wire_radius, element.impedance, element.ground_height or 0])
     parts = (wires.centres, wires.directions, sizes, np.zeros(0) if wires.normal is None else wires.normal)

@@ -2,17 +2,16 @@
 
 import numpy as np
 
-from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.cuts import tangent_at, telling_turn
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.base.directions import decibels, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.base.quantities import band_ratios, prefixed
+from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Analysed
 from arraysmith.model.method import Graph, image, series
 from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import in_band
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.style import Display, Drawing, message
 
@@ -22,7 +21,8 @@ _WITHOUT_BAND = (0.8, 1.2)
 
 def band_view(analysed: Analysed, display: Display) -> Drawing:
     """Steered by true time delay, unless the design's feed says otherwise."""
-    array, conditions = with_aim(analysed.design.array)[0], analysed.design.recipe.conditions
+    design = with_known_aim(analysed.design)
+    array, conditions = design.array, design.recipe.conditions
     assert array.aim is not None
     aim, working = array.aim, array.wave.frequency
     ends = band_ratios(conditions.band, array.wave) if conditions.band else _WITHOUT_BAND
@@ -36,7 +36,7 @@ def band_view(analysed: Analysed, display: Display) -> Drawing:
     for index, ratio in enumerate(ratios.tolist()):
         checkpoint()
         try:
-            tuned = in_band(array, ratio)
+            tuned = design.at(ratio=ratio, anew=array.feed is None)
             field = np.abs(Radiator(tuned, polarization=conditions.polarization).at(vectors))
             figures += [] if index % every else [analyze(tuned, conditions.region, conditions.polarization)]
         except InputError as error:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.metrics import AMBIGUOUS_AIM, analyze
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
+from arraysmith.base.notices import distinct
+from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
 from arraysmith.model.method import Findings, Method, Step, find_method, registry
 from arraysmith.studies import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance
@@ -34,10 +35,12 @@ def run_study(step: Step, design: Design | None, job: Job) -> Findings:
         raise InputError(f"the {step.method} study {'needs an' if design is None else 'takes no'} array")
     if design is None:
         return method.run(parameters, job)
-    array, guesses = with_aim(design.array)
-    if array.beam.inferred and analyze(array, design.recipe.conditions.region).grating_lobes:
-        guesses = [AMBIGUOUS_AIM]
-    subject = (design,) if method.takes_design else (array, design.recipe.conditions)
-    findings = method.run(*subject, parameters, job)
-    own = [text for text in findings.warnings if not text.endswith(AMBIGUOUS_AIM)]
-    return replace(findings, warnings=list(dict.fromkeys([*own, *guesses, *design.warnings])))
+    design, notes = with_known_aim(design), list[str]()
+    if design.array.beam.inferred and analyze(design.array, design.recipe.conditions.region).grating_lobes:
+        notes.append(AMBIGUOUS_AIM)
+    findings = method.run(design, parameters, job)
+    way = design.named_resteer
+    if method.moves_beam and design.ways_differ:
+        way, notes = design.resteer, notes + design.notes_on_moving(design.resteer)
+    warnings = distinct([*findings.warnings, *notes, *design.warnings])
+    return replace(findings, figures=findings.figures | {"resteer": way}, warnings=warnings)

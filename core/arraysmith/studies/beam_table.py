@@ -9,12 +9,10 @@ from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, Theta, not_used, option
-from arraysmith.design.recipe import Conditions
+from arraysmith.design.document import Design
 from arraysmith.methods.feeds.settings import setting_columns
-from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, Method, series, table_of
-from arraysmith.pattern.retuning import scanned
 from arraysmith.studies.sweeps import measured
 from arraysmith.studies.warnings import WarningLog
 
@@ -41,7 +39,8 @@ def _grid(parameters: BeamTableStudy, is_line: bool) -> list[Direction]:
     ]
 
 
-def study_beams(array: Array, conditions: Conditions, parameters: BeamTableStudy, job: Job) -> Findings:
+def study_beams(design: Design, parameters: BeamTableStudy, job: Job) -> Findings:
+    array, conditions = design.array, design.recipe.conditions
     directions = parameters.directions or _grid(parameters, geometry_of(array.positions).kind == "line")
     if len(directions) * len(array) > _MOST_ROWS:
         raise InputError(
@@ -50,10 +49,11 @@ def study_beams(array: Array, conditions: Conditions, parameters: BeamTableStudy
         )
     blocks, rows, log = [], [], WarningLog("beams")
     for number, aim in enumerate(directions, start=1):
-        beam = scanned(array, aim)
+        solving: list[str] = []
+        beam = design.at(aim, notes=solving)
         row, warnings = measured(beam, aim, conditions)
         place = {"beam": number, "theta_deg": aim[0], "phi_deg": aim[1]}
-        block: dict[str, Any] = place | {"element": np.arange(len(array)) + 1}
+        block: dict[str, Any] = place | {"element": np.flatnonzero(design.enabled) + 1}
         block |= {} if array.subarrays is None else {"subarray": array.subarrays}
         block |= setting_columns(beam) | {
             "amplitude": np.abs(beam.weights),
@@ -61,13 +61,13 @@ def study_beams(array: Array, conditions: Conditions, parameters: BeamTableStudy
         }
         blocks.append({key: np.broadcast_to(values, len(array)) for key, values in block.items()})
         rows.append(place | {key: row[key] for key in ("directivity_dbi", "peak_sidelobe_db", "squint_deg")})
-        log.add(f"beam {number}", warnings)
+        log.add(f"beam {number}", solving + warnings)
         job.report(number / len(directions), f"Beam {number} of {len(directions)}")
         if job.stopped:
             break
     beams = {key: [row[key] for row in rows] for key in rows[0]}
     notes = ["The design has no phase bits or attenuator step, so the table holds exact weights and no codes."] * (
-        not array.beam.codes
+        not (array.feed and (array.feed.phase_bits or array.feed.attenuator_step or array.feed.has_delays))
     )
     if parameters.directions:
         notes += [
@@ -92,5 +92,6 @@ METHOD = Method(
     summary="The feed's codes for a list or a grid of directions, with each beam's figures.",
     parameters=BeamTableStudy,
     run=study_beams,
+    moves_beam=True,
     labels={"beams": "Beams", "worst_sidelobe_db": "Worst sidelobe"},
 )

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.all_scan import can_scan
 from arraysmith.analysis.sector import sector_beams, telling_beams
 from arraysmith.base.directions import ZENITH, Direction, decibels, direction_of, frames, unit_vectors
 from arraysmith.base.job import checkpoint
 from arraysmith.base.parameters import options_of
 from arraysmith.base.quantities import band_ratios, with_prefix
+from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.summary import number
+from arraysmith.model.beam import Resteer
 from arraysmith.model.geometry import geometry_of, smallest_separation
 from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import in_band, scanned
 from arraysmith.studies.sweeps import measured
 from arraysmith.studies.warnings import WarningLog
 
@@ -46,13 +46,14 @@ class Verdict:
 class Compliance:
     verdicts: list[Verdict]
     warnings: list[str]
+    resteer: Resteer | None = None  # How the beam was moved, if that was chosen or matters.
 
     @property
     def met(self) -> bool:
         return all(each.met for each in self.verdicts)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"met": self.met, "requirements": list(map(asdict, self.verdicts))}
+        return {"met": self.met, "resteer": self.resteer, "requirements": list(map(asdict, self.verdicts))}
 
 
 def _verdict(name: str, limit: float, worst: float | None, is_most: bool, *where: float | None) -> Verdict:
@@ -64,7 +65,13 @@ class _Survey:
     """`analyze` for beams and frequencies, each once. A beam is its tilt and turn about broadside, in degrees."""
 
     def __init__(self, design: Design) -> None:
-        self.array, self.notes = with_aim(design.array)
+        self.design = with_known_aim(design)
+        self.array, self.notes = (
+            self.design.array,
+            [text for text in self.design.warnings if text not in design.warnings],
+        )
+        if design.requirements.scan_sector is not None:
+            self.notes += self.design.notes_on_moving(self.design.resteer)
         self.conditions, self.sector, self.log = (
             design.recipe.conditions,
             design.requirements.scan_sector,
@@ -91,11 +98,13 @@ class _Survey:
     def row(self, aim: Direction, ratio: float) -> dict[str, Any]:
         if (aim, ratio) not in self._rows:
             checkpoint()
-            beam = self.array if aim == self.array.aim else scanned(self.array, aim)
-            self._rows[aim, ratio], warnings = measured(in_band(beam, ratio), aim, self.conditions)
-            self.log.add(
-                "θ {:.0f}°, φ {:.0f}°".format(*aim), [text for text in warnings if "from where it is aimed" not in text]
+            solving: list[str] = []
+            anew = ratio != 1 and self.array.feed is None
+            beam = self.design.at(
+                None if self.sector is None and aim == self.array.aim else aim, ratio, anew=anew, notes=solving
             )
+            self._rows[aim, ratio], warnings = measured(beam, aim, self.conditions)
+            self.log.add("θ {:.0f}°, φ {:.0f}°".format(*aim), solving + warnings)
         return self._rows[aim, ratio]
 
     @property
@@ -108,6 +117,7 @@ class _Survey:
         )
         return (
             is_bare
+            and not (self.design.resteer == "solve" and self.design.depends_on_aim)
             and is_whole
             and self.conditions.region in ("auto", "sphere")
             and abs(form.sum()) > (1 - 1e-9) * np.abs(form).sum()
@@ -216,7 +226,11 @@ def check(design: Design, hurry: bool = False) -> Compliance:
         "The elements have no coupling, so the realised gain is taken as the directivity.": wanted.gain is not None
         and not array.is_coupled,
     }
-    return Compliance(verdicts, survey.notes + [text for text, holds in remarks.items() if holds] + survey.log.texts())
+    return Compliance(
+        verdicts,
+        survey.notes + [text for text, holds in remarks.items() if holds] + survey.log.texts(),
+        survey.design.resteer if wanted.scan_sector is not None and design.ways_differ else design.named_resteer,
+    )
 
 
 _UNITS = {"max_beamwidth": "_deg", "sidelobe": "_db", "directivity": "_dbi", "gain": "_dbi", "equal_amplitudes": "_db"}

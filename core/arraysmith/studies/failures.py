@@ -11,10 +11,12 @@ from arraysmith.base.directions import unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, not_used, option, seed_option
+from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import changed
 from arraysmith.design.document import Analysed, Design
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.method import Findings, Graph, Method, Step, series, table_of
+from arraysmith.model.terminated import in_use
 
 _STATES = ("before", "failed", "repaired")
 _RESYNTHESISED = ("mask", "shaped", "mvdr")
@@ -32,6 +34,14 @@ class FailureStudy(Parameters):
     seed: int = seed_option()
 
 
+def _unharmed(design: Design, job: Job) -> Design:
+    """With every element working. An excitation that was solved around the disabled ones is solved for all."""
+    step = design.recipe.command.excitation
+    if step and design.recipe.hardware.disabled and not design.notes_on_held_weights:
+        return changed(design, job, disabled=(), excitation=step)
+    return assemble(design.name, design.recipe.changed(disabled=()), design.layout, job, design.commanded)
+
+
 def study_failures(design: Design, parameters: FailureStudy, job: Job) -> Findings:
     """The design's own synthesis runs again. One that has none gets a mask at its former sidelobe level."""
     dead, count, step = design.recipe.hardware.disabled, len(design.layout.array), design.recipe.command.excitation
@@ -41,11 +51,11 @@ def study_failures(design: Design, parameters: FailureStudy, job: Job) -> Findin
             count, max(round(count * parameters.failed / 100), 1), replace=False
         )
         dead = tuple(sorted(drawn.tolist()))
-    before = Analysed.of(changed(design, job.part(0, 2), disabled=()))
+    before = Analysed.of(_unharmed(design, job.part(0, 2)))
     whole, alive = before.design.array, ~np.isin(np.arange(count), dead)
     if not (whole.weights * alive).any():
         raise InputError("leaves no element that radiates", "failed")
-    failed = Analysed.of(replace(before.design, array=whole.replace(weights=whole.weights * alive)))
+    failed = Analysed.of(replace(before.design, array=in_use(whole, alive)))
     if step and step.method in _RESYNTHESISED:
         steps = [
             step,
@@ -95,5 +105,4 @@ METHOD = Method(
     labels={"failed_elements": "Failed elements"}
     | {f"peak_sidelobe_{state}_db": f"Sidelobe, {state}" for state in _STATES}
     | {f"directivity_{state}_dbi": f"Directivity, {state}" for state in _STATES},
-    takes_design=True,
 )

@@ -13,7 +13,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.base.trig import cos_sin_64
-from arraysmith.design.recipe import Conditions
+from arraysmith.design.document import Design
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of, middle_of
 from arraysmith.model.method import Findings, Graph, Method, Table, image, series
@@ -103,9 +103,10 @@ def _reach(offsets: np.ndarray, ratios: np.ndarray) -> float | None:
     return float(np.interp(HALF_POWER, ratios[[at, at - 1]], offsets[[at, at - 1]]))
 
 
-def study_focus(array: Array, conditions: Conditions, parameters: FocusStudy, job: Job) -> Findings:
+def study_focus(design: Design, parameters: FocusStudy, job: Job) -> Findings:
     from scipy.ndimage import maximum_filter
 
+    array = design.array
     aperture = max(geometry_of(array.positions).aperture, 1.0)
     distance = parameters.distance or aperture
     focused, width = _Focused(array, distance), parameters.width or distance

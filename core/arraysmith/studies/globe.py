@@ -5,12 +5,10 @@ import numpy as np
 from arraysmith.base.directions import GOLDEN_ANGLE, direction_of, small_circle, unit_vectors
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
-from arraysmith.design.recipe import Conditions
-from arraysmith.model.array import Array
+from arraysmith.design.document import Design
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, Method, image, table_of
-from arraysmith.pattern.retuning import scanned
-from arraysmith.studies.sweeps import measured
+from arraysmith.studies.sweeps import measured_at
 from arraysmith.studies.warnings import WarningLog
 
 
@@ -18,10 +16,11 @@ class GlobeStudy(Parameters):
     beams: int = option(400, "Beams", "Spread evenly; each is analysed in full.", ge=12, le=100_000)
 
 
-def study_globe(array: Array, conditions: Conditions, parameters: GlobeStudy, job: Job) -> Findings:
+def study_globe(design: Design, parameters: GlobeStudy, job: Job) -> Findings:
     """A flat array or a line is scanned over its front half only."""
     from scipy.spatial import cKDTree
 
+    array = design.array
     geometry, index = geometry_of(array.positions), np.arange(parameters.beams)
     is_whole = geometry.kind == "volume"
     vectors = small_circle(
@@ -32,7 +31,7 @@ def study_globe(array: Array, conditions: Conditions, parameters: GlobeStudy, jo
     vectors = vectors[np.random.default_rng(0).permutation(len(vectors))]  # Stopping early still covers the globe.
     rows, log = [], WarningLog("beams")
     for aim in map(direction_of, vectors):
-        row, warnings = measured(scanned(array, aim), aim, conditions)
+        row, warnings = measured_at(design, aim)
         rows.append([*aim, row["peak_sidelobe_db"], row.get("realized_gain_dbi", row["directivity_dbi"])])
         log.add("θ {:.0f}°, φ {:.0f}°".format(*aim), warnings)
         job.report(len(rows) / len(vectors), f"Beam {len(rows)} of {len(vectors)}")
@@ -67,6 +66,7 @@ METHOD = Method(
     summary="The peak sidelobe and the gain of the beam in every direction, as two globes.",
     parameters=GlobeStudy,
     run=study_globe,
+    moves_beam=True,
     labels={
         "beams": "Beams",
         "worst_sidelobe_db": "Worst of these beams",

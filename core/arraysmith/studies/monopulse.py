@@ -10,13 +10,13 @@ from arraysmith.base.directions import decibels, frames, normalised, unit_vector
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
-from arraysmith.design.recipe import Conditions
+from arraysmith.design.document import Design
 from arraysmith.design.steps import run_excitation
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds.settings import setting_columns
-from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, Method, Result, series, table_of
+from arraysmith.model.terminated import in_use
 from arraysmith.pattern.field import Radiator
 
 _POINTS = 201
@@ -31,18 +31,22 @@ class MonopulseStudy(Parameters):
     )
 
 
-def _difference(array: Array, plane: str, axis: np.ndarray, parameters: MonopulseStudy, job: Job) -> Result:
-    assert array.aim is not None
+def _difference(design: Design, plane: str, axis: np.ndarray, parameters: MonopulseStudy, job: Job) -> Result:
+    """It is made for the whole layout and set on the feed, just as the sum beam was."""
+    whole = design.programmed
+    assert whole.aim is not None
     if parameters.difference == "bayliss":
         step = EXCITATIONS["taper"].step({"kind": "bayliss", "plane": plane, "sidelobe": parameters.sidelobe})
-        made = run_excitation(step, array.fed_by(None).pointed(np.ones(len(array)), array.aim), job)
-        return replace(made, array=made.array.fed_by(array.feed))
-    sides = np.sign(((array.positions - array.positions.mean(axis=0)) @ axis).round(9))
-    return Result(array.pointed(array.unsteered() * sides, array.aim, kind="difference", others=()))
+        made = run_excitation(step, whole.pointed(np.ones(len(whole)), whole.aim), job)
+    else:
+        sides = np.sign(((whole.positions - whole.positions.mean(axis=0)) @ axis).round(9))
+        made = Result(whole.pointed(whole.unsteered() * sides, whole.aim, kind="difference", others=()))
+    return replace(made, array=in_use(design.under_conditions(made.array), design.enabled))
 
 
-def study_monopulse(array: Array, conditions: Conditions, parameters: MonopulseStudy, job: Job) -> Findings:
+def study_monopulse(design: Design, parameters: MonopulseStudy, job: Job) -> Findings:
     """Each beam takes the same power, so their ratio is that of a lossless comparator."""
+    array, conditions = design.array, design.recipe.conditions
     geometry, total = geometry_of(array.positions), analyze(array, conditions.region, conditions.polarization)
     if array.beam.kind != "sum" or geometry.kind == "point" or array.aim is None:
         raise InputError("monopulse starts from a sum beam of two or more elements")
@@ -56,7 +60,7 @@ def study_monopulse(array: Array, conditions: Conditions, parameters: MonopulseS
         if np.linalg.norm(across := axis - aim * (axis @ aim)) < 1e-6:
             warnings.append(f"The beam points along {plane}, so there is no difference beam that way.")
             continue
-        made = _difference(array, plane, axis, parameters, job)
+        made = _difference(design, plane, axis, parameters, job)
         beams[plane], metrics = made.array, analyze(made.array, conditions.region, conditions.polarization)
         vectors = np.cos(turns) * aim + np.sin(turns) * normalised(across)
         plus, minus = (
@@ -83,8 +87,8 @@ def study_monopulse(array: Array, conditions: Conditions, parameters: MonopulseS
             Graph(title=f"Along {plane}", x_label="Angle from the aim (°)", y_label="Level (dB)", series=levels)
         )
         errors.append(series(f"Along {plane}", angles, error))
-        warnings += [text for text in made.warnings + metrics.warnings if text not in warnings]
-    weights: dict[str, Any] = {"element": np.arange(len(array)) + 1}
+        warnings += made.warnings + metrics.warnings
+    weights: dict[str, Any] = {"element": np.flatnonzero(design.enabled) + 1}
     for name, beam in beams.items():
         weights |= {f"{name}_amplitude": np.abs(beam.weights), f"{name}_phase_deg": np.degrees(np.angle(beam.weights))}
         weights |= {f"{name}_{key}": values for key, values in setting_columns(beam).items()}

@@ -8,35 +8,38 @@ import numpy as np
 from arraysmith.analysis.matching import matching_of, realized_gain_dbi
 from arraysmith.base.directions import direction_of
 from arraysmith.base.job import Job
-from arraysmith.model.array import Array
+from arraysmith.design.document import Design
 from arraysmith.model.method import Findings, Graph, Table, image
-from arraysmith.model.polarization import Polarization
 from arraysmith.pattern.field import Radiator
+from arraysmith.studies.warnings import WarningLog
 
 _SIDE = 41
 _BLIND_DB = 6.0
 
 
-def scan_map(array: Array, sector_deg: float, polarization: Polarization, job: Job) -> Findings:
+def scan_map(design: Design, sector_deg: float, job: Job) -> Findings:
     """Over the direction cosines about +z."""
+    array, polarization, log = design.array, design.recipe.conditions.polarization, WarningLog("beams of the map")
     axis = np.linspace(-1, 1, _SIDE) * math.sin(math.radians(min(sector_deg, 90)))
     u, v = np.meshgrid(axis, axis)
     inside = np.hypot(u, v) <= axis[-1] + 1e-12
     vectors = np.c_[u[inside], v[inside], np.sqrt(np.maximum(1 - u[inside] ** 2 - v[inside] ** 2, 0))]
-    aims, form = [direction_of(vector) for vector in vectors], array.unsteered()
+    aims = [direction_of(vector) for vector in vectors]
     rows = Radiator(array).rows(vectors, polarization) if array.is_coupled else None
     gains, reflections = np.full((2, len(aims)), np.nan)
     for index, aim in enumerate(aims):
         if job.stopped:
             return Findings(warnings=["The study was stopped before its map."])
         job.report(index / len(aims), "Mapping the scan sector")
-        beam = array.pointed(form, aim)
+        solving: list[str] = []
+        beam = design.at(aim, notes=solving)
+        log.add("θ {:.0f}°, φ {:.0f}°".format(*aim), solving)
         if rows is not None:
             gains[index] = realized_gain_dbi(float(np.linalg.norm(rows[index] @ beam.weights)), beam.weights)
         if matching := matching_of(beam):
             reflections[index] = matching.largest_reflection
     figures: dict[str, Any] = {}
-    graphs, warnings = [], []
+    graphs, warnings = [], log.texts()
     for key, title, label, values, worst in (
         ("lowest_realized_gain_dbi", "Realised gain", "dBi", gains, np.argmin),
         ("highest_active_reflection", "Worst active reflection", "Magnitude", reflections, np.argmax),

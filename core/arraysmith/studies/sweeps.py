@@ -11,14 +11,16 @@ from arraysmith.base.directions import Direction, angle_between, decibels, unit_
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.base.quantities import band_ratios, prefixed
+from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Graph, Method, Table, joined, series
 from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import retuned, scan_direction, scanned
+from arraysmith.pattern.retuning import scan_direction
 from arraysmith.studies.scan_map import scan_map
 from arraysmith.studies.warnings import WarningLog
 
+Measurement = tuple[dict[str, Any], list[str]]  # The figures of one beam by their keys, and its warnings.
 _COLUMNS = [
     "directivity_dbi",
     "peak_sidelobe_db",
@@ -84,20 +86,20 @@ class FrequencyStudy(Parameters):
     )
 
 
-def study_scan(array: Array, conditions: Conditions, parameters: ScanStudy, job: Job) -> Findings:
-    def point(theta: float) -> tuple[Array, Direction]:
-        aim = scan_direction(theta, parameters.phi)
-        return scanned(array, aim), aim
+def study_scan(design: Design, parameters: ScanStudy, job: Job) -> Findings:
+    def point(theta: float) -> Measurement:
+        return measured_at(design, scan_direction(theta, parameters.phi))
 
     angles = np.linspace(parameters.start, parameters.stop, parameters.points)
     axis = _Axis({"scan_theta_deg": angles}, "Scan angle θ (°)", angles, "°")
-    if not (array.is_coupled or array.ports):
-        return _sweep(axis, angles, point, conditions, job)
-    sweep = _sweep(axis, angles, point, conditions, job.part(0, 2))
-    return joined(sweep, scan_map(array, float(np.abs(angles).max()) or 60.0, conditions.polarization, job.part(1, 2)))
+    if not (design.array.is_coupled or design.array.ports):
+        return _sweep(axis, angles, point, job)
+    sweep = _sweep(axis, angles, point, job.part(0, 2))
+    return joined(sweep, scan_map(design, float(np.abs(angles).max()) or 60.0, job.part(1, 2)))
 
 
-def study_frequency(array: Array, conditions: Conditions, parameters: FrequencyStudy, job: Job) -> Findings:
+def study_frequency(design: Design, parameters: FrequencyStudy, job: Job) -> Findings:
+    array, conditions = design.array, design.recipe.conditions
     aim, working = array.aim, array.wave.frequency
     assert aim is not None
     ends, usual = (parameters.start, parameters.stop), FrequencyStudy()
@@ -108,11 +110,18 @@ def study_frequency(array: Array, conditions: Conditions, parameters: FrequencyS
         scale, unit = prefixed(working, "Hz")
         hertz = np.array([float(f"{value:.13g}") for value in ratios * working])
         axis = _Axis(axis.columns | {"frequency_hz": hertz}, f"Frequency ({unit})", hertz / scale, f" {unit}")
-    delay = parameters.steering == "delay"
-    return _sweep(axis, ratios, lambda ratio: (retuned(array, ratio, delay=delay), aim), conditions, job)
+    anew = parameters.steering == "delay"
+    return _sweep(axis, ratios, lambda ratio: measured(design.at(ratio=ratio, anew=anew), aim, conditions), job)
 
 
-def measured(array: Array, wanted: Direction, conditions: Conditions) -> tuple[dict[str, Any], list[str]]:
+def measured_at(design: Design, aim: Direction) -> Measurement:
+    """The figures of the design with its beam moved to this aim, and the warnings of moving and analysing it."""
+    solving: list[str] = []
+    row, warnings = measured(design.at(aim, notes=solving), aim, design.recipe.conditions)
+    return row, solving + warnings
+
+
+def measured(array: Array, wanted: Direction, conditions: Conditions) -> Measurement:
     """One point of a sweep: `analyze`'s figures, with directivity and pointing error for the wanted direction."""
     metrics = analyze(array, conditions.region, conditions.polarization)
     row = {name: getattr(metrics, name) for name in _COLUMNS}
@@ -131,13 +140,11 @@ def measured(array: Array, wanted: Direction, conditions: Conditions) -> tuple[d
     return row, metrics.warnings
 
 
-def _sweep(
-    axis: _Axis, values: np.ndarray, point: Callable[[float], tuple[Array, Direction]], conditions: Conditions, job: Job
-) -> Findings:
+def _sweep(axis: _Axis, values: np.ndarray, point: Callable[[float], Measurement], job: Job) -> Findings:
     points: list[dict[str, Any]] = []
     log = WarningLog("points")
     for index, value in enumerate(values.tolist()):
-        row, warnings = measured(*point(value), conditions)
+        row, warnings = point(value)
         first, *later = ({key: float(column[index])} for key, column in axis.columns.items())
         points.append(first | row | (later[0] if later else {}))
         log.add(f"{axis.shown[index]:g}{axis.unit}", warnings)
@@ -173,6 +180,7 @@ SCAN = Method(
     summary="Directivity, sidelobes and beamwidth as the beam scans in one plane.",
     parameters=ScanStudy,
     run=study_scan,
+    moves_beam=True,
     labels=_LABELS,
 )
 FREQUENCY = Method(

@@ -1,6 +1,7 @@
 """What building errors do to a design: quantised phases, random errors and failed elements."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,16 @@ from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
-from arraysmith.base.parameters import Parameters, option, seed_option
+from arraysmith.base.parameters import Parameters, not_used, option, seed_option
+from arraysmith.design.assembly import assemble
+from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
+from arraysmith.model.feed import Feed
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.method import Findings, Method, Preset, Table
 from arraysmith.model.orientation import with_fixed_normals
+from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
 from arraysmith.studies.histogram import histogram
 from arraysmith.studies.warnings import WarningLog
 
@@ -30,7 +35,7 @@ _MEASURED = {"peak_sidelobe": ("db", "Peak sidelobe (dB)"), "directivity": ("dbi
 
 class ToleranceStudy(Parameters):
     phase_bits: int | None = option(
-        None, "Phase-shifter bits", "Phases are rounded to this many bits.", none="exact", ge=1, le=24
+        None, "Phase-shifter bits", "The feed's phase shifters have this many bits.", none="exact", ge=1, le=24
     )
     amplitude_error: float = option(0.0, "Amplitude error", "RMS, normal in dB.", unit="dB", ge=0, le=20)
     phase_error: float = option(0.0, "Phase error", "RMS, normal.", unit="°", ge=0, le=360)
@@ -40,25 +45,39 @@ class ToleranceStudy(Parameters):
     seed: int = seed_option()
 
 
-def with_errors(array: Array, errors: ToleranceStudy, random: np.random.Generator) -> Array:
-    count, phases = len(array), np.angle(array.weights)
-    if errors.phase_bits:
-        step = 2 * np.pi / 2**errors.phase_bits
-        phases = step * np.rint(phases / step)
-    phases = phases + math.radians(errors.phase_error) * random.standard_normal(count)
-    amplitudes = np.abs(array.weights) * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
-    while not (working := amplitudes * (random.random(count) >= errors.failed / 100)).any():
+def _with_phase_bits(design: Design, bits: int | None) -> tuple[Design, list[str]]:
+    """The design with phase shifters of so many bits in its feed, unless they are coarser already."""
+    feed = design.array.feed or Feed()
+    if bits is None:
+        return design, []
+    if not feed.has_shifters:
+        return design, [not_used("phase_bits", "needs phase shifters, and this feed has none")]
+    if feed.phase_bits and feed.phase_bits < bits:
+        return design, [not_used("phase_bits", f"is finer than the feed's own {feed.phase_bits} bits")]
+    commanded = replace(design.commanded, array=design.commanded.array.fed_by(replace(feed, phase_bits=bits)))
+    return assemble(design.name, design.recipe, design.layout, commanded=commanded), []
+
+
+def with_errors(array: Array, errors: ToleranceStudy, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """The weights and the positions of one build. The errors fall on the weights that the feed delivers."""
+    count = len(array)
+    weights = array.weights * np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
+    weights = weights * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
+    while not (working := weights * (random.random(count) >= errors.failed / 100)).any():
         pass  # An array with no element left has no pattern to count.
-    positions = array.positions + errors.position_error * random.standard_normal((count, 3))
-    return array.replace(positions=positions, weights=working * np.exp(1j * phases))
+    return working, array.positions + errors.position_error * random.standard_normal((count, 3))
 
 
-def study_tolerance(array: Array, conditions: Conditions, parameters: ToleranceStudy, job: Job) -> Findings:
-    nominal = analyze(array, conditions.region, conditions.polarization)
-    array = with_fixed_normals(array)
+def study_tolerance(design: Design, parameters: ToleranceStudy, job: Job) -> Findings:
+    conditions = design.recipe.conditions
+    nominal = analyze(design.array, conditions.region, conditions.polarization)
+    design, warnings = _with_phase_bits(design, parameters.phase_bits)
+    array = with_fixed_normals(design.array)
     if array.ports and array.ports.patterns and parameters.position_error:
         raise InputError("cannot be studied: the solver's patterns hold only where it had them", "position_error")
     array = array if array.is_coupled else array.replace(ports=None)  # An S matrix alone changes no pattern.
+    if parameters.position_error and array.element.ground_height and not shares_a_plane(array):
+        warnings.append("These elements do not stand over one ground plane, so each one's own moves with it.")
     shape = geometry_of(array.positions)
     random = np.random.default_rng(parameters.seed)
     is_random = any((parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed))
@@ -66,9 +85,12 @@ def study_tolerance(array: Array, conditions: Conditions, parameters: ToleranceS
     rows: list[list[Any]] = []
     log = WarningLog("trials")
     while len(rows) < trials and not (job.stopped and rows):
-        *measures, met = measure_like(with_errors(array, parameters, random), shape, conditions)
+        weights, positions = with_errors(array, parameters, random)
+        built = array.replace(weights=weights)
+        build = displaced(built, positions) if parameters.position_error else Displaced(built)
+        *measures, met = measure_like(build, shape, conditions)
         rows.append([len(rows) + 1, *measures])
-        log.add(f"trial {len(rows)}", [text for text in met if text not in nominal.warnings])
+        log.add(f"trial {len(rows)}", met)
         job.report(len(rows) / trials, f"Trial {len(rows)} of {trials}")
     figures: dict[str, Any] = {"trials": len(rows)}
     graphs = []
@@ -78,26 +100,30 @@ def study_tolerance(array: Array, conditions: Conditions, parameters: ToleranceS
         for percent in _PERCENTILES:
             figures[f"{name}_p{percent}_{unit}"] = float(np.percentile(values, percent)) if values else None
         graphs.append(histogram(f"{quantity.partition(' (')[0]} as built", quantity, {"": values}))
-    warnings = [] if is_random else ["No random error is set, so there is only one trial."]
+    if not is_random:
+        warnings.append("No random error is set, so there is only one trial.")
     warnings += [*nominal.warnings, *log.texts()]
     table = Table(title="Trials", columns=["trial", "peak_sidelobe_db", "directivity_dbi"], rows=rows)
     return Findings(figures=figures, warnings=warnings, tables=[table], graphs=graphs)
 
 
-def measure_like(built: Array, nominal: Geometry, conditions: Conditions) -> tuple[float | None, float, list[str]]:
+def measure_like(build: Displaced, nominal: Geometry, conditions: Conditions) -> tuple[float | None, float, list[str]]:
     """Peak sidelobe, directivity and warnings, with the lobes counted as for the nominal shape.
 
     Position errors can thicken a line or a plane, which must not turn its cone or mirror beam into a sidelobe.
     """
-    sky = Sky(built, nominal, conditions.polarization)
+    sky, region = Sky(build.array, nominal, conditions.polarization), conditions.region
+    power = radiated_power(sky.array)
+    if build.has_images:  # Nothing is radiated behind the ground plane.
+        power, region = power / 2, "auto" if region == "sphere" else region
     beam = find_beam(sky)
-    chosen = choose_region(sky, beam.pointing, conditions.region)
+    chosen = choose_region(sky, beam.pointing, region)
     shaped = shape_fit(sky, beam, chosen.cap)
     beam, lobes = (shaped.top, shaped.outside) if shaped else (beam, find_sidelobes(sky, beam, chosen.cap))
     sidelobe = float(decibels(lobes.levels[0] / beam.level)) if len(lobes.levels) else None
     return (
         sidelobe,
-        10 * math.log10(beam.level_at_aim**2 / radiated_power(sky.array)),
+        10 * math.log10(beam.level_at_aim**2 / power),
         list(filter(None, (beam.warning, chosen.warning))),
     )
 

@@ -1,13 +1,13 @@
 """Keeps every warning that a study meets, once for each kind."""
 
-import re
 from collections.abc import Sequence
 
-from arraysmith.analysis.metrics import is_grating_warning
+from arraysmith.analysis.metrics import GRATING_LOBES
+from arraysmith.base.notices import Notice, code_of
 
 
 class WarningLog:
-    """Warnings that differ only in their numbers are one kind, and the first stands for it."""
+    """Warnings with the same code are one kind, and the first stands for it."""
 
     def __init__(self, noun: str) -> None:
         self._noun, self._count = noun, 0
@@ -16,15 +16,14 @@ class WarningLog:
     def add(self, where: str, warnings: Sequence[str]) -> None:
         self._count += 1
         for text in warnings:
-            kind = re.sub(r"[-−]?\d[\d.,e+]*", "#", text)
-            self._kinds.setdefault("grating" if is_grating_warning(text) else kind, (text, []))[1].append(where)
+            self._kinds.setdefault(code_of(text), (text, []))[1].append(where)
 
     def texts(self) -> list[str]:
         found: list[str] = []
         for kind, (text, places) in self._kinds.items():
             share = f"{len(places)} of {self._count} {self._noun}, first at {places[0]}"
-            if kind == "grating" and self._count > 1:
-                found.insert(0, f"Grating lobes appear at {share}.")
+            if kind == GRATING_LOBES and self._count > 1:
+                found.insert(0, Notice(kind, f"Grating lobes appear at {share}."))
             else:
-                found.append(text if self._count == 1 else f"At {share}: {text}")
+                found.append(text if self._count == 1 else Notice(kind, f"At {share}: {text}"))
         return found

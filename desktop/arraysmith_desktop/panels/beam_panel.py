@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QSlider, QWidget
 
 from arraysmith.base.directions import Direction
+from arraysmith.model.beam import Resteer
 from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, row
 
 _TICKS_PER_DEGREE = 2
@@ -11,6 +12,7 @@ _TICKS_PER_DEGREE = 2
 
 class BeamPanel(QWidget):
     steered = Signal(object)  # A direction, or None for the layout's own phases.
+    way_chosen = Signal(str)  # What moving the beam means.
     held = Signal(bool)  # A slider was pressed or let go.
 
     def __init__(self) -> None:
@@ -20,6 +22,12 @@ class BeamPanel(QWidget):
             "θ is measured from +z; elevation is 90° − θ, and azimuth is φ",
         )
         self.angles.setMinimumContentsLength(8)
+        self.way = Choice(
+            {"solve": "solves again", "shift": "shifts the pattern", "amplitudes": "keeps amplitudes"},
+            "For these sliders, the studies and the requirements. Solving again keeps nulls where they are, and also "
+            "repairs disabled elements. Shifting moves nulls along with the beam. Keeping the amplitudes drops them.",
+        )
+        self.way.activated.connect(lambda: self.way_chosen.emit(self.way.currentData()))
         self.own_phases = QCheckBox("Keep the layout's own phases")
         self.own_phases.setToolTip("Steering replaces the phases that were imported or typed")
         self.error = Text(tone="error", wraps=True)
@@ -43,7 +51,14 @@ class BeamPanel(QWidget):
             for place, widget in enumerate((label, slider, box)):
                 grid.addWidget(widget, index, place)
         self.setLayout(
-            column(row(Text("Beam direction"), STRETCH, self.angles), grid, self.own_phases, self.error, margin=8)
+            column(
+                row(Text("Beam direction"), STRETCH, self.angles),
+                grid,
+                row(Text("Moving it"), self.way),
+                self.own_phases,
+                self.error,
+                margin=8,
+            )
         )
         self.direction: Direction = (0.0, 0.0)
         self.angles.activated.connect(lambda: self.show_direction(self.direction))
@@ -68,6 +83,9 @@ class BeamPanel(QWidget):
             slider.setRange(round(box.minimum() * _TICKS_PER_DEGREE), round(box.maximum() * _TICKS_PER_DEGREE))
             slider.setValue(round(box.value() * _TICKS_PER_DEGREE))
         self._loading = False
+
+    def show_way(self, way: Resteer | None) -> None:
+        self.way.setCurrentIndex(max(self.way.findData(way), 0))
 
     def show_direction(self, direction: Direction) -> None:
         self.direction, self._loading = direction, True

@@ -85,6 +85,7 @@ class Steps(QWidget):
                 lambda panel=panel: self.view_suggested.emit(panel.method.view) if panel.method else None
             )
         self.beam.steered.connect(self._steer)
+        self.beam.way_chosen.connect(lambda way: session.change("resteer", self._way_failed, resteer=way))
         self.beam.held.connect(session.gestures.hold)
         session.opened.connect(self.conditions.assume_hardware)
         session.replaced.connect(self.load)
@@ -101,8 +102,9 @@ class Steps(QWidget):
         self.conditions.load(recipe.conditions)
         self.steering.load({name: getattr(recipe.command, name) for name in BeamSettings.model_fields})
         self.beam.error.say("")
-        self.beam.own_phases.setChecked(recipe.command.steer is None)
-        self.beam.show_direction(recipe.command.steer or self.beam.direction)
+        self.beam.show_way(recipe.command.resteer)
+        self.beam.own_phases.setChecked(recipe.command.aim is None)
+        self.beam.show_direction(recipe.command.aim or self.beam.direction)
 
     def _follow_design(self) -> None:
         """What the design decides, whichever way it was changed."""
@@ -124,7 +126,7 @@ class Steps(QWidget):
             self.feeds.load(None)
         self._had_feed = recipe.hardware.feed is not None
         self.beam.own_phases.setVisible(recipe.hardware.layout is None or recipe.command.weights is not None)
-        if recipe.command.steer is None and model and self.beam.own_phases.isChecked():
+        if recipe.command.aim is None and model and self.beam.own_phases.isChecked():
             self.beam.show_direction((model.analysed.metrics.beam_theta_deg, model.analysed.metrics.beam_phi_deg))
 
     def _follow_wave(self) -> None:
@@ -170,8 +172,8 @@ class Steps(QWidget):
         recipe = self.session.design.recipe
         self._layout_step = recipe.hardware.layout
         self.layouts.show_error(error)
-        self.beam.own_phases.setChecked(recipe.command.steer is None)
-        self.beam.show_direction(recipe.command.steer or self.beam.direction)
+        self.beam.own_phases.setChecked(recipe.command.aim is None)
+        self.beam.show_direction(recipe.command.aim or self.beam.direction)
 
     def _set_excitation(self, step: Step | None, preset: Preset | None, _: bool) -> None:
         if preset and preset.layout:
@@ -195,6 +197,10 @@ class Steps(QWidget):
 
     def _steering_failed(self, error: InputError) -> None:
         self.beam.error.say(sentence(error.message))
+
+    def _way_failed(self, error: InputError) -> None:
+        self.beam.show_way(self.session.design.recipe.command.resteer)
+        self._steering_failed(error)
 
     def _pick_alternative(self) -> None:
         label = self.layouts.alternatives.currentData()

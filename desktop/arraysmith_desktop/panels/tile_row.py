@@ -5,12 +5,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from arraysmith.base.job import Job
-from arraysmith.design.assembly import at_wavelength
 from arraysmith.design.changes import with_notes, with_tile
 from arraysmith.design.document import Design
 from arraysmith.design.settings import WaveSettings
 from arraysmith.formats.options import ReadOptions
 from arraysmith.formats.reading import read
+from arraysmith.pattern.retuning import at_wavelength
 from arraysmith_desktop import prompts
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.widgets import Text, button, column, row, sentence

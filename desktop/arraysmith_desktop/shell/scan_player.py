@@ -33,7 +33,7 @@ class ScanPlayer(QObject):
             self._halt()
             return
         design = self.session.design
-        self._home: Direction = design.recipe.command.steer or design.array.aim or ZENITH
+        self._home: Direction = design.recipe.command.aim or design.array.aim or ZENITH
         self._reach, self._began = design.requirements.scan_sector or ScanAnimation().scan, time.perf_counter()
         self.session.gestures.hold(True)
         self._timer.start()

@@ -13,7 +13,6 @@ from arraysmith.base.directions import Direction
 from arraysmith.base.job import Job
 from arraysmith.base.quantities import Wave
 from arraysmith.design import changes
-from arraysmith.design.assembly import at_wavelength
 from arraysmith.design.changes import reassembled, search_subarrays, with_feed, with_new_layout
 from arraysmith.design.document import Analysed, Design, Document
 from arraysmith.design.editing import Edit, all_elements
@@ -22,7 +21,9 @@ from arraysmith.design.tiles import untiled
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
+from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Result, Step
+from arraysmith.pattern.retuning import at_wavelength
 from arraysmith.plots.surface import COARSE_DEG, Model, model_of
 from arraysmith_desktop.state.edit_queue import EditQueue, Failed, Request
 from arraysmith_desktop.state.gesture import Gestures
@@ -31,6 +32,15 @@ from arraysmith_desktop.state.selection import Selection
 from arraysmith_desktop.state.worker import Task, Worker
 
 _SHOW = Request("show", lambda document, job: document)
+
+
+def _with_way_chosen(document: Document, way: Resteer | None = None) -> Document:
+    """In the window a design always has a way of re-steering. One that has none gets it, and keeps its weights."""
+    design = document.design
+    if design.recipe.command.resteer:
+        return document
+    way = "shift" if design.recipe.command.moved else way or "solve"
+    return replace(document, design=replace(design, recipe=design.recipe.changed(resteer=way)))
 
 
 class Session(QObject):
@@ -43,7 +53,7 @@ class Session(QObject):
 
     def __init__(self, worker: Worker, document: Document) -> None:
         super().__init__(worker)
-        self.worker, self.history = worker, History(document)
+        self.worker, self.history = worker, History(_with_way_chosen(document))
         self.model: Model | None = None  # Of the document's design, or of a search's best so far.
         self.selection, self.gestures = Selection(self), Gestures()
         self._edits = EditQueue(worker, self._task_for)
@@ -151,7 +161,7 @@ class Session(QObject):
                 result,
                 job,
                 same_size,
-                steer=self.design.recipe.command.steer if same_size else aim,
+                steer=self.design.recipe.command.aim if same_size else aim,
                 excitation=None,
                 feed=None,
                 tiling=None,
@@ -212,7 +222,7 @@ class Session(QObject):
     # The document as a whole
 
     def open(self, document: Document, path: Path | None, saved: bool = True) -> None:
-        same = document is self.document
+        same, document = document is self.document, _with_way_chosen(document)
         self.history.start(document, path, saved)
         self.selection.select([])
         self.opened.emit()
@@ -260,7 +270,7 @@ class Session(QObject):
         before, model = self.document, self.model
 
         def work(job: Job) -> tuple[Document, Model]:
-            document = request.work(before, job)
+            document = _with_way_chosen(request.work(before, job), before.design.recipe.command.resteer)
             design, old = document.design, model and model.analysed.design
             if model and old and design.array is old.array and design.recipe.conditions == old.recipe.conditions:
                 self._metrics[design] = model.analysed.metrics

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from arraysmith import Array, Job, study
+from arraysmith import Array, Job, layout, study
 from published import SPHERE
-from reference import db, grid, line_sidelobe_db
+from reference import db, field, grid, line_sidelobe_db, mean_power, towards
 
 
 @pytest.mark.parametrize("count", SPHERE)
@@ -64,3 +64,25 @@ def test_phase_shifters_squint_and_delays_do_not():
         expected = np.degrees(np.arcsin(np.sin(np.radians(40)) / point["frequency_ratio"]))
         assert (point["beam_theta_deg"], point["squint_deg"]) == pytest.approx((expected, abs(expected - 40)), abs=1e-4)
     assert study("frequency", plane, points=3, steering="delay").figures["largest_squint_deg"] < 1e-6
+
+
+def test_position_errors_leave_the_wires_ground_plane_where_it_is():
+    panel = layout("rectangular", size="6x6", spacing=0.6, element="wire-dipole", ground_height=0.25).array
+    figures = study("tolerance", panel, position_error=0.04, trials=15).figures
+    assert figures["directivity_p50_dbi"] == pytest.approx(22.04, abs=0.06)
+
+
+def test_position_errors_leave_the_ground_plane_of_uncoupled_dipoles_too():
+    panel = layout("rectangular", size="3x3", element="short-dipole", ground_height=0.25).array
+    random = np.random.default_rng(1)
+    random.standard_normal(18), random.random(9)  # The errors of phase and amplitude, and the failures.
+    positions = panel.positions + 0.05 * random.standard_normal((9, 3))
+    images = positions * (1, 1, -1) - (0, 0, 0.5)
+
+    def pattern(u):
+        sources = field(positions, np.ones(9), u) - field(images, np.ones(9), u)
+        return sources * np.sqrt(1 - u[..., 1] ** 2) * (u[..., 2] >= 0)
+
+    truth = db(pattern(towards(0, 0))) - 10 * np.log10(mean_power(pattern, 90))
+    figures = study("tolerance", panel, position_error=0.05, trials=1).figures
+    assert figures["directivity_p50_dbi"] == pytest.approx(truth, abs=0.01)

@@ -14,7 +14,7 @@ from arraysmith.methods.feeds.settings import feed_of
 from arraysmith.model.array import Array
 from arraysmith.model.beam import SUM_BEAM, BeamKind, BeamSpec
 from arraysmith.model.element import ISOTROPIC, Axis, Element, ElementKind
-from arraysmith.model.feed import Feed
+from arraysmith.model.feed import ATTENUATOR, Feed
 from arraysmith.model.method import Record
 from arraysmith.model.polarization import BeamPolarization
 from arraysmith.model.ports import Ports
@@ -83,7 +83,9 @@ def load_beam(stored: BeamRecord | None, count: int) -> BeamSpec:
         return SUM_BEAM
     others = tuple(checked_direction(*other) for other in stored.others)
     form = None if stored.form is None else complex_of(*stored.form).reshape(count)
-    codes = {name: np.array(values).reshape(count) for name, values in (stored.codes or {}).items()}
+    codes = None
+    if stored.codes is not None:
+        codes = {name: np.array(values).reshape(count) for name, values in stored.codes.items()}
     if stored.kind == "shaped" and not (stored.shape and any(each.lower_db for each in stored.shape.segments)):
         raise InputError("a shaped beam has no shape")
     described: dict[str, Any] = dict(stored) | {"others": others, "form": form, "codes": codes}
@@ -107,8 +109,27 @@ def dump_array(array: Array) -> dict[str, Any]:
     }
 
 
+def load_feed(stored: Feed) -> Feed:
+    """With its values checked, as if they had been typed."""
+    return feed_of(RegularParameters.checked(asdict(stored)))
+
+
+def with_whole_settings(array: Array) -> Array:
+    """With every setting of its feed, some of which older files leave out, and the weights that those give."""
+    feed, codes = array.feed, array.beam.codes
+    if feed is None or codes is None:
+        return array
+    if feed.attenuator_step and ATTENUATOR.stepped not in codes:
+        raise InputError("the feed's attenuator codes are missing")
+    codes = feed.completed(codes, array.weights)
+    delivered = feed.deliver(codes)
+    weights = delivered * (np.abs(array.weights).max() / max(np.abs(delivered).max(), 1e-300))
+    is_true = np.abs(weights - array.weights).max() < 1e-7 * np.abs(array.weights).max()
+    return array.replace(weights=array.weights if is_true else weights, beam=replace(array.beam, codes=codes))
+
+
 def load_array(stored: ArrayRecord, element: Element, ports: Ports | None = None) -> Array:
-    return Array(
+    array = Array(
         np.array([stored.x_wl, stored.y_wl, stored.z_wl]).T,
         complex_of(stored.weight_real, stored.weight_imag),
         element=element,
@@ -121,8 +142,9 @@ def load_array(stored: ArrayRecord, element: Element, ports: Ports | None = None
         roll_deg=stored.roll_deg,
         ports=ports,
         subarrays=stored.subarrays,
-        feed=stored.feed and feed_of(RegularParameters.checked(asdict(stored.feed))),
+        feed=stored.feed and load_feed(stored.feed),
     )
+    return with_whole_settings(array)
 
 
 def element_details(element: Element) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from arraysmith.formats.designs.records import DesignRecord, dump_design, load_d
 from arraysmith.model.method import Record
 
 FORMAT = "arraysmith-design"
-VERSION = 2
+VERSION = 3
 _MOST_CONTAINERS = 2_000_000
 
 

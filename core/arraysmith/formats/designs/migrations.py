@@ -1,11 +1,18 @@
 """Brings the designs of older files up to date. Fields that a version adds have defaults, so old files validate."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
+from arraysmith.design.steps import BEFORE_THE_FEED
+from arraysmith.design.tiles import OF_CENTRES, OVERLAP
 from arraysmith.formats.designs.array_records import BeamRecord
 from arraysmith.formats.designs.records import DesignRecord
 from arraysmith.methods.excitations import EXCITATIONS
+from arraysmith.methods.feeds.settings import FEED_LABELS
+
+# The warnings that version 2 gave of a feed.
+_OF_A_FEED = re.compile("want more than the attenuators'|nothing to steer with|subarrays differ in size|hold elements")
 
 
 def _from_version_1(design: DesignRecord) -> DesignRecord:
@@ -32,5 +39,29 @@ def _from_version_1(design: DesignRecord) -> DesignRecord:
     )
 
 
+def _from_version_2(design: DesignRecord) -> DesignRecord:
+    """Version 2 kept the feed's findings among the excitation's, and its warnings had no codes.
+
+    What it lacks of the command itself is made up as the arrays are loaded: see `older_commands`.
+    """
+    excited, tiling = design.excited, design.recipe.tiling
+    changes: dict[str, Any] = {"warning_codes": {BEFORE_THE_FEED: BEFORE_THE_FEED.code}}
+    if design.recipe.feed:  # Its findings are now worked out for the present beam.
+        figures = {*FEED_LABELS, *(tiling.figures if tiling else ())}
+        warnings, graphs = (tiling.warnings, tiling.graphs) if tiling else ([], [])
+        changes |= {
+            "figures": {key: value for key, value in excited.figures.items() if key not in figures},
+            "warnings": [text for text in excited.warnings if text not in warnings and not _OF_A_FEED.search(text)],
+            "graphs": [graph for graph in excited.graphs if graph not in graphs],
+        }
+    tile_codes = {text: text.code for text in (OVERLAP, OF_CENTRES)}
+    return design.model_copy(
+        update={
+            "layout": design.layout.model_copy(update={"warning_codes": tile_codes}),
+            "excited": excited.model_copy(update=changes),
+        }
+    )
+
+
 # Version n's entry turns its record into that of version n + 1.
-MIGRATIONS: dict[int, Callable[[DesignRecord], DesignRecord]] = {1: _from_version_1}
+MIGRATIONS: dict[int, Callable[[DesignRecord], DesignRecord]] = {1: _from_version_1, 2: _from_version_2}

@@ -7,7 +7,10 @@ import numpy as np
 from arraysmith.analysis.region import checked_region
 from arraysmith.base.directions import checked_direction
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import Notice, code_of
+from arraysmith.base.parameters import NOT_USED
 from arraysmith.design.assembly import assemble
+from arraysmith.design.changes import SOLVED_AGAIN
 from arraysmith.design.document import Design
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.recipe import Command, Conditions, Hardware, Recipe, StoredWeights
@@ -23,23 +26,28 @@ from arraysmith.formats.designs.array_records import (
     load_element_record,
     parts_of,
 )
+from arraysmith.formats.designs.older_commands import whole_command
 from arraysmith.formats.designs.solver_records import PortsRecord, dump_ports, load_ports
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import checked_wavelength
+from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.method import Graph, Method, Record, Result, Step, Table, find_method
 from arraysmith.model.polarization import BeamPolarization, Polarization
 from arraysmith.model.ports import Ports
 
 _FIGURE_DEPTH = 4
+# Warnings about how one command was carried out say nothing of the design, and are not saved.
+_OF_ONE_COMMAND = (NOT_USED, SOLVED_AGAIN.code, "excitation-replaced")
 
 
 class _Result(Record):
     elements: ArrayRecord
     figures: dict[str, Any]
     warnings: list[str]
+    warning_codes: dict[str, str] | None = None  # By their texts.
     tables: list[Table]
     graphs: list[Graph]
     columns: dict[str, list[float]]
@@ -72,6 +80,8 @@ class _Recipe(Record):
     feed: Step | None = None
     tiling: _Result | None = None
     requirements: dict[str, Any] | None = None
+    resteer: Resteer | None = None
+    moved_deg: tuple[float, float] | None = None
 
 
 class DesignRecord(Record):
@@ -108,6 +118,8 @@ def dump_design(design: Design) -> dict[str, Any]:
             "feed": hardware.feed and hardware.feed.model_dump(),
             "tiling": hardware.tiling and _dump_result(hardware.tiling),
             "requirements": design.recipe.requirements.model_dump(),
+            "resteer": command.resteer,
+            "moved_deg": command.moved,
         },
         "layout": _dump_result(design.layout),
         "excited": _dump_result(design.commanded),
@@ -119,9 +131,8 @@ def load_design(stored: DesignRecord) -> Design:
     kept, element = stored.recipe, load_element_record(stored.recipe.element)
     layout = _load_result(stored.layout, element, load_ports(stored.ports))
     disabled = tuple(sorted(set(kept.disabled)))
-    if not all(0 <= n < len(layout.array) for n in disabled) or len(stored.excited.elements.x_wl) + len(
-        disabled
-    ) != len(layout.array):
+    count, commanded_count = len(layout.array), len(stored.excited.elements.x_wl)
+    if not all(0 <= n < count for n in disabled) or commanded_count not in (count, count - len(disabled)):
         raise InputError("the layout, the disabled elements and the excited ones do not add up")
     made_for, wavelength = (
         None if value is None else checked_wavelength(value) for value in (kept.made_for_m, kept.wavelength_m)
@@ -133,10 +144,12 @@ def load_design(stored: DesignRecord) -> Design:
             complex_of(*kept.weights.values).reshape(len(layout.array)), kept.weights.has_phases, kept.weights.name
         )
     )
-    built, in_use = layout.array, np.delete(np.arange(len(layout.array)), disabled)
+    built, ports = layout.array, layout.array.ports
+    if ports and commanded_count < count:
+        ports = ports.subset(np.delete(np.arange(count), disabled))
     own = stored.excited.elements.wavelength_m
     element_there = element.scaled(built.wavelength / own) if built.wavelength and own else element
-    excited = _load_result(stored.excited, element_there, built.ports and built.ports.subset(in_use))
+    excited = _load_result(stored.excited, element_there, ports)
     steer = kept.steer_deg and checked_direction(*kept.steer_deg)
     recipe = Recipe(
         Hardware(_step(kept.layout, LAYOUTS), element, disabled, OrientationSettings.checked(kept.orientation or {})),
@@ -147,6 +160,8 @@ def load_design(stored: DesignRecord) -> Design:
             made_for,
             kept.beam_polarization,
             kept.active_within_deg,
+            kept.resteer,
+            kept.moved_deg and checked_direction(*kept.moved_deg),
         ),
         Conditions(
             wavelength,
@@ -161,7 +176,9 @@ def load_design(stored: DesignRecord) -> Design:
         raise InputError("the layout and its tiles do not add up")
     requirements = Requirements.checked(kept.requirements or {})
     recipe = recipe.changed(tile=tile, feed=_step(kept.feed, FEEDS), tiling=tiling, requirements=requirements)
-    return assemble(stored.name.encode(errors="replace").decode(), recipe, layout, commanded=excited)
+    return assemble(
+        stored.name.encode(errors="replace").decode(), recipe, layout, commanded=whole_command(excited, recipe, layout)
+    )
 
 
 def _step(step: Step | None, methods: dict[str, Method]) -> Step | None:
@@ -170,10 +187,12 @@ def _step(step: Step | None, methods: dict[str, Method]) -> Step | None:
 
 
 def _dump_result(result: Result) -> dict[str, Any]:
+    warnings = [text for text in result.warnings if code_of(text) not in _OF_ONE_COMMAND]
     return {
         "elements": dump_array(result.array),
         "figures": result.figures,
-        "warnings": result.warnings,
+        "warnings": warnings,
+        "warning_codes": {text: text.code for text in warnings if isinstance(text, Notice)},
         "tables": [table.model_dump() for table in result.tables],
         "graphs": [graph.model_dump() for graph in result.graphs],
         "columns": {name: values.tolist() for name, values in result.columns.items()},
@@ -182,12 +201,12 @@ def _dump_result(result: Result) -> dict[str, Any]:
 
 
 def _load_result(stored: _Result, element: Element, ports: Ports | None = None) -> Result:
-    array = load_array(stored.elements, element, ports)
+    array, codes = load_array(stored.elements, element, ports), stored.warning_codes or {}
     _check_figure(stored.figures, _FIGURE_DEPTH)
     return Result(
         array,
         figures=stored.figures,
-        warnings=stored.warnings,
+        warnings=[Notice(codes[text], text) if text in codes else text for text in stored.warnings],
         tables=stored.tables,
         graphs=stored.graphs,
         columns={name: np.array(values).reshape(len(array)) for name, values in stored.columns.items()},

@@ -1,91 +1,143 @@
-"""A Python script that rebuilds a design."""
+"""A Python script that rebuilds a design, with public calls only.
+
+It first gives the commanded array: by running the methods again where they are quick and repeat exactly, and
+otherwise by writing the elements out. It then operates that array as the design does.
+"""
 
 from dataclasses import asdict
 from typing import Any
 
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import options_of
-from arraysmith.design.assembly import as_built
+from arraysmith.design.command import before_excitation
 from arraysmith.design.document import Design
-from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.formats.designs.array_records import element_details
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
+from arraysmith.model.beam import SUM_BEAM
 from arraysmith.model.element import Element
 from arraysmith.model.method import Method, Step
-from arraysmith.model.orientation import with_fixed_normals
 
 
 def python_script(design: Design) -> str:
-    hardware, command, conditions = design.recipe.hardware, design.recipe.command, design.recipe.conditions
-    built = as_built(design.recipe, design.layout).fed_by(None)
-    if built.ports:
+    """The script leaves the design's elements and weights in `array`, and prints its metrics."""
+    if design.array.ports:
         raise InputError("a script cannot hold a solver's results: save the design, and use arraysmith.load")
+    command, conditions = design.recipe.command, design.recipe.conditions
+    disabling = _adjusting(disable=[index + 1 for index in design.recipe.hardware.disabled] or None)
     lines = ["import arraysmith", "", f"name = {design.name!r}"]
-    making = hardware.layout and f"array = arraysmith.layout({_arguments(hardware.layout, LAYOUTS)}).array"
-    if (
-        hardware.layout
-        and not (command.weights or hardware.tile)
-        and not LAYOUTS[hardware.layout.method].is_slow(_parameters(hardware.layout))
-    ):
-        lines += [str(making), *_replacing(wavelength=built.wavelength)]
-        if turning := hardware.orientation.model_dump(exclude_defaults=True):
-            lines.append(f"array = arraysmith.adjust(array, element='cosine', **{turning!r})")
+    if command.excitation is None:
+        lines += (_layout_made_again(design) or _written_out(design.commanded.array, design)) + disabling
+    elif _repeats_exactly(command.excitation) and not design.notes_on_held_weights:
+        made_for = design.recipe.changed(made_for=design.commanded.array.wavelength)
+        lines += _layout_made_again(design) or _written_out(before_excitation(made_for, design.layout).array, design)
+        lines += [*disabling, _exciting(command.excitation)]
     else:
-        lines += ["# These elements are written out. To make them again:", f"# {making}"] * bool(making)
-        lines += _literal(built)
-    if not hardware.element.is_isotropic or hardware.orientation != OrientationSettings():
-        lines.append(f"array = array.replace(element={_element(hardware.element)})")
-    if hardware.disabled:
-        if (fixed := with_fixed_normals(built)) is not built and fixed.normals is not None:
-            lines += _replacing(normals=fixed.normals.tolist())
-        lines.append(f"array = array.subset([n for n in range(len(array)) if n not in {set(hardware.disabled)!r}])")
+        lines += ["# The weights are those that this gave:", f"# {_exciting(command.excitation)}"]
+        lines += _written_out(design.commanded.array, design) + disabling
     if (site := design.array.site) and site.is_placed:
-        lines.append(
-            f"array = arraysmith.adjust(array, site={[site.longitude_deg, site.latitude_deg, site.height_m]!r})"
-        )
-    lines += _replacing(wave_speed=conditions.wave_speed)
-    if command.made_for:
-        lines.append(f"array = arraysmith.adjust(array, wavelength={command.made_for!r})")
-    if (command.beam_polarization, command.active_within) != ("auto", None):
-        beam = f"beam_polarization={command.beam_polarization!r}, active_within={command.active_within!r}"
-        lines.append(f"array = arraysmith.adjust(array, {beam})")
-    if steer := command.steer or (command.made_for and not command.weights and built.aim):
-        lines.append(f"array = array.steered{tuple(steer)!r}")
-    if (groups := design.array.subarrays) is not None:
-        lines += _replacing(subarrays=groups.tolist())
-    if feed := design.array.feed:
-        kind = "'regular', array, groups='column'" if groups is not None else "'elements', array"
-        own = {name: value for name, value in asdict(feed).items() if groups is not None or name != "subarray_control"}
-        lines.append(f"array = arraysmith.feed({kind}, **{own!r}).array")
-    if (step := command.excitation) and "time_limit" in step.parameters and not _is_convex(step):
-        quick = Step(method=step.method, parameters=step.parameters | {"iterations": 1})
-        lines += [
-            f"array = arraysmith.excite({_arguments(quick, EXCITATIONS, 'array')}).array",
-            "# The weights that the whole search found:",
-            f"weights = {design.commanded.array.fed_by(None).weights.tolist()!r}",
-            "array = array.replace(weights=weights).fed_by(array.feed)",
-        ]
-    elif command.excitation:
-        lines.append(f"array = arraysmith.excite({_arguments(command.excitation, EXCITATIONS, 'array')}).array")
-    if design.array.wavelength != design.commanded.array.wavelength:
-        lines.append(f"array = arraysmith.adjust(array, wavelength={conditions.wavelength!r})")
-    region = "" if conditions.region == "auto" else f", region={conditions.region!r}"
-    region += "" if conditions.polarization == "total" else f", polarization={conditions.polarization!r}"
-    return "\n".join([*lines, "", f"metrics = arraysmith.analyze(array{region})", "print(metrics)", ""])
+        lines += _adjusting(site=[site.longitude_deg, site.latitude_deg, site.height_m])
+    if command.moved:
+        lines += _adjusting(steer=command.moved, resteer=design.resteer, wavelength=design.programmed.wavelength)
+    elif design.ways_differ:
+        lines += _adjusting(resteer=command.resteer)
+    if design.array.wavelength != design.programmed.wavelength:
+        lines += _adjusting(wavelength=conditions.wavelength)
+    views = {"region": conditions.region, "polarization": conditions.polarization}
+    views = {name: value for name, value in views.items() if value not in ("auto", "total")}
+    return "\n".join([*lines, "", f"metrics = arraysmith.analyze(array{_keywords(views)})", "print(metrics)", ""])
 
 
-def _is_convex(step: Step) -> bool:
-    return step.method == "mask" and not (step.parameters["phase_only"] or step.parameters["amplitude_range"])
+def _layout_made_again(design: Design) -> list[str]:
+    """The calls that give the array before its excitation; none if they would be slow, or would not give it."""
+    hardware, command, built = design.recipe.hardware, design.recipe.command, design.layout.array
+    if hardware.layout is None or command.steer is None or command.weights or hardware.tile:
+        return []
+    method = LAYOUTS[hardware.layout.method]
+    if method.is_slow(method.parameters.checked(hardware.layout.parameters)):
+        return []
+    commanded = design.commanded.array
+    lines = [_laying_out(hardware.layout)]
+    if size := _keywords({"wavelength": built.wavelength, "wave_speed": design.array.wave_speed}):
+        lines.append(f"array = array.replace({size.removeprefix(', ')})")
+    if turning := hardware.orientation.model_dump(exclude_defaults=True):
+        lines += _adjusting(element="cosine", **turning)
+    if turning or not hardware.element.is_isotropic:
+        lines.append(f"array = array.replace(element={_element(hardware.element)})")
+    lines += _adjusting(
+        steer=command.steer,
+        wavelength=commanded.wavelength if commanded.wavelength != built.wavelength else None,
+        beam_polarization=None if command.beam_polarization == "auto" else command.beam_polarization,
+        active_within=command.active_within,
+    )
+    if commanded.subarrays is not None:
+        lines.append(f"array = array.replace(subarrays={commanded.subarrays.tolist()!r})")
+    if commanded.feed:
+        controls = asdict(commanded.feed)
+        if commanded.subarrays is None:
+            del controls["subarray_control"]
+        kind = "'elements', array" if commanded.subarrays is None else "'regular', array, groups='column'"
+        lines.append(f"array = arraysmith.feed({kind}{_keywords(controls)}).array")
+    return lines
 
 
-def _replacing(**values: Any) -> list[str]:
-    return [f"array = array.replace({name}={value!r})" for name, value in values.items() if value is not None]
+def _written_out(array: Array, design: Design) -> list[str]:
+    """The array as plain numbers, with all that a later move of its beam needs."""
+    lines = []
+    if step := design.recipe.hardware.layout:
+        lines += ["# These elements are written out. To make them again:", f"# {_laying_out(step)}"]
+    lines.append("elements = [  # Position in wavelengths, and weight.")
+    for position, weight in zip(array.positions.tolist(), array.weights.tolist(), strict=True):
+        lines.append(f"    ({position!r}, {weight!r}),")
+    known: dict[str, Any] = {"names": array.names, "wavelength": array.wavelength}
+    known |= {"wave_speed": design.array.wave_speed, "aim": array.aim}
+    for name in ("normals", "roll_deg", "subarrays"):
+        known[name] = None if (values := getattr(array, name)) is None else values.tolist()
+    known |= {"beam": _beam(array) or None, "feed": array.feed and asdict(array.feed)}
+    lines += ["]", "array = arraysmith.Array(", "    *zip(*elements),"]
+    lines += [f"    {name}={value!r}," for name, value in known.items() if value is not None]
+    if not array.element.is_isotropic:
+        lines.append(f"    element={_element(array.element)},")
+    return [*lines, ")"]
 
 
-def _parameters(step: Step) -> Any:
-    return LAYOUTS[step.method].parameters.checked(step.parameters)
+def _beam(array: Array) -> dict[str, Any]:
+    """What `BeamSpec.from_plain` reads."""
+    beam = array.beam
+    names = ("kind", "others", "polarization", "active_within")
+    plain = {name: getattr(beam, name) for name in names if getattr(beam, name) != getattr(SUM_BEAM, name)}
+    if beam.shape:
+        plain["shape"] = asdict(beam.shape) | {"segments": [tuple(each) for each in beam.shape.segments]}
+    if beam.form is not None:
+        plain["form"] = beam.form.tolist() if beam.form.imag.any() else beam.form.real.tolist()
+    if beam.codes:
+        plain["codes"] = {name: values.tolist() for name, values in beam.codes.items()}
+    return plain
+
+
+def _repeats_exactly(step: Step) -> bool:
+    """Whether the excitation is no search under a time limit. A mask is none while its amplitudes are free."""
+    if step.method == "mask":
+        return not (step.parameters["phase_only"] or step.parameters["amplitude_range"])
+    return "time_limit" not in step.parameters
+
+
+def _keywords(values: dict[str, Any]) -> str:
+    return "".join(f", {name}={value!r}" for name, value in values.items() if value is not None)
+
+
+def _adjusting(**options: Any) -> list[str]:
+    keywords = _keywords(options)
+    return [f"array = arraysmith.adjust(array{keywords})"] if keywords else []
+
+
+def _laying_out(step: Step) -> str:
+    return f"array = arraysmith.layout({_arguments(step, LAYOUTS)}).array"
+
+
+def _exciting(step: Step) -> str:
+    return f"array = arraysmith.excite({_arguments(step, EXCITATIONS, 'array')}).array"
 
 
 def _arguments(step: Step, methods: dict[str, Method], *positional: str) -> str:
@@ -98,42 +150,13 @@ def _arguments(step: Step, methods: dict[str, Method], *positional: str) -> str:
     return ", ".join([repr(step.method), *positional, *(f"{name}={value!r}" for name, value in used.items())])
 
 
-def _literal(array: Array) -> list[str]:
-    rows = (
-        f"    ({position!r}, {weight!r}),"
-        for position, weight in zip(array.positions.tolist(), array.weights.tolist(), strict=True)
-    )
-    known = {
-        "names": array.names,
-        "wavelength": array.wavelength,
-        "aim": array.aim if array.beam.kind == "sum" else None,
-    }
-    extras = known | {"normals": None if array.normals is None else array.normals.tolist()}
-    extras |= {"roll_deg": None if array.roll_deg is None else array.roll_deg.tolist()}
-    keywords = "".join(f", {name}={value!r}" for name, value in extras.items() if value is not None)
-    return [
-        "elements = [  # Position in wavelengths, and weight.",
-        *rows,
-        "]",
-        f"array = arraysmith.Array(*zip(*elements){keywords})",
-        *["array = arraysmith.adjust(array)  # Reads the aim off the phases."] * (known["aim"] is None),
-    ]
-
-
 def _element(element: Element) -> str:
     details = element_details(element)
     if element.fields is not None:
-        details |= {
-            "name": element.name,
-            "fields": {"values": element.fields.values.tolist(), "frequencies": element.fields.frequencies},
-        }
-    else:
-        details |= (
-            {"exponent": element.exponent}
-            if element.kind == "cosine"
-            else {"axis": element.axis}
-            if element.is_polarised
-            else {}
-        )
-    keywords = "".join(f", {name}={value!r}" for name, value in details.items())
-    return f"arraysmith.Element({element.kind!r}{keywords})"
+        fields = {"values": element.fields.values.tolist(), "frequencies": element.fields.frequencies}
+        details |= {"name": element.name, "fields": fields}
+    elif element.kind == "cosine":
+        details["exponent"] = element.exponent
+    elif element.is_polarised:
+        details["axis"] = element.axis
+    return f"arraysmith.Element({element.kind!r}{_keywords(details)})"

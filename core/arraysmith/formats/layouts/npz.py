@@ -3,7 +3,7 @@
 import io
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from pydantic import TypeAdapter
 
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
-from arraysmith.formats.designs.array_records import BeamRecord, dump_beam, load_beam
+from arraysmith.formats.designs.array_records import BeamRecord, dump_beam, load_beam, load_feed, with_whole_settings
 from arraysmith.formats.files import as_damaged, open_zip
+from arraysmith.formats.options import HALF_A_FEED
 from arraysmith.methods.feeds.settings import setting_columns
 from arraysmith.model.array import Array
 from arraysmith.model.beam import SUM_BEAM
+from arraysmith.model.feed import SETTINGS, Feed
 from arraysmith.model.method import Result
 from arraysmith.model.site import Site
 
@@ -28,6 +30,7 @@ _OPTIONAL = {
     "aim_deg": "aim",
     "wave_speed_m_s": "wave_speed",
 }
+_FORM = "unsteered_weights"
 _COLUMNS = ("reflection_magnitude", "reflection_phase_deg")
 
 
@@ -41,8 +44,13 @@ def write_npz(result: Result) -> bytes:
         **setting_columns(array),
         **result.columns,
     }
-    if dump_beam(array.beam) != dump_beam(SUM_BEAM):
-        arrays["beam"] = json.dumps(dump_beam(array.beam))
+    described = dump_beam(replace(array.beam, form=None))
+    if described != dump_beam(SUM_BEAM):
+        arrays["beam"] = json.dumps(described)
+    if array.beam.form is not None:
+        arrays[_FORM] = array.beam.form
+    if array.feed:
+        arrays["feed"] = json.dumps(asdict(array.feed))
     if array.site:
         arrays["site"] = json.dumps(asdict(array.site))
     buffer = io.BytesIO()
@@ -55,7 +63,7 @@ def read_npz(data: bytes) -> Result:
         archive = open_zip(data)
         wanted = [
             key
-            for key in ("positions_wl", "weights", "beam", "site", *_OPTIONAL, *_COLUMNS)
+            for key in ("positions_wl", "weights", "beam", _FORM, "feed", "site", *_OPTIONAL, *_COLUMNS, *SETTINGS)
             if f"{key}.npy" in archive.namelist()
         ]
         arrays = {key: _array(archive.read(f"{key}.npy")) for key in wanted}
@@ -63,15 +71,31 @@ def read_npz(data: bytes) -> Result:
             raise InputError("has no array named positions_wl (N × 3, in wavelengths)")
         known = {name: arrays[key].tolist() for key, name in _OPTIONAL.items() if key in arrays}
         array = Array(arrays["positions_wl"], arrays.get("weights"), **known)
-        if "beam" in arrays:
-            array = array.replace(beam=load_beam(BeamRecord.model_validate_json(str(arrays["beam"])), len(array)))
+        array, notes = _with_command(array, arrays)
         if "site" in arrays:
             array = array.replace(site=TypeAdapter(Site).validate_json(str(arrays["site"])))
         array = array if "weights" in arrays else array.steered(*ZENITH)
         columns = {
             key: np.asarray_chkfinite(arrays[key], float).reshape(len(array)) for key in _COLUMNS if key in arrays
         }
-        return Result(array, columns=columns)
+        return Result(array, warnings=notes, columns=columns)
+
+
+def _with_command(array: Array, arrays: dict[str, np.ndarray]) -> tuple[Array, list[str]]:
+    """With the beam and the feed that the archive holds, and a warning if it holds only the feed's settings."""
+    beam, count = SUM_BEAM, len(array)
+    if "beam" in arrays:
+        beam = load_beam(BeamRecord.model_validate_json(str(arrays["beam"])), count)
+    if _FORM in arrays:
+        beam = replace(beam, form=np.asarray_chkfinite(arrays[_FORM], complex).reshape(count))
+    codes = {name: np.asarray_chkfinite(arrays[name]).reshape(count) for name in SETTINGS if name in arrays}
+    codes.pop("delay_s", None)  # The same delays as in periods.
+    if "feed" in arrays:
+        feed = load_feed(TypeAdapter(Feed).validate_json(str(arrays["feed"])))
+        return with_whole_settings(array.replace(feed=feed, beam=replace(beam, codes=codes or None))), []
+    if codes or beam.codes is not None:  # The unsteered weights are those before a feed that is not known.
+        return array.replace(beam=replace(beam, form=None)), [HALF_A_FEED]
+    return array.replace(beam=beam), []
 
 
 def _array(data: bytes) -> np.ndarray:

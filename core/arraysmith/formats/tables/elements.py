@@ -11,10 +11,9 @@ from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.quantities import METRES
-from arraysmith.design.assembly import at_wavelength
 from arraysmith.design.settings import WaveSettings
 from arraysmith.formats.earth import from_geodetic, is_earth_centred, look_like_degrees, made_local
-from arraysmith.formats.options import NeedsWavelength, ReadOptions
+from arraysmith.formats.options import HALF_A_FEED, NeedsWavelength, ReadOptions
 from arraysmith.formats.tables.finding import FoundTable
 from arraysmith.formats.tables.headings import (
     DEGREES,
@@ -34,6 +33,7 @@ from arraysmith.model.array import Array, checked_wavelength
 from arraysmith.model.feed import SETTINGS
 from arraysmith.model.method import Result
 from arraysmith.model.site import Site
+from arraysmith.pattern.retuning import at_wavelength
 
 _COUNTERS = ("", "#", "index", "idx", "no", "no.", "n", "nr", "num", "number", "id", "i", "element", "mic")
 _AXES = ("x", "y", "z")
@@ -345,6 +345,8 @@ class _Elements:
             self.notes.append(
                 f"With no header, the columns were read as {','.join(map(str, self.columns))}; --columns changes that."
             )
+        if {heading.strip().lower() for heading in table.headings} & set(SETTINGS):
+            self.notes.append(HALF_A_FEED)
         if unused := self._unused():
             names = [(table.headings[i : i + 1] or [""])[0].strip()[:40] or f"column {i + 1}" for i in unused]
             self.notes.append(f"These columns were not used: {', '.join(names)}.")

@@ -62,5 +62,6 @@ METHOD = Method(
     parameters=BeamsParameters,
     run=beams,
     presets={"two-more": Preset({"beams": [(30, 0, 0), (45, 180, -3)]})},
+    keeps_amplitudes=lambda parameters: True,
     labels={"beam_directivities_dbi": "Each beam"},
 )

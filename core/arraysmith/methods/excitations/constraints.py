@@ -36,6 +36,13 @@ def in_polarization(array: Array, polarization: Polarization) -> Array:
     return array.replace(beam=replace(array.beam, polarization=polarization)) if polarization in JONES else array  # type: ignore[arg-type]
 
 
+def wanted_polarization(array: Array, polarization: Polarization) -> Polarization:
+    """A method's own choice. Where it would take the best, the polarisation that the array is steered for wins."""
+    if polarization == "total" and array.beam.polarization != "auto" and array.is_polarised:
+        return "co"
+    return polarization
+
+
 def field_rows(array: Array, directions: Sequence[Sequence[float]], polarization: Polarization = "total") -> np.ndarray:
     """[direction, part, element] for the aim, then each (θ, φ, …); positions are taken from the centroid.
 

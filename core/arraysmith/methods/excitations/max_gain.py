@@ -9,7 +9,13 @@ from arraysmith.base.directions import unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job, checkpoint
 from arraysmith.base.parameters import Parameters, option, seed_option
-from arraysmith.methods.excitations.constraints import field_rows, in_polarization, polarization_option, synthesised
+from arraysmith.methods.excitations.constraints import (
+    field_rows,
+    in_polarization,
+    polarization_option,
+    synthesised,
+    wanted_polarization,
+)
 from arraysmith.model.array import Array
 from arraysmith.model.method import Method, Preset, Result
 from arraysmith.model.polarization import Polarization
@@ -34,9 +40,10 @@ def max_gain(array: Array, parameters: GainParameters, job: Job) -> Result:
             "realised gain needs coupled elements: wire dipoles, or a solver's patterns. Use max-directivity"
         )
     array = in_polarization(array, parameters.polarization)
+    polarization = wanted_polarization(array, parameters.polarization)
     assert array.aim is not None
-    field_rows(array, [], parameters.polarization)  # Refuses a direction with no field.
-    rows = Radiator(array).rows(unit_vectors(*array.aim), parameters.polarization)[0]
+    field_rows(array, [], polarization)  # Refuses a direction with no field.
+    rows = Radiator(array).rows(unit_vectors(*array.aim), polarization)[0]
     _, (largest, *_), (best, *_) = np.linalg.svd(rows, full_matrices=False)
     weights, warnings, limit = best.conj(), [], parameters.max_reflection
     if limit is not None:

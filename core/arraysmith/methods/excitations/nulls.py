@@ -113,6 +113,7 @@ METHOD = Method(
     presets={"two-jammers": Preset({"interferers": [(25, 0, 30), (50, 180, 40)]})},
     labels={"sinr_before_db": "SINR before", "sinr_db": "SINR", "sinr_gain_db": "SINR gained"},
     solves_subarrays=True,
+    keeps_amplitudes=lambda parameters: True,
     opening={"interferers": [(25, 0, 30)]},
     view="cuts",
 )

@@ -32,6 +32,8 @@ from arraysmith.pattern.operators import field_operator
 
 _MOST_ELEMENTS = 16_384
 _NO_LIMIT_DB = -100.0
+_CROSS_POLAR = 10 ** (-15 / 20)  # Within a beam of a named polarisation: an axial ratio of 3 dB, if it is circular.
+_CROSS_POLAR_ROOM = 1.25  # Over what plain steering leaves, where the elements can do no better.
 Level = Annotated[float, Field(ge=-200, le=40)]
 
 
@@ -133,9 +135,19 @@ class _Target:
         if not sky.can_search(cap, precise=True, share=0.05):
             raise InputError(f"an aperture of {sky.geometry.aperture:.4g} λ has too many sidelobes to shape")
         self.zones = ShapeZones(sky, shape, cap)
+        # Weights can choose the polarisation only where the elements differ in theirs.
+        self.holds_polarization = array.beam.polarization != "auto" and array.is_polarised and not sky.radiator.alike
 
     def _samples(self, vectors: np.ndarray) -> Samples:
-        return Samples(vectors, *self.zones.bounds(vectors), np.zeros(len(vectors), bool))
+        """The limits in these directions. Those on the cross-polar field, if there are any, come last."""
+        samples = Samples(vectors, *self.zones.bounds(vectors), np.zeros(len(vectors), bool))
+        if not (self.holds_polarization and samples.lower.any()):
+            return samples
+        lit = samples.picked(samples.lower > 0)
+        co, cross = (self.sky.radiator.rows(lit.vectors, name)[:, 0] for name in ("co", "cross"))
+        left = np.abs(np.sum(cross * np.exp(-1j * np.angle(co)), axis=1))  # By a beam steered to each direction.
+        share = np.clip(_CROSS_POLAR_ROOM * left / (np.hypot(left, np.abs(co).sum(axis=1)) + 1e-300), _CROSS_POLAR, 1)
+        return samples.joined(lit._replace(lower=0 * lit.lower, upper=share * lit.upper, crossed=~lit.crossed))
 
     def first(self) -> Samples:
         sky, cap = self.sky, self.zones.cap
@@ -148,12 +160,16 @@ class _Target:
         return self._samples(np.vstack([spread, *self.zones.curves(0.6 * sky.step)]))
 
     def operator(self, samples: Samples) -> Linear:
-        return field_operator(self.sky.radiator, samples.vectors)
+        return field_operator(self.sky.radiator, samples.vectors, samples.crossed)
 
     def extremes(self, weights: np.ndarray, scale: float) -> tuple[Samples, np.ndarray]:
         sky = Sky(self.sky.array.replace(weights=np.where(weights == 0, 1e-300, weights)), self.sky.geometry)
         vectors = self.zones.extremes(sky)
-        return self._samples(vectors), sky.level(vectors) * np.abs(weights).sum()
+        samples, levels = self._samples(vectors), sky.level(vectors) * np.abs(weights).sum()
+        if samples.crossed.any():
+            cross = self.sky.radiator.rows(samples.vectors[samples.crossed], "cross")[:, 0]
+            levels = np.r_[levels, np.abs(cross @ weights)]
+        return samples, levels
 
 
 def shaped(array: Array, parameters: ShapedParameters, job: Job) -> Result:
@@ -176,6 +192,7 @@ def shaped(array: Array, parameters: ShapedParameters, job: Job) -> Result:
         target.sky.radiator.rows(target.zones.aim, "co" if array.is_polarised else "total")[0, 0].conj()
     )
     parts = np.ones((len(k), 1)) if steered.shape[1] == 1 else normalised(np.abs(steered) + 1e-30)
+    co_polar = target.sky.radiator.rows(samples.vectors[lit], "co")[:, 0] if target.holds_polarization else None
 
     def start(index: int, random: np.random.Generator) -> np.ndarray:
         """Woodward's sum of beams, each from its own part of the aperture, which is how phases spread a beam."""
@@ -184,7 +201,8 @@ def shaped(array: Array, parameters: ShapedParameters, job: Job) -> Result:
             spread * (k * k / (2 * np.abs(k).max(axis=0) + 1e-9)) @ extents
             + bool(index) * k @ (random.normal(size=3) * extents) / 4
         )
-        weights = beam.adjoint(parts * (wanted * phasors(turns))[:, None])
+        field = wanted * phasors(turns)
+        weights = beam.adjoint(parts * field[:, None]) if co_polar is None else field @ co_polar.conj()
         weights = weights * phasors(random.normal(size=len(array)) * (0.002 + bool(index) * 0.3 * random.random() ** 2))
         weights = weighting.weights(weighting.variables(weights))
         return weights * wanted.mean() / np.linalg.norm(beam.forward(weights), axis=1).mean()
@@ -244,5 +262,6 @@ METHOD = Method(
     labels={"mask_margin_db": "Margin outside", "amplitude_range_db": "Amplitude range"},
     is_slow=lambda parameters: True,
     solves_subarrays=True,
+    keeps_amplitudes=lambda parameters: parameters.phase_only,
     view="cuts",
 )

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.base.directions import decibels
+from arraysmith.base.directions import ZENITH, decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Parameters, option, seed_option
 from arraysmith.model.array import Array
 from arraysmith.model.feed import DELAY, Control, Feed, Rounding
 from arraysmith.model.method import Findings
+from arraysmith.model.steering import in_phase
 
 FEED_LABELS = {
     "channels": "Channels",
@@ -41,7 +42,7 @@ class Quantisation(Parameters):
 def feed_of(parameters: Parameters) -> Feed:
     values = parameters.model_dump(include={each.name for each in fields(Feed)})
     feed = replace(Feed("none"), **values)
-    if feed.phase_bits and "phase" not in (feed.element_control, feed.subarray_control):
+    if feed.phase_bits and not feed.has_shifters:
         raise InputError("needs phase shifters at one of the levels", "phase_bits")
     if feed.rounding == "random" and not (feed.phase_bits or feed.attenuator_step):
         raise InputError("needs phase bits or an attenuator step to round to", "rounding")
@@ -50,8 +51,11 @@ def feed_of(parameters: Parameters) -> Feed:
     return feed
 
 
-def feed_findings(array: Array) -> Findings:
+def feed_findings(array: Array, enabled: np.ndarray | None = None) -> Findings:
+    """What the array's feed saves and costs at the present beam, for the elements that are `enabled`."""
     feed, wanted = array.feed, array.fed_by(None).weights
+    if enabled is not None and not enabled.all():
+        array, wanted = array.subset(enabled), wanted[enabled]
     assert feed is not None
     has_groups = array.subarrays is not None and (feed.is_shared or feed.subarray_control != "none")
     channels = len(np.unique(array.subarrays)) if array.subarrays is not None and has_groups else len(array)
@@ -65,12 +69,22 @@ def feed_findings(array: Array) -> Findings:
     }
     warnings = []
     if feed.attenuator_range and (
-        short := np.sum(-decibels(wanted / np.abs(wanted).max()) > feed.attenuator_range + 0.5)
+        short := np.sum((-decibels(wanted / np.abs(wanted).max()) > feed.attenuator_range + 0.5) & (amplitudes > 0))
     ):
         warnings.append(f"{short:,} elements want more than the attenuators' {feed.attenuator_range:g} dB.")
     if feed.is_shared and feed.subarray_control == "none" and figures["feed_loss_db"] > 0.01:
         warnings.append("This feed has nothing to steer with.")
+    if feed.has_delays and not feed.has_shifters and not in_phase(np.abs(wanted) * _own_phases(array, wanted)):
+        warnings.append(
+            "This feed has no phase shifters, so its delay lines also make the excitation's own phases. "
+            "Those are right at this frequency only."
+        )
     return Findings(figures=figures, warnings=warnings)
+
+
+def _own_phases(array: Array, wanted: np.ndarray) -> np.ndarray:
+    """The unit phasors of the wanted weights, less the plane wave that true delay makes at every frequency."""
+    return np.exp(1j * np.angle(wanted)) * array.steering(array.aim or ZENITH, plain=True).conj()
 
 
 def setting_columns(array: Array) -> dict[str, np.ndarray]:

@@ -62,6 +62,38 @@ def test_version_2_holds_feeds_shapes_tiles_and_requirements():
     assert analyze(coupled.array).active_reflection_max > 0
 
 
+def test_version_3_holds_a_moved_beam_and_a_dead_wire():
+    moved, wires = opened(SAVED / "design-v3.json").pinned[-2:]
+    command = moved.recipe.command
+    assert (command.resteer, command.steer, command.moved, command.excitation.method) == (
+        "shift",
+        (0, 0),
+        (20, 0),
+        "mvdr",
+    )
+    assert set(moved.array.beam.codes) == {"delay_periods", "attenuator_ratio"}
+    assert (len(wires.array), len(wires.array.terminated.positions), "weights hold" in wires.warnings[-1]) == (
+        5,
+        1,
+        True,
+    )
+
+
+@pytest.mark.parametrize("name", ["design-v1", "design-v2", "feeds-v2"])
+def test_older_files_keep_every_weight_and_gain_their_settings(name):
+    content, document = json.loads((SAVED / f"{name}.json").read_text()), opened(SAVED / f"{name}.json")
+    for stored, design in zip(
+        [content["design"], *content["pinned"]], [document.design, *document.pinned], strict=True
+    ):
+        elements, array = stored["excited"]["elements"], design.commanded.array.subset(design.enabled)
+        weights = np.array(elements["weight_real"]) + 1j * np.array(elements["weight_imag"])
+        assert array.weights == pytest.approx(weights)
+        assert design.figures.keys() >= stored["excited"]["figures"].keys()
+        if array.feed:
+            delivered = array.feed.deliver(array.beam.codes)
+            assert delivered / np.abs(delivered).max() == pytest.approx(weights / np.abs(weights).max())
+
+
 @pytest.mark.parametrize(
     "path", [SAVED / f"design-v{VERSION}.json", *map(example_file, EXAMPLES)], ids=lambda path: path.stem
 )

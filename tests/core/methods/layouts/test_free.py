@@ -99,3 +99,15 @@ def test_a_camera_for_acoular(run):
     )
     array = load(Path("camera.xml"), frequency=8000, medium="air")
     assert (len(array), pdist(array.positions).min() * array.wavelength > 0.05 - 1e-9) == (12, True)
+
+
+def test_the_element_counts_as_it_is_at_the_top_of_the_band():
+    options = {"elements": 10, "outline": "line", "length": 6, "element": "short-dipole", "ground_height": 0.2}
+    result = layout("free", **options, frequency=1e9, band=(1e9, 1.4e9), count_element=True, iterations=2)
+    x = 1.4 * result.array.positions[:, 0]
+    u = np.linspace(-1, 1, 4001)
+    # A dipole across the line, over its image. Each cone about the line counts at its highest.
+    heights = 2 * np.pi * 0.2 * 1.4 * np.sqrt(1 - u**2)
+    levels = np.abs(np.exp(2j * np.pi * np.outer(u, x)).sum(axis=1)) * np.sin(heights)
+    tops = np.sort(levels[1:-1][(levels[1:-1] > levels[2:]) & (levels[1:-1] > levels[:-2])])
+    assert result.figures["sector_sidelobe_db"] == pytest.approx(20 * np.log10(tops[-2] / tops[-1]), abs=0.05)

@@ -214,5 +214,6 @@ METHOD = Method(
     },
     is_slow=lambda parameters: True,
     solves_subarrays=True,
+    keeps_amplitudes=lambda parameters: parameters.phase_only,
     view="cuts",
 )

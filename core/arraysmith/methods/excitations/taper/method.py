@@ -242,5 +242,6 @@ METHOD = Method(
         "taper_efficiency": "Taper efficiency",
         "taper_loss_db": "Taper loss",
     },
+    is_fixed=True,
     view="cuts",
 )

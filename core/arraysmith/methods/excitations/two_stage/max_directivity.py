@@ -27,6 +27,7 @@ from arraysmith.methods.excitations.constraints import (
     sensitivity_option,
     steering_rows,
     synthesised,
+    wanted_polarization,
 )
 from arraysmith.model.array import Array
 from arraysmith.model.method import Method, Preset, Result, Step, Table
@@ -128,7 +129,8 @@ def stage_one(array: Array, parameters: DirectivityParameters, job: Job) -> Stag
     check_size(array, MOST_ELEMENTS, "two-stage synthesis")
     controls: list[Control] = list(parameters.controls)
     array = in_polarization(array, parameters.polarization)
-    parts = field_rows(array, controls, parameters.polarization)
+    polarization = wanted_polarization(array, parameters.polarization)
+    parts = field_rows(array, controls, polarization)
     check_independent(parts[:, 0], controls, "control", "controls")
     targets = 10 ** (np.array([0, *(control[2] for control in controls)], complex) / 20)
     solver = _Solver(array, parameters.max_sensitivity)
@@ -181,7 +183,7 @@ def stage_one(array: Array, parameters: DirectivityParameters, job: Job) -> Stag
         warnings.append(
             f"Correction brought the peak sidelobe to {lowest:.2f} dB, short of {parameters.correction_level:g} dB."
         )
-    achieved = levels_db(field_rows(array, controls, parameters.polarization), weights)
+    achieved = levels_db(field_rows(array, controls, polarization), weights)
     missed = [
         describe("control", i, c)
         for i, (c, got) in enumerate(zip(controls, achieved, strict=True))

@@ -22,6 +22,7 @@ from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.element import ISOTROPIC
 from arraysmith.model.geometry import geometry_of, middle_of, smallest_separation
 from arraysmith.model.method import Method, Preset, Result, Setting
+from arraysmith.pattern.retuning import retuned
 
 
 def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | None = None) -> Result:
@@ -38,9 +39,14 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
     element = setting.element if parameters.count_element else ISOTROPIC
 
     def measured(array: Array) -> float:
-        array = array.replace(positions=array.positions * high)
+        """The worst sidelobe at the top of the band, as a field ratio."""
+        array = retuned(
+            array.replace(element=element, wavelength=setting.wave.length, wave_speed=setting.wave.speed, aim=None),
+            high,
+        )
         if parameters.outline != "ball":
-            return sector_sidelobe(array, parameters.scan_sector, element)
+            return sector_sidelobe(array, parameters.scan_sector, array.element)
+        array = array.replace(element=ISOTROPIC)
         return (
             (worst_sidelobe_over_scan(array) or 0.0)
             if parameters.scan_sector

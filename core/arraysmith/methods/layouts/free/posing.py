@@ -20,6 +20,7 @@ from arraysmith.model.element import uncoupled
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Setting
 from arraysmith.pattern.field import Radiator
+from arraysmith.pattern.retuning import retuned
 
 _MOST_SAMPLES = 3e7
 _DEFAULT_WIDENING = 1.2
@@ -158,9 +159,10 @@ def _fixed(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> 
 
 def _weighting(setting: Setting, sector_deg: float, scale: float) -> Weighting:
     """The most that the element lifts a lobe at k over the beam, for any beam in the sector."""
-    radiator = Radiator(
-        Array([[0, 0, 0]], element=uncoupled(setting.element).scaled(scale), wavelength=setting.wave.length)
+    alone = Array(
+        [[0, 0, 0]], element=uncoupled(setting.element), wavelength=setting.wave.length, wave_speed=setting.wave.speed
     )
+    radiator = Radiator(retuned(alone, scale))
     beams = unit_vectors(*np.array(sector_beams(sector_deg, 3, 24)).T)
 
     def weighting(u: np.ndarray, v: np.ndarray) -> np.ndarray:

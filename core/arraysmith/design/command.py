@@ -1,0 +1,152 @@
+"""Works out a recipe's command: the wanted weights of every element, and the feed's settings for them.
+
+All of it is done on the whole layout. Disabled elements are taken out only when the design is operated, so that
+the others keep their settings.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from arraysmith.analysis.aim import with_aim, with_command, with_stated_form
+from arraysmith.base.errors import InputError
+from arraysmith.base.job import Job
+from arraysmith.base.notices import Notice, code_of
+from arraysmith.design.element_settings import oriented
+from arraysmith.design.recipe import Recipe
+from arraysmith.design.steps import feed_in, find_subarrays, run_excitation
+from arraysmith.model.array import Array
+from arraysmith.model.feed import Feed
+from arraysmith.model.method import Result
+from arraysmith.model.steering import in_phase, with_amplitudes_kept
+from arraysmith.pattern.retuning import at_wavelength, shifted
+
+PHASES_REPLACED = Notice(
+    "phases-replaced",
+    "Steering kept the amplitudes and replaced the phases, so nulls or further beams that they made are gone. "
+    "--resteer shift moves them along.",
+)
+PHASES_STAND = Notice(
+    "phases-stand",
+    "The phases are kept as they stand, and are not those that steering gives these elements. --steer makes them "
+    "anew, and so does any study that moves the beam.",
+)
+
+
+def enabled_in(recipe: Recipe, layout: Result) -> np.ndarray:
+    """For each element of the layout, whether it is in use."""
+    enabled = np.ones(len(layout.array), bool)
+    if max(recipe.hardware.disabled, default=0) >= len(enabled):
+        raise InputError(f"there are only {len(enabled):,} elements", "disable")
+    enabled[list(recipe.hardware.disabled)] = False
+    if not enabled.any():
+        raise InputError("at least one element must stay enabled")
+    return enabled
+
+
+def as_built(recipe: Recipe, layout: Result) -> Array:
+    """Every element of the layout, with the recipe's element and stored weights, and no feed yet."""
+    command, array = recipe.command, with_stated_form(layout.array)
+    beam = replace(array.beam, polarization=command.beam_polarization, active_within=command.active_within, codes=None)
+    array = array.replace(
+        element=recipe.hardware.element, wave_speed=recipe.conditions.wave_speed, beam=beam, feed=None
+    )
+    array = oriented(array, recipe.hardware.orientation)
+    if (stored := command.weights) is None:
+        return array
+    if len(stored.values) != len(array):
+        raise InputError(f"{stored.name} has {len(stored.values):,} weights for {len(array):,} elements")
+    if stored.has_phases:
+        return array.replace(weights=stored.values, aim=None, beam=replace(beam, kind="sum", others=(), form=None))
+    form = None if beam.form is None else stored.values * np.exp(1j * np.angle(beam.form))
+    return array.replace(weights=stored.values * np.exp(1j * np.angle(array.weights)), beam=replace(beam, form=form))
+
+
+def tiling_of(recipe: Recipe, layout: Result) -> Result:
+    """The layout with the subarrays of the recipe's feed, and what was found in making them."""
+    hardware = recipe.hardware
+    if hardware.feed is None:
+        return Result(layout.array)
+    return hardware.tiling or find_subarrays(hardware.feed, as_built(recipe, layout), Job())
+
+
+def feed_of_design(recipe: Recipe, layout: Result) -> Feed | None:
+    """The recipe's feed, or else the one that came with the layout."""
+    return feed_in(recipe.hardware.feed) if recipe.hardware.feed else layout.array.feed
+
+
+def before_excitation(recipe: Recipe, layout: Result) -> Result:
+    """The layout's own weights, steered as the recipe says and set on its feed."""
+    command = recipe.command
+    array = as_built(recipe, layout).replace(subarrays=tiling_of(recipe, layout).array.subarrays)
+    is_table = array.beam.form is None  # Its weights came with no command, so they hold as they stand.
+    if command.weights and command.weights.has_phases and command.steer is None:
+        array = at_wavelength(array, command.made_for)
+    array, notes = with_command(array), list[str]()
+    tuned = at_wavelength(array, command.made_for)
+    own_beam = layout.array.beam
+    has_new_options = (command.active_within, command.beam_polarization) != (
+        own_beam.active_within,
+        own_beam.polarization,
+    )
+    if command.steer is not None:
+        if not (has_plain_phases(array) or array.beam.keeps_form):
+            notes.append(PHASES_REPLACED)
+        array = with_amplitudes_kept(tuned, command.steer)
+    elif array.aim is None:
+        if command.active_within != own_beam.active_within:
+            raise InputError("needs a beam direction: steer the array", "active_within")
+        array = tuned
+    elif not is_table or has_new_options or tuned is not array:
+        array = shifted(tuned, array.aim)
+    if feed := feed_of_design(recipe, layout):
+        array, guesses = with_aim(array)
+        array, notes = array.fed_by(feed), notes + guesses
+    return Result(array, warnings=notes + notes_on_phases(array), columns=layout.columns)
+
+
+def commanded_for(recipe: Recipe, layout: Result, job: Job) -> Result:
+    """The whole layout with the weights that the recipe asks for, at the wavelength that they are made for."""
+    start = before_excitation(recipe, layout)
+    if recipe.command.excitation is None:
+        return start
+    result = run_excitation(recipe.command.excitation, start.array, job, enabled_in(recipe, layout))
+    guesses = [text for text in start.warnings if code_of(text) not in (PHASES_REPLACED.code, PHASES_STAND.code)]
+    return replace(result, warnings=[*guesses, *result.warnings])
+
+
+def on_new_hardware(commanded: Result, before: Recipe, recipe: Recipe, layout: Result) -> Result:
+    """The same unsteered weights and aim on the recipe's hardware, whose elements are where they were `before`.
+
+    The steering is worked out again only if the new elements need another, and the settings only for a new feed.
+    """
+    old, command = commanded.array, recipe.command
+    beam = replace(old.beam, active_within=command.active_within)
+    if command.beam_polarization != before.command.beam_polarization:
+        beam = replace(beam, polarization=command.beam_polarization)
+    hardware = at_wavelength(as_built(recipe, layout), old.wavelength)
+    array = hardware.replace(weights=old.weights, aim=old.aim, beam=beam, feed=old.feed, subarrays=old.subarrays)
+    if array.aim is not None and not np.allclose(_steering_of(array), _steering_of(old), rtol=0, atol=1e-6):
+        array = shifted(array, array.aim)
+    feed, subarrays = feed_of_design(recipe, layout), tiling_of(recipe, layout).array.subarrays
+    if feed != old.feed or not np.array_equal(subarrays, old.subarrays):  # type: ignore[arg-type]
+        array = array.replace(subarrays=subarrays).fed_by(feed)
+    return replace(commanded, array=array)
+
+
+def has_plain_phases(array: Array) -> bool:
+    """Whether the phases do nothing but steer the beam."""
+    return (array.aim is not None or array.is_coupled) and in_phase(array.unsteered())
+
+
+def notes_on_phases(array: Array) -> list[str]:
+    """Says so if the weights are not what their command gives, as when they were steered for other elements."""
+    if array.aim is None or array.beam.form is None or array.beam.codes:
+        return []
+    commanded = array.beam.form * _steering_of(array)
+    return [] if in_phase(array.weights * commanded.conj()) else [PHASES_STAND]
+
+
+def _steering_of(array: Array) -> np.ndarray:
+    assert array.aim is not None
+    return array.steering(array.aim) * array.active(array.aim)
