@@ -14,7 +14,7 @@ from arraysmith.base.job import Job
 from arraysmith.base.notices import code_of, distinct
 from arraysmith.base.parameters import not_used
 from arraysmith.base.quantities import Wave
-from arraysmith.design.assembly import design_of, spread
+from arraysmith.design.assembly import design_of
 from arraysmith.design.changes import search_subarrays, with_feed, with_requirements, with_weights_fixed
 from arraysmith.design.document import OF_OWN_FIGURES, Design, Document
 from arraysmith.design.origin import array_of, design_behind
@@ -107,8 +107,6 @@ def feed(
     step = chosen.step(parameters, preset)
     if start is not None and not chosen.can_continue:
         raise InputError("only an optimiser can continue from a design", "start")
-    if design.programmed.wavelength != array.wavelength:  # The feed is set for the weights as they are here.
-        design = with_weights_fixed(design)
     design = with_feed(design, step, search_subarrays(design, step, job or Job(), start), job, hold=True)
     return replace(
         design.excited, array=array_of(design), warnings=[*design.warnings, *_not_used(chosen, parameters, step)]
@@ -205,24 +203,14 @@ def adjust(array: Array, /, **options: Any) -> Array:
     request, design = _request(options, reads=False), design_behind("array", array)
     if "weights" in request.parts and array.origin:
         design = with_weights_fixed(design)
-    design = request.applied(design, hold=True, **_for_whole_layout(request.parts, design))
+    if "disabled" in request.parts:  # A script counts the array's own elements, and a design all of the layout's.
+        if max(request.parts["disabled"], default=0) >= len(array):
+            raise InputError(f"there are only {len(array):,} elements", "disable")
+        request.parts["disabled"] = tuple(np.flatnonzero(design.enabled)[list(request.parts["disabled"])].tolist())
+    design = request.applied(design, hold=True)
     for note in design.warnings:
         warnings.warn(note, stacklevel=2)
     return array_of(design)
-
-
-def _for_whole_layout(parts: dict[str, Any], design: Design) -> dict[str, Any]:
-    """A script counts the array's own elements, and a design also those that are disabled."""
-    in_use, found = np.flatnonzero(design.enabled), dict[str, Any]()
-    if "disabled" in parts:
-        if max(parts["disabled"], default=0) >= len(in_use):
-            raise InputError(f"there are only {len(in_use):,} elements", "disable")
-        found["disabled"] = tuple(in_use[list(parts["disabled"])].tolist())
-    if stored := parts.get("weights"):
-        if len(stored.values) != len(in_use):
-            raise InputError(f"{stored.name} has {len(stored.values):,} weights for {len(in_use):,} elements")
-        found["weights"] = replace(stored, values=spread({"values": stored.values}, design.enabled)["values"])
-    return found
 
 
 def _refuse_views(options: dict[str, Any], takes_band: bool = False) -> None:

@@ -27,7 +27,7 @@ from arraysmith.model.method import Result, Step
 from arraysmith.model.ports import Network, Ports
 
 # A change to one of these has the settings made for the working frequency.
-_COMMANDS = {"steer", "excitation", "weights", "beam_polarization", "active_within", "feed"}
+_COMMANDS = {"steer", "excitation", "weights"}
 
 _TILING_LOST = "The irregular subarrays were those of the elements before, so the feed was removed. Run it again."
 SOLVED_AGAIN = Notice("solved-again", "The excitation was solved again for this change.")
@@ -44,9 +44,9 @@ def changed(
 ) -> Design:
     """With these parts of the recipe changed; an element's and the requirements' lengths are in working wavelengths.
 
-    A new wavelength keeps the metres and the settings. With `anew`, or any new command, they are made for it.
-    With `rescale`, or if the design had no size, the wavelengths are kept instead. `steer` moves the beam in the
-    design's way of re-steering; if it has none, the excitation is solved again. See `reassembled` for `hold`.
+    A new wavelength keeps the metres and the settings. With `anew`, or a new aim, excitation or weights, they are made
+    for it. With `rescale`, or if the design had no size, the wavelengths are kept instead. `steer` moves the beam in
+    the design's way of re-steering; if it has none, the excitation is solved again. See `reassembled` for `hold`.
     """
     working = design.recipe.conditions.wavelength
     wavelength = parts.get("wavelength", working)
@@ -73,9 +73,6 @@ def changed(
     if "steer" in parts:
         recipe = _with_beam_sent(design, recipe, is_new=parts.keys() & {"excitation", "weights"})
     solve = "excitation" in parts or (anew and recipe.command.resteer in (None, "solve"))
-    is_set_anew = recipe.command.made_for != design.recipe.command.made_for and "steer" not in parts
-    if is_set_anew and design.notes_on_held_weights and not solve:  # Solving would repair the failures unasked.
-        recipe = recipe.changed(moved=design.programmed.aim)
     return reassembled(design, recipe, layout, job, solve=solve, hold=hold)
 
 
@@ -111,6 +108,9 @@ def reassembled(
             return design if recipe == old else replace(design, recipe=recipe)
         return assemble(design.name, recipe, layout, job, design.commanded)
     if (command.resteer == "solve" or not hold) and _solves_again(design, recipe):
+        if command.resteer == "solve":  # For the hardware as it now works.
+            working = recipe.conditions.wavelength
+            recipe = recipe.changed(made_for=None if working == layout.array.wavelength else working)
         solved = _commanded_anew(design.name, recipe, layout, job)
         return with_notes(solved, [SOLVED_AGAIN] if solved.depends_on_aim else [])
     return assemble(design.name, recipe, layout, job, _held(design, recipe, layout, job or Job()))

@@ -90,11 +90,12 @@ def before_excitation(recipe: Recipe, layout: Result) -> Result:
         own_beam.polarization,
     )
     if command.steer is not None:
-        if not (has_plain_phases(array) or array.beam.keeps_form):
+        has_no_phases = in_phase(array.weights) and not array.beam.others
+        if not (has_no_phases or has_plain_phases(array) or array.beam.keeps_form):
             notes.append(PHASES_REPLACED)
         array = with_amplitudes_kept(tuned, command.steer)
     elif array.aim is None:
-        if command.active_within != own_beam.active_within:
+        if command.active_within != own_beam.active_within and command.moved is None:
             raise InputError("needs a beam direction: steer the array", "active_within")
         array = tuned
     elif not is_table or has_new_options or tuned is not array:

@@ -84,7 +84,8 @@ class Design(Operation):
                 notes.append(_MOVED)
         if self.figures and made_for and working and not math.isclose(made_for, working, rel_tol=1e-9):
             hertz = with_prefix(Wave(made_for, self.array.wave_speed).frequency or 0, "Hz")
-            notes.append(Notice("retuned", f"The methods' own figures and tables are still those at {hertz}."))
+            text = f"The methods' own figures and tables are still those at {hertz}, where the weights were made."
+            notes.append(Notice("retuned", text))
         return distinct(notes)
 
     @property

@@ -25,6 +25,7 @@ MEANINGS: dict[Resteer, str] = {
     "shift": "shifting the whole pattern",
     "solve": "solving the excitation again",
 }
+NOTHING_TO_SOLVE = Notice("nothing-to-solve", "There is no excitation to solve again, so the amplitudes are kept.")
 _MOST_SOLVED_WEIGHTS = 2_000_000  # Kept, so that a beam is not solved again for each frequency.
 
 
@@ -116,7 +117,7 @@ class Operation:
             text = f"The beam was moved by {MEANINGS[way]} (--resteer {way}). Here {others} can give other figures."
             return [Notice(f"moved-by-{way}", text)]
         if way == "solve" and command.excitation is None:
-            return [Notice("nothing-to-solve", "There is no excitation to solve again, so the amplitudes were kept.")]
+            return [NOTHING_TO_SOLVE]
         if way == "amplitudes" and beam.keeps_form:
             return [Notice("form-kept", f"A {beam.kind} beam is made by its phases, so they were moved with it.")]
         return []

@@ -10,6 +10,7 @@ from arraysmith.base.quantities import SPEED_OF_LIGHT, WAVE_SPEEDS, Wave
 from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import changed, with_notes, with_weights_fixed
 from arraysmith.design.document import Design
+from arraysmith.design.operation import NOTHING_TO_SOLVE
 from arraysmith.model.array import checked_wavelength
 from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Result
@@ -95,6 +96,9 @@ def with_settings(design: Design, wave: WaveSettings, job: Job | None = None, **
             design = with_weights_fixed(design)
     working = wave.applied_to(design.recipe.conditions.wave)
     design = changed(design, job, rescale=wave.rescale, wavelength=working.length, wave_speed=working.speed, **parts)
+    is_bare = design.recipe.command.excitation is None and design.recipe.hardware.layout is None
+    if parts.get("resteer") == "solve" and is_bare:  # Its weights may well have come from one.
+        notes.append(NOTHING_TO_SOLVE)
     return with_notes(design, notes)
 
 

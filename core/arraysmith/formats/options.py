@@ -16,7 +16,7 @@ from arraysmith.model.site import Site
 HALF_A_FEED = Notice(
     "half-a-feed",
     "The file holds a feed's settings, but not the feed. Its weights are taken as they stand, and any other beam or "
-    "frequency is worked out as if the feed were ideal. Add the feed again, or use the design file.",
+    "frequency starts from those, with no rounding and no subarrays. Add the feed again, or use the design file.",
 )
 
 

@@ -13,7 +13,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import Wave
-from arraysmith.design.assembly import assemble, design_of
+from arraysmith.design.assembly import assemble, design_of, spread
 from arraysmith.design.changes import with_network, with_notes
 from arraysmith.design.document import Design, Document
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings, element_from, orientation_from
@@ -107,6 +107,8 @@ class Request:
         parts = self.parts | self._element(wave, design.array.element.scaled(ratio)) | parts
         if "disabled" in parts:
             parts["disabled"] = tuple(sorted({*parts["disabled"], *design.recipe.hardware.disabled}))
+        if (stored := parts.get("weights")) and len(stored.values) == len(design.array):  # As an export has them.
+            parts["weights"] = replace(stored, values=spread({"values": stored.values}, design.enabled)["values"])
         if "weights" not in parts:
             self.notes += _notes_on_replacing(design.recipe.command.excitation, parts.get("excitation"))
         if self.touchstone and "excitation" in parts:  # The excitation may need the S matrix.

@@ -10,10 +10,12 @@ from arraysmith.analysis.cuts import cut_through, tangent_at
 from arraysmith.base.directions import unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
+from arraysmith.base.notices import code_of
 from arraysmith.base.parameters import Parameters, not_used, option, seed_option
 from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import changed
 from arraysmith.design.document import Analysed, Design
+from arraysmith.design.steps import BEFORE_THE_FEED
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.method import Findings, Graph, Method, Step, series, table_of
 from arraysmith.model.terminated import in_use
@@ -93,7 +95,9 @@ def study_failures(design: Design, parameters: FailureStudy, job: Job) -> Findin
     weights = np.zeros(count, complex)
     weights[alive] = mended.array.weights
     table = table_of("Repaired weights", {"amplitude": np.abs(weights), "phase_deg": np.degrees(np.angle(weights))})
-    return Findings(figures=figures, warnings=warnings + states["repaired"].warnings, tables=[table], graphs=[graph])
+    # The figures here are those behind the feed, and not the excitation's own.
+    warnings += [text for text in states["repaired"].warnings if code_of(text) != BEFORE_THE_FEED.code]
+    return Findings(figures=figures, warnings=warnings, tables=[table], graphs=[graph])
 
 
 METHOD = Method(

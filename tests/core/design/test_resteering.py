@@ -206,3 +206,33 @@ def test_a_note_from_reading_outlasts_the_other_options(run):
     run("layout line -o a.npz")
     for command in ("analyze a.npz --steer 10 0", "excite taper a.npz", "feed elements a.npz --phase-bits 3"):
         assert said(run(f"{command} --unit mm"), "--unit was not used")
+
+
+@pytest.mark.parametrize("command", ["feed elements", "analyze --active-within 180", "analyze --beam-polarization phi"])
+def test_a_squinted_beam_stays_until_it_is_steered(run, command):
+    run("layout line --elements 16 --frequency 10GHz --steer 40 0 -o a.json")
+    run("convert a.json b.json --frequency 12GHz")
+    squinted = np.degrees(np.arcsin(np.sin(np.radians(40)) / 1.2))
+    assert run(f"{command} b.json")["beam_theta_deg"] == pytest.approx(squinted)
+
+
+def test_a_repair_is_solved_for_the_working_frequency(run, nulled):
+    run("convert nulled.json other.json --frequency 11GHz")
+    run("analyze other.json --disable 3 --resteer solve -o repaired.json")
+    array = load("repaired.json")
+    assert db(field(array.positions, array.weights, towards(10, 0)) / array.weights.sum()) < -100
+
+
+def test_elements_that_switch_on_join_the_beam_in_phase():
+    """The file is from version 2, which gave them no phase."""
+    made = excite(
+        "max-directivity", layout("dome", elements=30, element="patch", active_within=60, steer=(40, 0)).array
+    )
+    for array in (made.array, load(DATA / "conformal-v2.json")):
+        assert study("scan", array, start=-20, stop=20, points=3).figures["lowest_directivity_dbi"] > 12.5
+
+
+def test_weights_that_were_exported_without_a_dead_element_can_be_applied_again(run, nulled):
+    shown = run("analyze nulled.json --disable 3 -o dead.json")
+    run("convert dead.json dead.csv")
+    assert run("analyze dead.json --weights dead.csv")["peak_sidelobe_db"] == pytest.approx(shown["peak_sidelobe_db"])

@@ -4,9 +4,12 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from arraysmith.design.document import HELD
 from arraysmith.design.steps import BEFORE_THE_FEED
 from arraysmith.design.tiles import OF_CENTRES, OVERLAP
-from arraysmith.formats.designs.array_records import BeamRecord
+from arraysmith.formats.designs.array_records import ArrayRecord, BeamRecord, complex_of, parts_of
 from arraysmith.formats.designs.records import DesignRecord
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds.settings import FEED_LABELS
@@ -45,7 +48,7 @@ def _from_version_2(design: DesignRecord) -> DesignRecord:
     What it lacks of the command itself is made up as the arrays are loaded: see `older_commands`.
     """
     excited, tiling = design.excited, design.recipe.tiling
-    changes: dict[str, Any] = {"warning_codes": {BEFORE_THE_FEED: BEFORE_THE_FEED.code}}
+    changes: dict[str, Any] = {"warning_codes": {text: text.code for text in (BEFORE_THE_FEED, HELD)}}
     if design.recipe.feed:  # Its findings are now worked out for the present beam.
         figures = {*FEED_LABELS, *(tiling.figures if tiling else ())}
         warnings, graphs = (tiling.warnings, tiling.graphs) if tiling else ([], [])
@@ -54,6 +57,11 @@ def _from_version_2(design: DesignRecord) -> DesignRecord:
             "warnings": [text for text in excited.warnings if text not in warnings and not _OF_A_FEED.search(text)],
             "graphs": [graph for graph in excited.graphs if graph not in graphs],
         }
+    if design.recipe.excitation and design.recipe.active_within_deg:
+        changes["elements"] = _with_idle_in_phase(excited.elements)
+    if design.recipe.excitation and design.recipe.disabled and design.recipe.element.kind == "wire-dipole":
+        # It was solved as if the disabled wires had been taken away.
+        changes["warnings"] = [*changes.get("warnings", excited.warnings), HELD]
     tile_codes = {text: text.code for text in (OVERLAP, OF_CENTRES)}
     return design.model_copy(
         update={
@@ -61,6 +69,16 @@ def _from_version_2(design: DesignRecord) -> DesignRecord:
             "excited": excited.model_copy(update=changes),
         }
     )
+
+
+def _with_idle_in_phase(elements: ArrayRecord) -> ArrayRecord:
+    """Elements that were switched off had a phase of zero waiting for them, and not that of the beam."""
+    if elements.beam is None or elements.beam.form is None:
+        return elements
+    form = complex_of(*elements.beam.form)
+    is_idle = (complex_of(elements.weight_real, elements.weight_imag) == 0) & (form.imag == 0)
+    form[is_idle] *= np.exp(1j * np.angle(form[~is_idle].sum()))
+    return elements.model_copy(update={"beam": elements.beam.model_copy(update={"form": parts_of(form)})})
 
 
 # Version n's entry turns its record into that of version n + 1.

@@ -11,8 +11,10 @@ from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.parameters import NOT_USED
 from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import SOLVED_AGAIN
+from arraysmith.design.command import PHASES_REPLACED
 from arraysmith.design.document import Design
 from arraysmith.design.element_settings import OrientationSettings
+from arraysmith.design.operation import MEANINGS, NOTHING_TO_SOLVE
 from arraysmith.design.recipe import Command, Conditions, Hardware, Recipe, StoredWeights
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import WaveSettings
@@ -40,7 +42,10 @@ from arraysmith.model.ports import Ports
 
 _FIGURE_DEPTH = 4
 # Warnings about how one command was carried out say nothing of the design, and are not saved.
-_OF_ONE_COMMAND = (NOT_USED, SOLVED_AGAIN.code, "excitation-replaced")
+_OF_ONE_COMMAND = (
+    *(NOT_USED, SOLVED_AGAIN.code, NOTHING_TO_SOLVE.code, PHASES_REPLACED.code, "excitation-replaced"),
+    *(f"moved-by-{way}" for way in MEANINGS),
+)
 
 
 class _Result(Record):

@@ -7,6 +7,8 @@ otherwise by writing the elements out. It then operates that array as the design
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import options_of
 from arraysmith.design.command import before_excitation
@@ -18,6 +20,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.beam import SUM_BEAM
 from arraysmith.model.element import Element
 from arraysmith.model.method import Method, Step
+from arraysmith.pattern.retuning import shifted
 
 
 def python_script(design: Design) -> str:
@@ -27,7 +30,10 @@ def python_script(design: Design) -> str:
     command, conditions = design.recipe.command, design.recipe.conditions
     disabling = _adjusting(disable=[index + 1 for index in design.recipe.hardware.disabled] or None)
     lines = ["import arraysmith", "", f"name = {design.name!r}"]
-    if command.excitation is None:
+    commanded = design.commanded.array
+    if commanded.aim and not np.allclose(shifted(commanded, commanded.aim).weights, commanded.weights):
+        lines += _written_out(commanded, design) + disabling  # No call would set the feed like this again.
+    elif command.excitation is None:
         lines += (_layout_made_again(design) or _written_out(design.commanded.array, design)) + disabling
     elif _repeats_exactly(command.excitation) and not design.notes_on_held_weights:
         made_for = design.recipe.changed(made_for=design.commanded.array.wavelength)
