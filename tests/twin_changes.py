@@ -87,7 +87,9 @@ def change_hardware(driver, options, **changes):
         return
     require_same_in_python(driver, before, options)
     # An .npz has neither the excitation to solve again, nor the disabled elements that wires would bring back.
-    if known.resteer != "solve" and not known.disabled and "orient" not in options and driver.one_in(2):
+    # It opens with isotropic elements and its weights as they stand, so to name those is no change.
+    is_whole = known.resteer != "solve" and not known.disabled
+    if is_whole and "orient" not in options and driver.one_in(2) and options.get("element") != "isotropic":
         archive = driver.new_name(".npz")
         driver.run("convert", before, archive)
         reopened = driver.run("analyze", archive, **options, **known.views)

@@ -115,12 +115,20 @@ def main_lobes_of(twin, report):
     return [named_direction(twin, report["polarization"], lobe["theta_deg"], lobe["phi_deg"]) for lobe in lobes]
 
 
+def has_steps(twin, report):
+    """Whether the report warns of steps at the elements' horizons, which needs elements that face different ways."""
+    is_stepped = is_warned(report, "steps into the pattern")
+    assert not (is_stepped and twin.faces_one_way), "elements with one horizon put no steps into a pattern"
+    return is_stepped
+
+
 def twin_sidelobe_db(twin, report, region):
     """The twin's peak sidelobe. The report says which lobes are wanted, and offers one more place to climb from."""
     polarization, main_lobes, named = report["polarization"], main_lobes_of(twin, report), []
     if report["peak_sidelobe_db"] is not None:
         named = [named_direction(twin, polarization, report["sidelobe_theta_deg"], report["sidelobe_phi_deg"])]
-    if report["beam_kind"] == "shaped":  # No export holds the shape, so only the level that is named can be checked.
+    # No export holds a shape, and steps make maxima of their own. So there only the level that is named is checked.
+    if report["beam_kind"] == "shaped" or has_steps(twin, report):
         if not named:
             return None
         return decibels(twin.level(named[0], polarization) / twin.level(main_lobes[0], polarization))
@@ -155,7 +163,8 @@ def require_twins_report(twin, report, aim, region):
     tolerance = ISOTROPIC_DIRECTIVITY_DB if twin.element.kind == "isotropic" else FIGURE_DB
     require_same_db("directivity against the twin", report["directivity_dbi"], expected["directivity_dbi"], tolerance)
     require_same_figures("against the twin", report, expected)
-    top = peak if report["beam_kind"] == "shaped" else twin_lobes.top_of_lobe(twin, peak, polarization)
+    is_only_named = report["beam_kind"] == "shaped" or has_steps(twin, report)
+    top = peak if is_only_named else twin_lobes.top_of_lobe(twin, peak, polarization)
     at_top = twin.directivity_dbi(top, polarization)
     require_same_db("the top of the beam against the twin", report["peak_directivity_dbi"], at_top)
     if twin.element.kind == "wire-dipole":

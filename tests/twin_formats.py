@@ -47,6 +47,8 @@ def same_archive(driver, file, written):
     known = driver.known
     if not require_element_named(known, written):
         return
+    if known.disabled and is_warned(written, "choosing the polarisation"):
+        return
     options = element_options(known.element) | known.views
     require_same_figures("the reopened .npz", driver.run("analyze", file, **options), driver.report)
     require_same_settings("the reopened .npz", driver.export(file, **options), driver.table)

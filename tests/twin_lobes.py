@@ -18,6 +18,7 @@ MOST_STRIDES = 400
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 LEAST_DIP = 1e-6  # Of its level: a maximum with no such dip before the beam is part of the beam.
 TOP_RIPPLE = 0.02  # A ripple of under 2 % on the beam's top is no sidelobe.
+SHOULDER_DB = 0.1  # A maximum that rises less than this above the way to higher ground may be missed.
 ALONG_PATH = np.r_[0, np.geomspace(1e-3, 0.1, 10), np.linspace(0.15, 1, 18)]
 
 
@@ -125,10 +126,19 @@ def is_apart(level, top, main_lobe, region):
     return has_dip and np.abs(levels / level(main_lobe) - 1).max() > TOP_RIPPLE
 
 
+def is_shoulder(level, top, step):
+    """Whether a way leads from a maximum to higher ground nearby without falling by SHOULDER_DB."""
+    offsets = np.linspace(-4, 4, 65) * step
+    east, north, _ = frame(top)
+    levels = level(unit(top + offsets[:, None, None] * east + offsets[:, None] * north)) / level(top)
+    patches = ndimage.label(levels > 10 ** (-SHOULDER_DB / 20), np.ones((3, 3)))[0]
+    return levels[patches == patches[32, 32]].max() > 1.001
+
+
 def peak_sidelobe_db(twin, main_lobes, region, polarization="total", also_from=()):
     """The highest local maximum in the region besides the main lobes, relative to the first. None if there is none.
 
-    A shoulder can be too slight for any grid to show, so `also_from` may name further directions to climb from.
+    A shoulder can be too slight for any grid to show, so it counts only if a climb from `also_from` ends on it.
     """
 
     def level(u):
@@ -136,10 +146,12 @@ def peak_sidelobe_db(twin, main_lobes, region, polarization="total", also_from=(
 
     step = grid_step(twin)
     tops = list(climb(level, grid_maxima(level, region, step), step / 2, step * LAST_STRIDE, region))
-    for start in also_from:
-        tops.extend(climb(level, [start], 8 * step * LAST_STRIDE, step * LAST_STRIDE, region))
-    for top in sorted(tops, key=level, reverse=True):
-        if all(is_apart(level, top, main_lobe, region) for main_lobe in main_lobes):
+    named = [climb(level, [start], 8 * step * LAST_STRIDE, step * LAST_STRIDE, region)[0] for start in also_from]
+    for top in sorted(tops + named, key=level, reverse=True):
+        if not all(is_apart(level, top, main_lobe, region) for main_lobe in main_lobes):
+            continue
+        is_on_edge = angle_between(top, region.pole) > region.farthest - step
+        if any(top is each for each in named) or region.has_cones or is_on_edge or not is_shoulder(level, top, step):
             return decibels(level(top) / level(main_lobes[0]))
     return None
 

@@ -20,7 +20,7 @@ from twin_checks import (
 from twin_driver import read_sheet, read_table
 
 # `check` samples its sector and band, so a beam between its samples can be worse than its verdict by this much.
-SAMPLING_SLACK_DB = 1.0
+SAMPLING_SLACK_DB = 0.3
 SECTOR_DEG = 20
 REQUIREMENTS = {"sidelobe": "peak_sidelobe_db", "directivity": "directivity_dbi", "gain": "realized_gain_dbi"}
 LIMITS = {"sidelobe": -10, "directivity": 8, "gain": 8}

@@ -24,6 +24,7 @@ def _free(job: Job) -> None:
 
 def _tiles(job: Job) -> None:
     api.feed("irregular", api.layout("rectangular", size="4x4").array, iterations=1, job=job)
+    api.check(api.layout("line", elements=4, element="cosine").array, sidelobe=0, max_pointing_error=9, scan_sector=9)
 
 
 _PARTS = (_everyday, _free, _tiles)

@@ -1,10 +1,13 @@
 """Conditions, weights, elements and feeds in the window."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from arraysmith import Job, analyze
 from arraysmith.design.assembly import design_of
@@ -114,3 +117,22 @@ def test_one_choice_governs_the_sliders_the_studies_and_the_requirements(app):
         app.command("Undo")
     assert steps.beam.way.currentData() == "amplitudes"
     app.check_nothing_is_stale()
+
+
+def test_a_click_on_the_map_of_margins_steers_there(app):
+    steps, plots, verdicts = app.window.steps, app.window.plots, app.window.metrics.verdicts
+    app.layouts.chooser.choose("rectangular")
+    app.type(steps.requirements.form, "sidelobe", -10)
+    app.type(steps.requirements.form, "scan_sector", "40x15")
+    app.show("margins")
+    assert (verdicts.heading.text(), verdicts.labels[0].text()[0]) == ("Requirements", "✓")
+    assert "exact" in verdicts.labels[1].text()
+    QTest.mouseClick(
+        plots.canvas, Qt.MouseButton.LeftButton, pos=app.point_on_plot(plots.canvas.figure.axes[0], -30, 0)
+    )
+    app.settle()
+    assert app.array.aim == pytest.approx((30, 180), abs=1)
+
+    app.type(steps.requirements.form, "directivity", 10)
+    verdicts.show_verdicts(check(replace(app.session.design), "first look"), None)
+    assert (verdicts.heading.text(), verdicts.labels[0].text()[0]) == ("Requirements (provisional)", "…")

@@ -1,6 +1,7 @@
-"""The worst sidelobe over all beam directions.
+"""The lobes that any beam of a volume array can see, for positive amplitudes.
 
-With isotropic elements F depends only on k = u − u₀, so this is the highest lobe in the ball |k| ≤ 2.
+With isotropic elements F depends only on k = u − u₀, so these are the lobes in the ball |k| ≤ 2. The searches in a ball
+lower them, and `worst_lobes` takes them for an envelope that holds every direction.
 """
 
 import math
@@ -67,13 +68,7 @@ def refined_lobes(sources: Sources, k: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return k[apart], levels[apart]
 
 
-def worst_sidelobe_over_scan(array: Array, grid_step: float | None = None) -> float | None:
-    """As a field ratio (0 if there is none), or None if the aperture is too large for the search."""
-    found = worst_scan_lobes(array, grid_step)
-    return None if found is None else float(found[1].max(initial=0.0))
-
-
-def worst_scan_lobes(array: Array, grid_step: float | None = None) -> tuple[np.ndarray, np.ndarray] | None:
+def worst_scan_lobes(array: Array) -> tuple[np.ndarray, np.ndarray] | None:
     """The highest lobes that any beam can see: their vectors k = u − u₀, and their levels."""
     amplitudes = np.abs(array.weights)
     sources = Sources(array.positions, amplitudes)
@@ -81,7 +76,7 @@ def worst_scan_lobes(array: Array, grid_step: float | None = None) -> tuple[np.n
         return None
     typical = float(np.linalg.norm(amplitudes) / amplitudes.sum())
     for floor in (2.2 * typical, 0.0):
-        k, levels = refined_lobes(sources, scan_lobes(sources, floor, grid_step))
+        k, levels = refined_lobes(sources, scan_lobes(sources, floor, None))
         k, inner = k[seen := np.linalg.norm(k, axis=1) <= 2], levels[seen]
         worst = float(inner.max(initial=0.0))
         if worst > 1.35 * floor:  # Then no lobe as high can have been sampled below the floor.

@@ -96,7 +96,7 @@ def _polished(sky: Sky, start: np.ndarray, preferred: np.ndarray) -> tuple[np.nd
         from_radians(alpha, np.pi * np.rint(beta / np.pi)),
     ]
     for vector, value in zip(plain, sky.level(np.array(plain)), strict=True):
-        if value >= level * (1 - 1e-12):
+        if level * (1 - 1e-12) <= value <= level * (1 + 1e-6):  # A higher one would be on another lobe.
             return vector, float(value)
     return peak, float(level)
 

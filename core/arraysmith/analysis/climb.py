@@ -1,6 +1,7 @@
 """Refines maxima of a pattern off the grid."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,8 +13,16 @@ _MOST_STEPS = 80
 _cell_at = inlined(cell_at)
 
 
-def climb(sky: Sky, starts: np.ndarray, tolerance: float = 1e-7) -> tuple[np.ndarray, np.ndarray]:
-    """The local maxima uphill of `starts`, and their levels: trust-region Newton on all at once."""
+def climb(
+    sky: Sky,
+    starts: np.ndarray,
+    tolerance: float = 1e-7,
+    level_of: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The local maxima uphill of `starts`, and their levels: trust-region Newton on all at once.
+
+    If each start has a pattern of its own, `level_of(vectors, which)` gives it for the starts with those indices.
+    """
     count = len(starts)
     best, trial = np.array(starts, float, order="C"), np.array(starts, float, order="C")
     power, trust, models = np.full(count, -1.0), np.full(count, 0.4), np.zeros((count, 6))
@@ -26,7 +35,7 @@ def climb(sky: Sky, starts: np.ndarray, tolerance: float = 1e-7) -> tuple[np.nda
             break
         around = np.empty((len(active), len(stencil), 3))
         _surround(trial, active, stencil, sky.sizes, around)
-        values = sky.level(around) ** 2
+        values = (level_of(around, active) if level_of else sky.level(around)) ** 2
         active = active[: _advance(values, delta, tolerance, sky.sizes, active, best, trial, power, trust, models)]
     return best, np.sqrt(power)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
 from arraysmith.analysis.beamwidth import beam_widths, width_in_azimuth
+from arraysmith.analysis.horizons import notice_of_steps
 from arraysmith.analysis.matching import matching_of, realized_gain_dbi
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.region import RegionChoice, choose_region
@@ -148,7 +149,7 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
         min_spacing_m=spacing * wavelength if wavelength and spacing is not None else None,
         aperture_m=geometry.aperture * wavelength if wavelength else None,
         region=chosen.name,
-        warnings=[warning for warning in (beam.warning, chosen.warning) if warning],
+        warnings=[warning for warning in (beam.warning, chosen.warning, notice_of_steps(sky)) if warning],
         frequency_hz=array.wave.frequency,
         medium=array.wave.medium,
         beam_kind="difference" if beam.twin else "several" if further else "shaped" if shaped else "sum",

@@ -16,7 +16,7 @@ from arraysmith.base.job import checkpoint
 from arraysmith.base.trig import cos_sin_64, phasors
 from arraysmith.model.array import Array
 from arraysmith.model.element_field import COSINE, POWER, fields_of, local_field, profile_of, table_of_element
-from arraysmith.model.orientation import element_frames
+from arraysmith.model.orientation import element_frames, has_one_horizon
 from arraysmith.pattern import nufft
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.field import Radiator
@@ -36,13 +36,13 @@ _MOST_FOR_MATRIX = 4200
 class _Quadrature:
     """Gauss-Legendre panels in θ that meet at the equator, where a cosine element has its kink."""
 
-    def __init__(self, radiator: Radiator, radius: float, girth: float) -> None:
-        element, shared = radiator.array.element, radiator.alike
+    def __init__(self, radiator: Radiator, radius: float, girth: float, rough: bool = False) -> None:
+        element, shared = radiator.array.element, has_one_horizon(radiator.array)
         profile, table = profile_of(element), table_of_element(element, radiator.array.wave.frequency)
         front_only = profile.is_front_only
         if table:
             detail: float = 90 if table.degree is None else table.degree + 4
-        elif shared or not front_only:
+        elif shared or rough or not front_only:
             detail = 0 if radiator.isotropic else 24 + 3 * math.sqrt(element.exponent) + 8 * profile.depth
         else:  # Each element has its own horizon, with a kink there or even a step.
             has_step = profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
@@ -67,11 +67,10 @@ class _Quadrature:
         return from_radians(theta[:, None], phi).reshape(-1, 3), np.repeat(weights, len(phi))
 
 
-def _upright(array: Array, radiator: Radiator | None = None) -> tuple[Radiator, _Quadrature]:
+def _upright(array: Array, radiator: Radiator | None = None, rough: bool = False) -> tuple[Radiator, _Quadrature]:
     """The array seen with its elements facing +z, and a quadrature sized from its aperture."""
-    turned = element_frames(array)
-    radiator = radiator or Radiator(array, turned[0] if len(turned) == 1 else np.eye(3))
-    return radiator, _Quadrature(radiator, radiator.sources.radius, radiator.sources.radius_about_z)
+    radiator = radiator or Radiator(array, element_frames(array)[0] if has_one_horizon(array) else np.eye(3))
+    return radiator, _Quadrature(radiator, radiator.sources.radius, radiator.sources.radius_about_z, rough)
 
 
 def radiated_power(array: Array, prepared: Radiator | None = None) -> float:
@@ -81,7 +80,7 @@ def radiated_power(array: Array, prepared: Radiator | None = None) -> float:
         if power > 1e-7 * np.sum(np.abs(array.weights) ** 2):  # Superdirective weights cancel in this sum.
             return power
     few = prepared and prepared.isotropic and len(array) <= _FEW_FOR_PAIRS
-    is_usable = few or (prepared and not prepared.alike and prepared.polarization == "total")
+    is_usable = few or (prepared and not has_one_horizon(array) and prepared.polarization == "total")
     radiator, quadrature = _upright(array, prepared if is_usable else None)
     if radiator.coupled:
         return radiator.coupled.power()
@@ -124,11 +123,14 @@ def power_product(array: Array) -> Callable[[np.ndarray], np.ndarray]:
     return lambda w: operator.adjoint(operator.forward(w) * weights[:, None])
 
 
-def coupling_matrix(array: Array) -> np.ndarray:
-    """Γ, real where the element allows it."""
+def coupling_matrix(array: Array, rough: bool = False) -> np.ndarray:
+    """Γ, real where the element allows it.
+
+    If the elements have horizons of their own, a `rough` one is ten times quicker, and good to about 0.02 dB.
+    """
     from scipy.spatial.distance import cdist
 
-    radiator, quadrature = _upright(array)
+    radiator, quadrature = _upright(array, rough=rough)
     positions, count = radiator.positions, len(array)
     if radiator.coupled:
         return radiator.coupled.power_matrix()

@@ -12,7 +12,15 @@ from arraysmith.analysis.cuts import tangent_at
 from arraysmith.analysis.peaks import candidates
 from arraysmith.analysis.sidelobes import Lobes
 from arraysmith.analysis.sky import Cap, Sky
-from arraysmith.base.directions import angle_between, decibels, from_radians, small_circle, to_radians, unit_vectors
+from arraysmith.base.directions import (
+    Direction,
+    angle_between,
+    decibels,
+    from_radians,
+    small_circle,
+    to_radians,
+    unit_vectors,
+)
 from arraysmith.model.shape import Shape
 
 _EDGE = 1e-7
@@ -32,11 +40,13 @@ class ShapeFit(NamedTuple):
 
 
 class ShapeZones:
-    def __init__(self, sky: Sky, shape: Shape, cap: Cap) -> None:
-        assert sky.array.aim is not None
+    def __init__(self, sky: Sky, shape: Shape, cap: Cap, aim: Direction | None = None) -> None:
+        """The shape's angles count from `aim`, or else from the array's own."""
+        aim = aim or sky.array.aim
+        assert aim is not None
         self.sky, self.shape, self.cap = sky, shape, cap
-        self.aim = sky.local(unit_vectors(*sky.array.aim))
-        self.along, self.across = (sky.local(tangent_at(sky.array.aim, turn)) for turn in (0, 90))
+        self.aim = sky.local(unit_vectors(*aim))
+        self.along, self.across = (sky.local(tangent_at(aim, turn)) for turn in (0, 90))
         self._alpha, self._beta = map(float, to_radians(self.aim))
         if sky.conical and math.hypot(*self.aim[:2]) < 1e-9:
             self._beta = math.pi / 2
@@ -142,7 +152,7 @@ class ShapeZones:
         )
 
 
-def shape_fit(sky: Sky, beam: Beam, cap: Cap) -> ShapeFit | None:
+def shape_fit(sky: Sky, beam: Beam, cap: Cap, aim: Direction | None = None) -> ShapeFit | None:
     """None for any other kind of beam."""
     shape = sky.array.beam.shape
-    return ShapeZones(sky, shape, cap).fit(beam.level_at_aim) if shape and sky.array.aim else None
+    return ShapeZones(sky, shape, cap, aim).fit(beam.level_at_aim) if shape and sky.array.aim else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
 from arraysmith.analysis.climb import climb
+from arraysmith.analysis.horizons import has_steps, on_main_lobe
 from arraysmith.analysis.lattice_chart import LatticeChart, can_chart
 from arraysmith.analysis.peaks import candidates, rim_maxima
 from arraysmith.analysis.region import RegionChoice, choose_region
@@ -38,12 +39,12 @@ def peak_sidelobe(array: Array, region: RegionChoice = "auto") -> float:
     """As a field ratio, 0 if there is none: `analyze`'s figure without the cost of the others."""
     sky = Sky(array)
     beam = find_beam(sky)
-    lobes = find_sidelobes(sky, beam, choose_region(sky, beam.pointing, region).cap)
+    lobes = find_sidelobes(sky, beam, choose_region(sky, beam.pointing, region).cap, rms=False)
     return float(lobes.levels[0] / beam.level) if len(lobes.levels) else 0.0
 
 
-def find_sidelobes(sky: Sky, beam: Beam, cap: Cap, further: Sequence[Beam] = ()) -> Lobes:
-    """A difference beam's twin lobe is no sidelobe, and nor are the `further` beams."""
+def find_sidelobes(sky: Sky, beam: Beam, cap: Cap, further: Sequence[Beam] = (), rms: bool = True) -> Lobes:
+    """A difference beam's twin lobe is no sidelobe, and nor are the `further` beams. The `rms` level is optional."""
     mains = [beam, *([beam.twin] if beam.twin else []), *further]
     search = _Search(sky, mains, cap)
     if can_chart(sky, cap):
@@ -52,6 +53,8 @@ def find_sidelobes(sky: Sky, beam: Beam, cap: Cap, further: Sequence[Beam] = ())
             search.add_candidates(*each.candidates(max(search.highest / 2, _NOISE)))
         if search.highest > _NEEDS_FLOAT64 or not sky.can_search(cap, precise=True):
             search.add_rim()
+            if not rms:
+                return search.lobes(None)
             in_beam = np.any([_downhill(whole.levels, *whole.nearest(main.vector), False) for main in mains], axis=0)
             return search.lobes(whole.rms(in_beam))
     chart = sky.chart(cap)
@@ -63,7 +66,7 @@ def find_sidelobes(sky: Sky, beam: Beam, cap: Cap, further: Sequence[Beam] = ())
     for main in mains:
         search.add_chart(_close_up(sky, main.vector, cells, precise=search.highest < 30 * _NEEDS_FLOAT64))
     search.add_rim()
-    return search.lobes(_rms_outside_main_lobe(sky, chart, mains, cap))
+    return search.lobes(_rms_outside_main_lobe(sky, chart, mains, cap) if rms else None)
 
 
 def grating_lobes(
@@ -155,6 +158,8 @@ class _Search:
     def _keep(self, vectors: np.ndarray, levels: np.ndarray) -> None:
         for main in self.mains:
             apart = self._is_apart(vectors, main) & (levels > _NOISE)
+            if apart.any() and has_steps(self.sky):
+                apart &= ~on_main_lobe(self.sky, self.sky.array.weights[None], vectors, main.vector[None])
             vectors, levels = vectors[apart], levels[apart]
         if self.sky.conical and self.sky.radiator.isotropic:  # Name a cone by its point nearest to the beam.
             vectors = from_radians(to_radians(vectors)[0], to_radians(self.beam.vector)[1])
@@ -163,18 +168,26 @@ class _Search:
 
     def _is_apart(self, vectors: np.ndarray, main: Beam) -> np.ndarray:
         """Whether a dip separates each from this main lobe."""
-        sky = self.sky
-        alpha, beta = (angle[:, None] for angle in to_radians(vectors))
-        beam_alpha, beam_beta = to_radians(main.vector)
-        if sky.conical:
-            beta = beam_beta
-        elif np.hypot(*main.vector[:2]) < 1e-9:
-            beam_beta = beta
-        turn = (beam_beta - beta + np.pi) % (2 * np.pi) - np.pi
-        path = sky.level(from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM))
-        apart = path.min(axis=1) < path[:, 0] * (1 - 1e-6)
-        # A ripple on the very top, as where an element's horizon crosses the beam, does not split it.
-        return apart & (np.abs(path / main.level - 1).max(axis=1) > 0.02)
+        path = self.sky.level(paths_to_beam(self.sky, vectors, main.vector))
+        return has_dip(path, main.level)
+
+
+def paths_to_beam(sky: Sky, vectors: np.ndarray, beams: np.ndarray) -> np.ndarray:
+    """[vector, step, 3]: from each vector towards the beam, or its own beam, along the chart's axes."""
+    alpha, beta = (angle[:, None] for angle in to_radians(vectors))
+    beam_alpha, beam_beta = (angle[..., None] for angle in to_radians(beams))
+    if sky.conical:
+        beta = beam_beta
+    on_pole = np.hypot(beams[..., 0], beams[..., 1])[..., None] < 1e-9
+    turn = np.where(on_pole, 0.0, (beam_beta - beta + np.pi) % (2 * np.pi) - np.pi)
+    return from_radians(alpha + (beam_alpha - alpha) * _TOWARDS_BEAM, beta + turn * _TOWARDS_BEAM)
+
+
+def has_dip(path: np.ndarray, top: np.ndarray | float) -> np.ndarray:
+    """Whether the levels along each of `paths_to_beam` dip on the way to a beam whose level is `top`."""
+    apart = path.min(axis=1) < path[:, 0] * (1 - 1e-6)
+    # A ripple on the very top, as where an element's horizon crosses the beam, does not split it.
+    return apart & (np.abs(path / np.reshape(top, (-1, 1)) - 1).max(axis=1) > 0.02)
 
 
 def _close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:

@@ -141,6 +141,10 @@ class Sky:
             self._charts[key] = self.sample(*axes, precise)
         return self._charts[key]
 
+    def adopt(self, cap: Cap, chart: Chart) -> None:
+        """Takes this chart of the cap, which was made elsewhere, instead of sampling its own."""
+        self._charts[cap.axis.tobytes(), cap.radius, False] = chart
+
     def sample(self, alpha: np.ndarray, beta: np.ndarray, precise: bool = False) -> Chart:
         levels = np.empty((len(alpha), len(beta)), np.float32)
         step = max(1, _SAMPLES_AT_ONCE // len(beta))

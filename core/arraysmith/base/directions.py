@@ -16,9 +16,14 @@ HALF_POWER = math.sqrt(0.5)  # As a field ratio.
 def checked_direction(theta_deg: float, phi_deg: float, field: str = "steer") -> Direction:
     if not (math.isfinite(theta_deg) and math.isfinite(phi_deg)):
         raise InputError("θ and φ must be finite numbers of degrees", field)
-    if not 0 <= theta_deg <= 180:
-        raise InputError(f"θ must lie between 0° and 180°, not {theta_deg:g}°", field)
-    return float(theta_deg), float(phi_deg) % 360.0
+    if not -180 <= theta_deg <= 180:
+        raise InputError(f"θ must lie between −180° and 180°, not {theta_deg:g}°", field)
+    return over_the_pole(theta_deg, phi_deg)
+
+
+def over_the_pole(theta_deg: float, phi_deg: float) -> Direction:
+    """The direction in the plane of φ, where a negative θ lies beyond the pole."""
+    return abs(float(theta_deg)), (float(phi_deg) + 180 * (theta_deg < 0)) % 360.0
 
 
 def from_radians(theta: ArrayLike, phi: ArrayLike) -> np.ndarray:
@@ -61,10 +66,16 @@ def frames(normals: np.ndarray) -> np.ndarray:
 
     The frame of +z is the global one.
     """
-    level = np.hypot(normals[..., 0], normals[..., 1])
-    across = np.stack([-normals[..., 1], normals[..., 0], np.zeros_like(level)], axis=-1)
-    across = normalised(np.where(level[..., None] > 1e-12, across, (1.0, 0.0, 0.0)))
-    return np.stack([across, np.cross(normals, across), normals], axis=-2)
+    x, y, z = normals[..., 0], normals[..., 1], normals[..., 2]
+    level = np.hypot(x, y)
+    is_upright = level <= 1e-12
+    across_x = np.where(is_upright, 1.0, -y / np.maximum(level, 1e-12))
+    across_y = np.where(is_upright, 0.0, x / np.maximum(level, 1e-12))
+    rows = np.zeros((*level.shape, 3, 3))
+    rows[..., 0, 0], rows[..., 0, 1] = across_x, across_y
+    rows[..., 1, 0], rows[..., 1, 1], rows[..., 1, 2] = -z * across_y, z * across_x, x * across_y - y * across_x
+    rows[..., 2, :] = normals
+    return rows
 
 
 def small_circle(axis: np.ndarray, radius: ArrayLike, turn: ArrayLike) -> np.ndarray:

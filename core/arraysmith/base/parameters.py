@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
+from arraysmith.base.directions import over_the_pole
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.notices import Notice
@@ -107,6 +108,8 @@ def options_of(model: type[Parameters]) -> dict[str, Option]:
         annotation: Any = info.annotation
         if typing.get_origin(annotation) in (typing.Union, types.UnionType):
             annotation = typing.get_args(annotation)[0]
+        if typing.get_origin(annotation) is typing.Annotated:
+            annotation = typing.get_args(annotation)[0]
         origin = typing.get_origin(annotation)
         kinds: dict[Any, Kind] = {
             int: "integer",
@@ -146,6 +149,9 @@ def _input_error(model: type[Parameters], error: ErrorDetails) -> InputError:
 
 
 Theta = typing.Annotated[float, Field(ge=0, le=180)]
+SignedTheta = typing.Annotated[float, Field(ge=-180, le=180)]
+# θ and φ as people type them. A negative θ lies beyond the pole, as users of lines count it.
+SignedDirection = typing.Annotated[tuple[SignedTheta, float], AfterValidator(lambda angles: over_the_pole(*angles))]
 Length = typing.Annotated[float, Field(ge=1e-6, le=1e6)]
 LevelDb = typing.Annotated[float, Field(ge=-200, le=0)]
 

@@ -181,7 +181,9 @@ def render(arguments: list[str]) -> None:
     parser = Parser("render", "Write a picture of an array. No display is needed.")
     add_input(parser)
     parser.add_argument(
-        "--view", default="3d", help="3d, map, cuts, polar, uv, layout, coverage, band, method, port or compare"
+        "--view",
+        default="3d",
+        help="3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port or compare",
     )
     parser.add_argument(
         "-o",

@@ -19,6 +19,7 @@ from arraysmith.model.method import Findings
 from arraysmith.studies import compliance
 from arraysmith.studies.find import results
 from arraysmith.studies.find.bounds import FindSettings
+from arraysmith.studies.verdicts import VERDICT_HEADINGS, Compliance, verdict_rows
 
 
 def _parser(command: str, description: str) -> Parser:
@@ -29,7 +30,7 @@ def _parser(command: str, description: str) -> Parser:
     return parser
 
 
-def _report(parsed: Any, document: Document, verdicts: compliance.Compliance, more: Findings) -> int:
+def _report(parsed: Any, document: Document, verdicts: Compliance, more: Findings) -> int:
     analysed = Analysed.of(document.design)
     warnings = [*more.warnings, *analysed.warnings, *verdicts.warnings]
     warnings += (
@@ -41,7 +42,7 @@ def _report(parsed: Any, document: Document, verdicts: compliance.Compliance, mo
     if parsed.json:
         print_json(analysed.to_dict() | verdicts.to_dict() | more.figures | {"warnings": warnings})
     else:
-        print_rows([compliance.VERDICT_HEADINGS, *compliance.verdict_rows(verdicts, document.design.array.wavelength)])
+        print_rows([VERDICT_HEADINGS, *verdict_rows(verdicts, document.design.array.wavelength)])
         print_tables(more.tables)
         print_warnings(warnings)
     return int(not verdicts.met)

@@ -55,7 +55,8 @@ def changed(
     if wavelength is None:
         parts["band"] = None
     if anew or parts.keys() & _COMMANDS:
-        parts["made_for"] = None if wavelength == design.layout.array.wavelength else wavelength
+        made_for = parts.get("made_for", wavelength)
+        parts["made_for"] = None if made_for == design.layout.array.wavelength else made_for
     if "element" in parts and wavelength and (built := design.layout.array.wavelength):
         parts["element"] = parts["element"].scaled(wavelength / built)
     if "requirements" in parts and wavelength and (built := design.layout.array.wavelength):

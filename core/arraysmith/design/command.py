@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from arraysmith.analysis.aim import with_aim, with_command, with_stated_form
+from arraysmith.base.directions import Direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice, code_of
@@ -18,7 +19,7 @@ from arraysmith.design.steps import feed_in, find_subarrays, run_excitation
 from arraysmith.model.array import Array
 from arraysmith.model.feed import Feed
 from arraysmith.model.method import Result
-from arraysmith.model.steering import in_phase, with_amplitudes_kept
+from arraysmith.model.steering import faces, in_phase, with_amplitudes_kept
 from arraysmith.pattern.retuning import at_wavelength, shifted
 
 PHASES_REPLACED = Notice(
@@ -127,12 +128,21 @@ def on_new_hardware(commanded: Result, before: Recipe, recipe: Recipe, layout: R
         beam = replace(beam, polarization=command.beam_polarization)
     hardware = at_wavelength(as_built(recipe, layout), old.wavelength)
     array = hardware.replace(weights=old.weights, aim=old.aim, beam=beam, feed=old.feed, subarrays=old.subarrays)
-    if array.aim is not None and not np.allclose(_steering_of(array), _steering_of(old), rtol=0, atol=1e-6):
+    if array.aim is not None and _needs_other_steering(old, array, array.aim):
         array = shifted(array, array.aim)
     feed, subarrays = feed_of_design(recipe, layout), tiling_of(recipe, layout).array.subarrays
     if feed != old.feed or not np.array_equal(subarrays, old.subarrays):  # type: ignore[arg-type]
         array = array.replace(subarrays=subarrays).fed_by(feed)
     return replace(commanded, array=array)
+
+
+def _needs_other_steering(old: Array, new: Array, aim: Direction) -> bool:
+    """Whether the beam of the `old` elements must be steered again for the `new` ones, which lie in the same places."""
+    if old.beam.cancels_polarization and old.element.is_isotropic and not new.element.is_isotropic:
+        return True  # A file has kept the phases of some element, but not the element.
+    if not np.array_equal(faces(new, aim), faces(old, aim)):
+        return True
+    return not np.allclose(new.steering(aim), old.steering(aim), rtol=0, atol=1e-6)
 
 
 def has_plain_phases(array: Array) -> bool:
@@ -144,10 +154,5 @@ def notes_on_phases(array: Array) -> list[str]:
     """Says so if the weights are not what their command gives, as when they were steered for other elements."""
     if array.aim is None or array.beam.form is None or array.beam.codes:
         return []
-    commanded = array.beam.form * _steering_of(array)
+    commanded = array.beam.form * array.steering(array.aim)
     return [] if in_phase(array.weights * commanded.conj()) else [PHASES_STAND]
-
-
-def _steering_of(array: Array) -> np.ndarray:
-    assert array.aim is not None
-    return array.steering(array.aim) * array.active(array.aim)

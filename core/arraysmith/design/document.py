@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from arraysmith.analysis.aim import with_aim
+from arraysmith.analysis.judging import FIGURES, judged
 from arraysmith.analysis.metrics import Metrics, analyze, peak_of
+from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, unit_vectors
 from arraysmith.base.notices import Notice, distinct, has_code
 from arraysmith.base.quantities import Wave, with_prefix
@@ -114,13 +117,31 @@ class Analysed:
 
     @classmethod
     def of(cls, design: Design) -> "Analysed":
-        return cls(
-            design, analyze(design.array, design.recipe.conditions.region, design.recipe.conditions.polarization)
-        )
+        conditions = design.recipe.conditions
+        return cls(design, analyze(design.array, conditions.region, conditions.polarization))
 
     @property
     def warnings(self) -> list[str]:
         return [*self.design.warnings, *self.metrics.warnings]
+
+    @cached_property
+    def as_commanded(self) -> dict[str, float | None]:
+        """The figures by which `check` judges the beam, where they can differ from the metrics.
+
+        They can behind a feed, and at another frequency than the settings were made for: the metrics follow the beam
+        as it squints, while these stay with the direction that it was sent to.
+        """
+        design, conditions = self.design, self.design.recipe.conditions
+        aim = design.programmed.aim
+        if aim is None or not (design.array.feed or design.programmed.wavelength != design.array.wavelength):
+            return {}
+        found = judged(Sky(design.array, polarization=conditions.polarization), aim, conditions.region, FIGURES[1:])
+        figures = {"pointing_error_deg": found.pointing, "commanded_directivity_dbi": found.directivity}
+        if design.array.is_coupled:
+            figures["commanded_gain_dbi"] = found.gain
+        if design.array.beam.shape and math.isfinite(found.sidelobe):
+            figures["commanded_sidelobe_db"] = found.sidelobe
+        return dict(figures)
 
     def radiator(self, axes: np.ndarray | None = None) -> Radiator:
         """In the polarisation that the figures are for."""
@@ -144,11 +165,8 @@ class Analysed:
         return turned if turned.peak_level > 0.1 * self.peak_level else None
 
     def to_dict(self) -> dict[str, Any]:
-        return (
-            self.design.figures
-            | self.metrics.to_dict()
-            | {"resteer": self.design.named_resteer, "warnings": self.warnings}
-        )
+        figures = self.design.figures | self.metrics.to_dict() | self.as_commanded
+        return figures | {"resteer": self.design.named_resteer, "warnings": self.warnings}
 
 
 @dataclass(frozen=True, eq=False)

@@ -97,7 +97,7 @@ class Operation:
             return False
         return not EXCITATIONS[step.method].is_fixed or bool(self.recipe.hardware.disabled or command.active_within)
 
-    @property
+    @cached_property
     def ways_differ(self) -> bool:
         """Whether the three ways of re-steering give different beams."""
         array = self.commanded.array
@@ -106,6 +106,11 @@ class Operation:
         if array.beam.keeps_form:
             return self.recipe.command.excitation is not None and array.beam.kind == "shaped"
         return bool(array.beam.others) or not has_plain_phases(array)
+
+    @property
+    def solves_each_beam(self) -> bool:
+        """Whether moving the beam runs the excitation again, and so does more than shift the pattern."""
+        return self.resteer == "solve" and self.recipe.command.excitation is not None and self.ways_differ
 
     def notes_on_moving(self, way: Resteer) -> list[str]:
         """What a result must say when it has moved the beam in this way."""
@@ -133,7 +138,7 @@ class Operation:
         return self.under_conditions(self._movable)
 
     def _moved(self, array: Array, aim: Direction, notes: list[str] | None) -> Array:
-        if self.resteer == "solve" and self.recipe.command.excitation and self.ways_differ:
+        if self.solves_each_beam:
             solved = self._solved_for(aim)
             if notes is not None:
                 notes += solved.warnings

@@ -4,11 +4,18 @@ from typing import Self
 
 from arraysmith.base.limits import MAX_ELEMENTS
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.model.sector import OptionalSector, SectorCentre, centre_option, sector_option
 
 
 class Requirements(Parameters):
     max_beamwidth: float | None = option(
-        None, "Max. beamwidth", "Half-power width of the widest cut at broadside.", unit="°", none="open", gt=0, le=180
+        None,
+        "Max. beamwidth",
+        "Half-power width of the widest cut, at the sector's centre or of a curved array's own beam.",
+        unit="°",
+        none="open",
+        gt=0,
+        le=180,
     )
     sidelobe: float | None = option(None, "Peak sidelobe", "None is higher.", unit="dB", none="open", ge=-120, le=0)
     directivity: float | None = option(None, "Directivity", "The least.", unit="dBi", none="open", ge=-30, le=90)
@@ -21,15 +28,14 @@ class Requirements(Parameters):
         ge=-30,
         le=90,
     )
-    scan_sector: float | None = option(
-        None,
-        "Scan sector",
-        "The figures hold for beams this far from broadside; 180 is all round.",
-        unit="°",
-        none="no scan",
-        ge=0,
-        le=180,
+    max_pointing_error: float | None = option(
+        None, "Max. pointing error", "Between the command and the beam's peak, or a difference beam's null.",
+        unit="°", none="open", gt=0, le=180,
+    )  # fmt: skip
+    scan_sector: OptionalSector = sector_option(
+        None, "The figures hold for beams this far from its centre; 180 is all round.", none="no scan"
     )
+    scan_about: SectorCentre = centre_option()
     min_spacing: float | None = option(
         None, "Min. spacing", "No two elements are closer.", unit="λ", none="open", ge=1e-4, le=1e6
     )
@@ -41,7 +47,12 @@ class Requirements(Parameters):
 
     @property
     def is_open(self) -> bool:
-        return not self.model_dump(exclude_defaults=True, exclude={"scan_sector"})
+        return not self.model_dump(exclude_defaults=True, exclude={"scan_sector", "scan_about"})
+
+    @property
+    def moves_beam(self) -> bool:
+        """Whether the figures are to hold for other beams than the design's own."""
+        return self.scan_sector is not None or self.scan_about is not None
 
     def scaled(self, ratio: float) -> Self:
         """With its lengths in wavelengths that are `ratio` times shorter."""

@@ -45,6 +45,10 @@ class WaveSettings(Parameters):
     )
     rescale: bool = option(False, "Rescale", "At a new frequency keep the wavelengths, and not the metres.")
     band: list[float] | None = band_option()
+    set_at: float | None = option(
+        None, "Set at", "The settings are made for this frequency, and then hold at the working one.",
+        unit="Hz", none="the working frequency", gt=0,
+    )  # fmt: skip
 
     @property
     def checked_band(self) -> tuple[float, float] | None:
@@ -95,6 +99,10 @@ def with_settings(design: Design, wave: WaveSettings, job: Job | None = None, **
         if design.recipe.command.excitation:
             design = with_weights_fixed(design)
     working = wave.applied_to(design.recipe.conditions.wave)
+    if wave.set_at is not None:
+        if working.frequency is None or working.length is None or "steer" not in parts:
+            raise InputError("applies only with --steer, to an array that has a frequency", "set_at")
+        parts["made_for"] = checked_wavelength(working.length * working.frequency / wave.set_at, "set_at")
     design = changed(design, job, rescale=wave.rescale, wavelength=working.length, wave_speed=working.speed, **parts)
     is_bare = design.recipe.command.excitation is None and design.recipe.hardware.layout is None
     if parts.get("resteer") == "solve" and is_bare:  # Its weights may well have come from one.

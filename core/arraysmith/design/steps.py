@@ -10,7 +10,7 @@ from arraysmith.base.directions import ZENITH, Direction, checked_direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice
-from arraysmith.base.parameters import Parameters, Theta, option
+from arraysmith.base.parameters import Parameters, SignedDirection, option
 from arraysmith.base.quantities import Wave
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
@@ -26,7 +26,7 @@ BEFORE_THE_FEED = Notice("before-feed", "The excitation's own figures are those 
 
 
 class _Steering(Parameters):
-    steer: tuple[Theta, float] = option(ZENITH, "Beam", "The beam direction, θ and φ.")
+    steer: SignedDirection = option(ZENITH, "Beam", "The beam direction, θ and φ.")
 
 
 def layout_step(

@@ -14,6 +14,7 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
+from arraysmith.model.sector import describe
 
 Row = tuple[str, str]
 _OTHER_NAMES = {"Directivity": "Directivity index", "Beam at": "Null at"}
@@ -96,6 +97,11 @@ def metric_rows(analysed: Analysed) -> list[Row]:
         rows[3:3] = [("Ripple", number(metrics.ripple_db, "_db"))]
     if metrics.beam_kind == "several":
         rows[3:3] = [("Besides the beams", number(metrics.sidelobe_besides_beams_db, "_db"))]
+    if commanded := analysed.as_commanded:
+        rows[2:2] = [
+            ("Pointing error", number(commanded["pointing_error_deg"], "_deg")),
+            ("Towards the command", number(commanded["commanded_directivity_dbi"], "_db" if sound else "_dbi")),
+        ]
     if metrics.axial_ratio_db is not None:
         is_linear = metrics.polarization_hand == "linear"
         ratio = (
@@ -179,7 +185,13 @@ def _asked(name: str, value: Any) -> str:
     option = options_of(Requirements)[name]
     if isinstance(value, bool):
         return option.title.lower()
-    sign = {"scan_sector": "±", "min_spacing": "≥ ", "max_size": "≤ ", "max_elements": "≤ "}.get(name, "")
+    if name == "scan_sector":
+        return describe(value)
+    if name == "scan_about":
+        return "about θ {:g}°, φ {:g}°".format(*value)
+    sign = {"max_pointing_error": "aim within ", "min_spacing": "≥ ", "max_size": "≤ ", "max_elements": "≤ "}.get(
+        name, ""
+    )
     unit = option.unit if option.unit == "°" else f" {option.unit or 'elements'}"
     return f"{sign}{number(value)}{unit}"
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from arraysmith.base.directions import ZENITH
+from arraysmith.base.directions import ZENITH, over_the_pole
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import distinct
@@ -16,7 +16,6 @@ from arraysmith.base.parameters import Parameters, option
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Analysed, Design
 from arraysmith.formats.files import write_bytes
-from arraysmith.pattern.retuning import scan_direction
 from arraysmith.studies.warnings import WarningLog
 
 _FRAME_MS = 80
@@ -38,7 +37,7 @@ def write_animation(
 
     design, frames, log = with_known_aim(design), [], WarningLog("frames")
     for theta in np.linspace(-settings.scan, settings.scan, settings.frames).tolist():
-        aim, notes = scan_direction(theta, (design.array.aim or ZENITH)[1]), list[str]()
+        aim, notes = over_the_pole(theta, (design.array.aim or ZENITH)[1]), list[str]()
         analysed = Analysed.of(replace(design, array=design.at(aim, notes=notes)))
         frames.append(Image.open(io.BytesIO(picture(analysed))).convert("RGB").quantize(255))
         if math.prod(frames[0].size) * settings.frames > _MOST_PIXELS:

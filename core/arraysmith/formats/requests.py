@@ -129,6 +129,8 @@ class Request:
     @property
     def wave(self) -> Wave:
         """For a layout that is yet to be made."""
+        if self.reading.wave.set_at is not None:
+            raise InputError("applies only to an array that has been made", "set_at")
         return self.reading.wave.applied_to(Wave())
 
     def starting_from(self, design: Design) -> Array:

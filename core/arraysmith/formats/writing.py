@@ -40,6 +40,7 @@ _ALL = (
     "feed itself",
     "beam's shape",
     "way of re-steering",
+    "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
 )
 
@@ -118,6 +119,7 @@ def _contents(document: Document) -> dict[str, bool]:
     design: Design = document.design
     array = design.array
     implied = array.steering(ZENITH)
+    is_chosen_by_all = array.beam.cancels_polarization and array.beam.polarization == "auto"
     return {
         "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
         "names": array.names is not None,
@@ -128,6 +130,7 @@ def _contents(document: Document) -> dict[str, bool]:
         "feed itself": array.feed is not None,
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,
         "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
+        "disabled elements' share in choosing the polarisation": is_chosen_by_all and not design.enabled.all(),
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
         "site": array.site not in (None, Site()),

@@ -107,7 +107,7 @@ class Array:
             raise InputError(f"must have {count} diameters, one for each element", "site")
         values = {
             "positions": points,
-            "weights": _checked_weights(np.ones(count) if weights is None else weights, count),
+            "weights": _checked_weights(weights, count),
             "element": element,
             "normals": None if normals is None else _checked_normals(normals, count),
             "names": None if names is None else tuple(map(str, names)),
@@ -149,7 +149,20 @@ class Array:
         """A copy with some of the constructor's arguments changed."""
         if changes.keys() & {"weights", "positions"} and self.beam.form is not None:
             changes.setdefault("beam", replace(self.beam, form=None))
+        if changes.keys() <= {"weights", "aim", "beam"} and isinstance(changes.get("beam", SUM_BEAM), BeamSpec):
+            return self._with_command(changes)
         return Array(**(self.__getstate__() | changes))
+
+    def _with_command(self, changes: dict[str, Any]) -> "Array":
+        """A copy that shares the hardware, which then needs no checking. Surveys make thousands of these."""
+        if "weights" in changes:
+            changes["weights"] = _checked_weights(changes["weights"], len(self))
+        if changes.get("aim") is not None:
+            changes["aim"] = checked_direction(*changes["aim"])
+        copy = object.__new__(Array)
+        for name, value in (self.__getstate__() | changes | {"origin": None}).items():
+            object.__setattr__(copy, name, value)
+        return copy
 
     def taken_from(self, origin: Origin) -> "Array":
         """A copy that remembers its design, so that a script operates it just as the commands operate a design file."""
@@ -244,13 +257,13 @@ def _frozen(values: ArrayLike, dtype: type, field: str) -> np.ndarray:
     return copy
 
 
-def _checked_weights(weights: ArrayLike, count: int) -> np.ndarray:
-    values = _frozen(weights, complex, "weights")
+def _checked_weights(weights: ArrayLike | None, count: int) -> np.ndarray:
+    values = _frozen(np.ones(count) if weights is None else weights, complex, "weights")
     if values.shape != (count,):
         raise InputError(f"must be {count} values, one for each element, not {values.shape}", "weights")
-    if not values.any():
+    if not (largest := np.abs(values.view(float)).max()):
         raise InputError("all are zero, so nothing radiates", "weights")
-    if not 1e-100 < max(np.abs(values.real).max(), np.abs(values.imag).max()) < 1e100:
+    if not 1e-100 < largest < 1e100:
         raise InputError("the largest must lie between 1e-100 and 1e100", "weights")
     return values
 

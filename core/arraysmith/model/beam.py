@@ -29,6 +29,7 @@ class BeamSpec:
     polarization: BeamPolarization = "auto"  # What steering and synthesis aim for.
     active_within: float | None = None  # Elements that face further than this from the aim are switched off.
     inferred: bool = False  # The aim was read off the phases, so a grating lobe would fit as well.
+    cancels_polarization: bool = False  # The steering holds a phase for each element's own polarisation.
     shape: Shape | None = None
     codes: dict[str, np.ndarray] | None = None  # What a feed has set for each element.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 Extent = Literal["line", "plane", "ball"]
@@ -18,13 +18,15 @@ class Brief:
     max_beamwidth: float | None
     sidelobe: float | None
     directivity: float | None
-    scan_sector: float
+    scan_sector: float  # The furthest that any beam is from broadside, in degrees.
     min_spacing: float
     max_size: float
     may_taper: bool
     low: float = 1.0
     high: float = 1.0
     has_pattern: bool = False  # The element is not isotropic.
+    sector_options: dict[str, Any] = field(default_factory=dict)  # The sector itself, for a search.
+    foreshortening: float = 1.0  # The cosine of the angle from broadside at which the beamwidth is judged.
 
     @property
     def reach(self) -> float:
@@ -34,7 +36,9 @@ class Brief:
     @property
     def half_power(self) -> float | None:
         """The |k| at which the beam must be down to half power."""
-        return self.max_beamwidth and self.low * math.sin(math.radians(min(self.max_beamwidth, 179)) / 2)
+        return self.max_beamwidth and self.foreshortening * self.low * math.sin(
+            math.radians(min(self.max_beamwidth, 179)) / 2
+        )
 
     @property
     def radius(self) -> float | None:

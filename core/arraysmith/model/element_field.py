@@ -111,9 +111,22 @@ def fields_of(element: Element, frequency: float | None, frames: np.ndarray, k: 
     """[component, direction, frame] of elements with these frames (rows x′, y′, z′), less their positions' phase."""
     if np.array_equal(frames, np.eye(3)[None]):
         return local_field(element, frequency, k)[..., None]
-    local = local_field(element, frequency, np.einsum("nij,jm->imn", frames, k).reshape(3, -1))
+    axes = frames.transpose(1, 2, 0).copy()  # [own axis, global axis, frame]
+    local = local_field(element, frequency, np.einsum("ijn,jm->imn", axes, k, order="C").reshape(3, -1))
     local = local.reshape(len(local), k.shape[1], len(frames))
-    return local if len(local) == 1 else np.einsum("nij,imn->jmn", frames, local)
+    if len(local) == 3:
+        _turn_back(axes, local)
+    return local
+
+
+@kernel
+def _turn_back(axes: np.ndarray, fields: np.ndarray) -> None:
+    """From each element's own components to the global ones, in place."""
+    for m in range(fields.shape[1]):
+        for n in range(fields.shape[2]):
+            x, y, z = fields[0, m, n], fields[1, m, n], fields[2, m, n]
+            for axis in range(3):
+                fields[axis, m, n] = x * axes[0, axis, n] + y * axes[1, axis, n] + z * axes[2, axis, n]
 
 
 def radiated(currents: np.ndarray, k: np.ndarray, source: int) -> np.ndarray:

@@ -114,12 +114,11 @@ class Feed:
         groups = Groups(subarrays, len(wanted))
         quantiser = _Quantiser(self, groups)
         unsteered = wanted * phasors(paths)
-        centres = groups.mean(paths)
         codes: Codes = {}
 
         subarray_turns = np.zeros(len(wanted))  # What the subarray's control is meant to give.
         if self.subarray_control != "none":
-            subarray_turns = -centres
+            subarray_turns = -groups.mean(paths)
             if self.subarray_control == "phase" or self.is_shared:
                 subarray_turns = subarray_turns + _turns_about_strongest(groups.mean(unsteered))
         if self.subarray_control == "phase":

@@ -1,5 +1,6 @@
 """The shape of a layout: line, flat or volume, its own axes, and its extreme separations."""
 
+from collections import deque
 from dataclasses import dataclass
 from typing import Literal
 
@@ -30,7 +31,21 @@ class Geometry:
         return self.axes[2]
 
 
+_recent: deque[tuple[np.ndarray, Geometry]] = deque(maxlen=4)
+
+
 def geometry_of(positions: np.ndarray) -> Geometry:
+    """The beams of one array share its read-only positions, so the last few answers for such are remembered."""
+    for known, geometry in tuple(_recent):
+        if known is positions:
+            return geometry
+    geometry = _measured(positions)
+    if not positions.flags.writeable and positions.base is None:
+        _recent.append((positions, geometry))
+    return geometry
+
+
+def _measured(positions: np.ndarray) -> Geometry:
     centred = about_middle(positions)[0]
     aperture = largest_separation(centred)
     spread = centred - centred.mean(axis=0)

@@ -32,6 +32,11 @@ def facing(array: "Array") -> np.ndarray:
     return normals[:1] if np.abs(normals - normals[0]).max() < 1e-9 else normals
 
 
+def has_one_horizon(array: "Array") -> bool:
+    """Whether the elements all face one way, however they are rolled."""
+    return array.element.is_isotropic or len(facing(array)) == 1
+
+
 def from_centroid(positions: np.ndarray) -> np.ndarray:
     offsets = positions - positions.mean(axis=0)
     lengths = np.linalg.norm(offsets, axis=1, keepdims=True)
@@ -56,6 +61,10 @@ def element_frames(array: "Array") -> np.ndarray:
     x, y = upright[:, 0], upright[:, 1]
     rows = (np.cos(turn) * x + np.sin(turn) * y, np.cos(turn) * y - np.sin(turn) * x, upright[:, 2])
     return np.stack(np.broadcast_arrays(*rows), axis=1)
+
+
+def _are_turned_alike(array: "Array") -> bool:
+    return len(facing(array)) == 1 and (array.roll_deg is None or not np.ptp(array.roll_deg))
 
 
 def own_basis(element: Element, frequency: float | None, for_phase: bool = False) -> Basis:
@@ -111,7 +120,7 @@ def co_basis(array: "Array", aim: Direction) -> Basis:
 def polarization_phasors(array: "Array", aim: Direction) -> np.ndarray | None:
     """What cancels the phase of each element's co-polar field towards the aim; None if there is nothing to cancel."""
     embedded = array.ports and array.ports.patterns
-    if not embedded and (not array.element.is_polarised or len(element_frames(array)) == 1):
+    if not embedded and (not array.element.is_polarised or _are_turned_alike(array)):
         return None
     towards = unit_vectors(*aim)
     fields = fields_towards(array, element_frames(array), towards)

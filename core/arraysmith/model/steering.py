@@ -24,9 +24,16 @@ if TYPE_CHECKING:
 _IN_PHASE = 1 - 1e-7  # Of |Σw| over Σ|w|: a spread of phases under 0.03°.
 
 
+def paths_towards(array: "Array", aim: Direction) -> np.ndarray:
+    """How far each element lies along the aim, in wavelengths. Not through BLAS, whose threads would spin."""
+    theta, phi = map(math.radians, aim)
+    x, y, z = array.positions.T
+    return x * (math.sin(theta) * math.cos(phi)) + y * (math.sin(theta) * math.sin(phi)) + z * math.cos(theta)
+
+
 def plane_wave(array: "Array", aim: Direction) -> np.ndarray:
     """The unit phasors exp(−j2π p·u₀), which cancel the path of each element towards the aim."""
-    return phasors(-(array.positions * unit_vectors(*aim)).sum(axis=1))
+    return phasors(-paths_towards(array, aim))
 
 
 def steering(array: "Array", aim: Direction) -> np.ndarray:
@@ -35,15 +42,20 @@ def steering(array: "Array", aim: Direction) -> np.ndarray:
     return plane_wave(array, aim) if own is None else plane_wave(array, aim) * own
 
 
-def active(array: "Array", aim: Direction) -> np.ndarray:
+def faces(array: "Array", aim: Direction) -> np.ndarray:
     """Which elements face the aim closely enough to be switched on."""
     within = array.beam.active_within
     if within is None:
         return np.ones(len(array), bool)
-    on = facing(array) @ unit_vectors(*aim) >= math.cos(math.radians(within)) - 1e-9
+    return np.broadcast_to(facing(array) @ unit_vectors(*aim) >= math.cos(math.radians(within)) - 1e-9, len(array))
+
+
+def active(array: "Array", aim: Direction) -> np.ndarray:
+    """The same, for a beam that is to be made: it needs at least one element."""
+    on = faces(array, aim)
     if not on.any():
-        raise InputError(f"no element faces within {within:g}° of the beam", "active_within")
-    return np.broadcast_to(on, len(array))
+        raise InputError(f"no element faces within {array.beam.active_within:g}° of the beam", "active_within")
+    return on
 
 
 def in_phase(weights: np.ndarray) -> bool:
@@ -56,12 +68,14 @@ def pointed(array: "Array", form: np.ndarray, aim: Direction, **beam: Any) -> "A
 
     Keywords change the beam's description.
     """
-    on = active(array, aim)
-    weights, codes = form * steering(array, aim) * on, None
+    on, own = active(array, aim), polarization_phasors(array, aim)
+    weights, codes = form * plane_wave(array, aim) * (on if own is None else on * own), None
     if array.feed and weights.any():
-        codes, drive = array.feed.set(weights, array.positions @ unit_vectors(*aim), array.subarrays, on)
+        codes, drive = array.feed.set(weights, paths_towards(array, aim), array.subarrays, on)
         weights = drive * array.feed.deliver(codes)
-    described = replace(array.beam, form=form + 0j, codes=codes, inferred=False, **beam)
+    described = replace(
+        array.beam, form=form + 0j, codes=codes, inferred=False, cancels_polarization=own is not None, **beam
+    )
     return array.replace(weights=weights, aim=aim, beam=described)
 
 
@@ -98,5 +112,5 @@ def _for_subarrays(array: "Array", form: np.ndarray, aim: Direction) -> np.ndarr
     wanted = form * phases
     if np.abs(groups.mean(wanted, on) - wanted)[on].max() > 1e-9 * np.abs(wanted).max():
         return form
-    paths = array.positions @ unit_vectors(*aim)
+    paths = paths_towards(array, aim)
     return np.where(on, form * phasors(groups.mean(paths) - paths), form)

@@ -23,7 +23,7 @@ class DenseField:
             checkpoint()
             part = vectors[first : first + step]
             rows = (
-                _waves(part, radiator.positions)[:, None]
+                plane_waves(part, radiator.positions)[:, None]
                 if radiator.isotropic and kind is np.complex64
                 else radiator.rows(part)
             )
@@ -84,7 +84,8 @@ def field_operator(
     return DenseField(radiator, vectors, crossed)
 
 
-def _waves(vectors: np.ndarray, positions: np.ndarray) -> np.ndarray:
+def plane_waves(vectors: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """exp(j2π p·u) as [direction, element], in single precision."""
     waves = np.empty((len(vectors), len(positions)), np.complex64)
     _fill(np.ascontiguousarray(vectors), np.ascontiguousarray(positions.T), waves.view(np.float32))
     return waves

@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysmith.base.directions import Direction, direction_of, unit_vectors
+from arraysmith.base.directions import HALF_POWER, Direction, direction_of, frames, normalised, unit_vectors
+from arraysmith.base.trig import phasors
 from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import DELAY
 from arraysmith.model.geometry import geometry_of, visible_direction
+
+_SQUINT_STEPS = 4  # Of Gauss-Newton on the sphere.
 
 
 def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: bool = False) -> Array:
@@ -39,7 +42,7 @@ def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: b
         moved = moved.replace(weights=weights, beam=beam)
         if array.feed.holds_its_aim:
             return moved
-    aim, *others_squinted = (_moved(array, each, None, None, 1 / ratio) for each in (aim, *beam.others))
+    aim, *others_squinted = (_squinted(array, each, ratio) for each in (aim, *beam.others))
     return moved.replace(aim=aim, beam=replace(beam, others=tuple(others_squinted)))
 
 
@@ -52,16 +55,30 @@ def at_wavelength(array: Array, wavelength: float | None) -> Array:
     return retuned(array, array.wavelength / wavelength, wavelength)
 
 
-def scan_direction(theta: float, phi: float) -> Direction:
-    """In the plane of φ, where a negative θ lies beyond the pole."""
-    return abs(theta), (phi + 180 * (theta < 0)) % 360
-
-
 def shifted(array: Array, aim: Direction) -> Array:
     """With the whole pattern moved to `aim`: only the steering changes, so nulls and further beams move along."""
     assert array.aim is not None
     others = tuple(_moved(array, other, array.aim, aim, 1.0) for other in array.beam.others)
     return array.pointed(array.unsteered(), aim, others=others)
+
+
+def _squinted(array: Array, lobe: Direction, ratio: float) -> Direction:
+    """Where a lobe goes at `ratio` times the frequency, if the phases hold.
+
+    On a line or plane its direction cosines shrink by that ratio. A curved array's lobe goes to the u that leaves the
+    least phase error, r·u − u₀, over the aperture. It keeps its name while it still covers its old direction.
+    """
+    if geometry_of(array.positions).kind != "volume":
+        return _moved(array, lobe, None, None, 1 / ratio)
+    amplitudes, start = np.abs(array.weights), unit_vectors(*lobe)
+    spread = array.positions - amplitudes @ array.positions / amplitudes.sum()
+    moments, towards = spread.T @ (amplitudes[:, None] * spread), start
+    for _ in range(_SQUINT_STEPS):
+        tangents = frames(towards)[:2]
+        step = np.linalg.lstsq(tangents @ moments @ tangents.T, tangents @ moments @ (start / ratio - towards))[0]
+        towards = normalised(towards + step @ tangents)
+    before, after = (abs(amplitudes @ phasors(spread @ (ratio * each - start))) for each in (start, towards))
+    return direction_of(towards) if before < HALF_POWER * after else lobe
 
 
 def _moved(array: Array, lobe: Direction, old: Direction | None, new: Direction | None, scale: float) -> Direction:

@@ -1,18 +1,20 @@
 """The pattern as a map: over azimuth and elevation, and over (u, v)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Polygon
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from arraysmith.analysis.matching import realized_gain_dbi
 from arraysmith.base.directions import Direction, decibels, direction_of, frames, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.design.document import Analysed
+from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Graph, image
 from arraysmith.pattern.engine import array_factor
@@ -116,6 +118,25 @@ def azimuth_elevation_map(analysed: Analysed, display: Display, quick: bool = Fa
     return Live(draw, {"map": values} | places, ("map", display))
 
 
+def _sector_outlines(analysed: Analysed, basis: np.ndarray) -> list[np.ndarray]:
+    """As u + jv: the scan sector's edge, and the edge of all the k that its beams can see. Empty with no sector."""
+    design = analysed.design
+    sector, about = design.requirements.scan_sector, design.requirements.scan_about
+    for step in (design.recipe.hardware.layout, design.recipe.hardware.feed):
+        if step and sector is None and "scan_sector_deg" in design.figures:
+            sector, about = step.parameters.get("scan_sector"), step.parameters.get("scan_about")
+    if not (sector := sector or design.figures.get("scan_sector_deg")):
+        return []
+    envelope = Envelope.of(sector, about, geometry=geometry_of(design.array.positions))
+    envelope, turns = replace(envelope, axes=envelope.axes @ basis.T), np.radians(np.arange(0, 360, 3))
+    if envelope.widest_from(np.eye(3)[2]) > 90:
+        envelope = Envelope.of(90.0)
+    return [
+        envelope.vectors(envelope.edge(len(turns))) @ np.array([1, 1j, 0]),
+        envelope.reach(turns) * np.exp(1j * turns),
+    ]
+
+
 def uv_map(analysed: Analysed, display: Display, quick: bool = False) -> Drawing:
     """With a scan sector, it goes on beyond the visible circle to the lobes that scanning would bring in."""
     array, marks = analysed.design.array, marks_of(analysed)
@@ -123,9 +144,9 @@ def uv_map(analysed: Analysed, display: Display, quick: bool = False) -> Drawing
     basis = frames(geometry.normal) if geometry.kind == "flat" else np.eye(3)
     side = 1 if unit_vectors(*marks["Beam"]) @ basis[2] > -1e-9 else -1
     continues = radiator.isotropic and geometry.kind != "volume"
-    sector = analysed.design.requirements.scan_sector or analysed.design.figures.get("scan_sector_deg") or 0.0
-    edge = float(np.sin(np.radians(min(sector, 90))))
-    continues, count = continues and bool(sector) and not array.feed, _QUICK_SIDE if quick else _UV_SIDE
+    outlines = _sector_outlines(analysed, basis)
+    sector, edge = bool(outlines), float(np.abs(outlines[0]).max()) if outlines else 0.0
+    continues, count = continues and sector and not array.feed, _QUICK_SIDE if quick else _UV_SIDE
     reach = 1.03 + edge * continues
     u, v = np.meshgrid(*[np.linspace(-reach, reach, count)] * 2)
     vectors = np.stack([u, v, side * np.sqrt(np.maximum(1 - u * u - v * v, 0))], axis=-1) @ basis
@@ -152,8 +173,8 @@ def uv_map(analysed: Analysed, display: Display, quick: bool = False) -> Drawing
         axes = figure.add_subplot()
         _image(axes, values, (-reach, reach, -reach, reach), display, origin="lower")
         axes.add_patch(Circle((0, 0), 1, fill=False, color="white" if continues else "grey", lw=1))
-        for radius in [edge, 1 + edge][: bool(sector) + continues]:  # The sector, and all that its beams can see.
-            axes.add_patch(Circle((0, 0), radius, fill=False, color="white", lw=0.9, ls="--"))
+        for outline in outlines[: 1 + continues]:
+            axes.add_patch(Polygon(np.c_[outline.real, outline.imag], fill=False, color="white", lw=0.9, ls="--"))
         axes.set(
             xlabel="u" + _undersampled(analysed, 2 * reach / _UV_SIDE), ylabel="v", xticks=[-1, 0, 1], yticks=[-1, 0, 1]
         )

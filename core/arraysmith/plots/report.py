@@ -9,7 +9,9 @@ from arraysmith.design.document import Analysed
 from arraysmith.design.summary import comparison, figure_rows, metric_rows, number, recipe_rows
 from arraysmith.plots.style import Display
 from arraysmith.plots.views import picture, prepare
-from arraysmith.studies.compliance import VERDICT_HEADINGS, check, verdict_rows
+from arraysmith.studies.compliance import check
+from arraysmith.studies.margins import has_margin_maps
+from arraysmith.studies.verdicts import VERDICT_HEADINGS, verdict_rows
 
 _STYLE = (
     "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#24292f}"
@@ -18,6 +20,7 @@ _STYLE = (
     "li{color:#9a5b00}footer{margin-top:2rem;color:#6a737d}"
 )
 _TITLES = {
+    "margins": "Margins over the scan sector",
     "map": "Pattern over azimuth and elevation",
     "cuts": "Cuts through the beam",
     "layout": "Layout",
@@ -44,6 +47,7 @@ def html_report(analysed: Analysed, pinned: Sequence[Analysed], display: Display
         headings, rows = comparison([analysed, *pinned])
         parts.append(f"<h2>Comparison</h2>{_table(rows, headings)}")
     wanted = {
+        "margins": has_margin_maps(design),
         "uv": analysed.metrics.shape == "flat",
         "method": design.layout.graphs + design.excited.graphs,
         "compare": pinned,

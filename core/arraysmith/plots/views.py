@@ -10,6 +10,7 @@ from arraysmith.design.document import Analysed
 from arraysmith.plots import cut_plots, layout_plots, maps
 from arraysmith.plots.band import band_view
 from arraysmith.plots.graphs import graphs
+from arraysmith.plots.margins import margins_view
 from arraysmith.plots.style import LIGHT, Display, Drawing, Theme, beside, paint
 
 _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
@@ -20,6 +21,7 @@ _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
     "layout": layout_plots.layout,
     "coverage": layout_plots.coverage,
     "band": band_view,
+    "margins": margins_view,
     "port": maps.port_map,
     "method": lambda analysed, _: graphs([*analysed.design.layout.graphs, *analysed.design.excited.graphs]),
 }

@@ -1,6 +1,5 @@
 """What the beamformer must be set to, for each of many directions."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,11 +7,13 @@ import numpy as np
 from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
-from arraysmith.base.parameters import Parameters, Theta, not_used, option
+from arraysmith.base.parameters import Parameters, SignedDirection, not_used, option
 from arraysmith.design.document import Design
 from arraysmith.methods.feeds.settings import setting_columns
-from arraysmith.model.geometry import geometry_of
+from arraysmith.model.envelope import Envelope
+from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.method import Findings, Graph, Method, series, table_of
+from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
 from arraysmith.studies.sweeps import measured
 from arraysmith.studies.warnings import WarningLog
 
@@ -20,28 +21,29 @@ _MOST_ROWS = 1_000_000
 
 
 class BeamTableStudy(Parameters):
-    directions: list[tuple[Theta, float]] = option(
+    directions: list[SignedDirection] = option(
         [], "Directions", "With none, a grid.", columns=("θ (°)", "φ (°)"), new_row=(0, 0), singular="direction"
     )
-    scan_sector: float = option(30.0, "Grid out to", "From broadside.", unit="°", ge=0, le=90)
-    step: float = option(10.0, "Grid step", "In azimuth and elevation about broadside.", unit="°", ge=0.01, le=90)
+    scan_sector: AnySector = sector_option(30.0, "From the sector's centre.", "Grid out to")
+    scan_about: SectorCentre = centre_option()
+    step: float = option(10.0, "Grid step", "In azimuth and elevation about that centre.", unit="°", ge=0.01, le=90)
 
 
-def _grid(parameters: BeamTableStudy, is_line: bool) -> list[Direction]:
-    count = int(parameters.scan_sector / parameters.step + 1e-9)
-    if count > 300:
+def _grid(parameters: BeamTableStudy, geometry: Geometry) -> list[Direction]:
+    envelope = Envelope.of(parameters.scan_sector, parameters.scan_about, geometry=geometry)
+    half_angles = np.minimum(envelope.half_angles, (180 - parameters.step / 2, 90))
+    counts = (half_angles / parameters.step + 1e-9).astype(int)
+    if counts.max() > 300:
         raise InputError("makes too many beams", "step")
-    angles = np.radians(parameters.step) * np.arange(-count, count + 1)
-    across, up = (each.ravel() for each in np.meshgrid(angles, [0.0] if is_line else angles))
-    vectors = np.c_[np.sin(across) * np.cos(up), np.sin(up), np.cos(across) * np.cos(up)]
-    return [
-        direction_of(each) for each in vectors[vectors[:, 2] >= math.cos(math.radians(parameters.scan_sector)) - 1e-9]
-    ]
+    angles = [np.radians(parameters.step) * np.arange(-count, count + 1) for count in counts]
+    across, up = (each.ravel() for each in np.meshgrid(*angles))
+    vectors = np.c_[np.sin(across) * np.cos(up), np.sin(up), np.cos(across) * np.cos(up)] @ envelope.axes
+    return list(dict.fromkeys(map(direction_of, vectors[envelope.holds(vectors)])))
 
 
 def study_beams(design: Design, parameters: BeamTableStudy, job: Job) -> Findings:
     array, conditions = design.array, design.recipe.conditions
-    directions = parameters.directions or _grid(parameters, geometry_of(array.positions).kind == "line")
+    directions = parameters.directions or _grid(parameters, geometry_of(array.positions))
     if len(directions) * len(array) > _MOST_ROWS:
         raise InputError(
             f"{len(directions):,} beams of {len(array):,} elements make over {_MOST_ROWS:,} rows",

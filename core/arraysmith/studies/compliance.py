@@ -1,258 +1,185 @@
 """Whether a design meets its requirements, at its worst over the scan sector and the band."""
 
-import math
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from arraysmith.analysis.all_scan import can_scan
-from arraysmith.analysis.sector import sector_beams, telling_beams
-from arraysmith.base.directions import ZENITH, Direction, decibels, direction_of, frames, unit_vectors
-from arraysmith.base.job import checkpoint
-from arraysmith.base.parameters import options_of
-from arraysmith.base.quantities import band_ratios, with_prefix
-from arraysmith.design.assembly import with_known_aim
+from arraysmith.analysis.judging import Figure
+from arraysmith.analysis.metrics import analyze, beamwidth_of
+from arraysmith.analysis.survey import Survey, Worst
+from arraysmith.base.directions import ZENITH, decibels, direction_of
+from arraysmith.base.notices import Notice, code_of, distinct
+from arraysmith.base.quantities import with_prefix
 from arraysmith.design.document import Design
-from arraysmith.design.requirements import Requirements
-from arraysmith.design.summary import number
-from arraysmith.model.beam import Resteer
-from arraysmith.model.geometry import geometry_of, smallest_separation
-from arraysmith.pattern.field import Radiator
-from arraysmith.studies.sweeps import measured
-from arraysmith.studies.warnings import WarningLog
+from arraysmith.design.surveying import Surveyed
+from arraysmith.model.geometry import smallest_separation
+from arraysmith.studies.verdicts import Compliance, Verdict, verdict_on
+from arraysmith.studies.warnings import WarningLog, notes_at
 
-_SLACK = 1e-9
-_FREQUENCIES = 7
-_AZIMUTHS = 12
-_ZOOMS = 4
+# Each requirement that must hold for every beam: its figure, and whether its limit is the most that is allowed.
+OVER_ENVELOPE: dict[str, tuple[Figure, bool]] = {
+    "sidelobe": ("sidelobe", True),
+    "directivity": ("directivity", False),
+    "gain": ("gain", False),
+    "max_pointing_error": ("pointing", True),
+}
+SAMPLING_DB = 0.3  # The most by which a sampled verdict may be better than the truth: see docs/performance.md.
+_SMOOTH_EFFORT = 0.15  # For the directivity of uncoupled elements, and a pointing error that is only reported.
+_BEAM_EFFORT = 0.5  # For blind angles and a limit on pointing. Even these vary less from beam to beam than sidelobes.
+_ENOUGH_BEAMS = 100
 
-
-@dataclass(frozen=True)
-class Verdict:
-    """The margin is in the figure's own unit, and negative for a miss."""
-
-    name: str
-    limit: float
-    worst: float | None  # None: the design has no such thing, as with no sidelobes.
-    margin: float | None
-    met: bool
-    theta_deg: float | None = None  # Of the beam for which it is worst.
-    phi_deg: float | None = None
-    frequency_hz: float | None = None
+# How hard to look: for the very worst; only until something is missed; or at a few beams, for a first verdict.
+Depth = Literal["complete", "until missed", "first look"]
+_complete: WeakKeyDictionary[Design, Compliance] = (
+    WeakKeyDictionary()
+)  # The panel, the maps and the report share these.
 
 
-@dataclass(frozen=True)
-class Compliance:
-    verdicts: list[Verdict]
-    warnings: list[str]
-    resteer: Resteer | None = None  # How the beam was moved, if that was chosen or matters.
-
-    @property
-    def met(self) -> bool:
-        return all(each.met for each in self.verdicts)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"met": self.met, "resteer": self.resteer, "requirements": list(map(asdict, self.verdicts))}
-
-
-def _verdict(name: str, limit: float, worst: float | None, is_most: bool, *where: float | None) -> Verdict:
-    margin = None if worst is None else (limit - worst) * (1 if is_most else -1)
-    return Verdict(name, limit, worst, margin, margin is None or margin >= -_SLACK * max(abs(limit), 1), *where)
-
-
-class _Survey:
-    """`analyze` for beams and frequencies, each once. A beam is its tilt and turn about broadside, in degrees."""
-
-    def __init__(self, design: Design) -> None:
-        self.design = with_known_aim(design)
-        self.array, self.notes = (
-            self.design.array,
-            [text for text in self.design.warnings if text not in design.warnings],
-        )
-        if design.requirements.scan_sector is not None:
-            self.notes += self.design.notes_on_moving(self.design.resteer)
-        self.conditions, self.sector, self.log = (
-            design.recipe.conditions,
-            design.requirements.scan_sector,
-            WarningLog("points"),
-        )
-        geometry = geometry_of(self.array.positions)
-        self.broadside, self.is_line = (
-            geometry.normal if geometry.kind in ("flat", "line") else np.eye(3)[2],
-            geometry.kind == "line",
-        )
-        self.axes = (
-            np.array([geometry.long_axis, np.cross(self.broadside, geometry.long_axis), self.broadside])
-            if self.is_line
-            else frames(self.broadside)
-        )
-        if (self.sector or 0) > 90 and self.conditions.region == "auto":  # Then a flat array's mirror beam counts.
-            self.conditions = replace(self.conditions, region="sphere")
-        self.low, self.high = band_ratios(self.conditions.band, self.array.wave)
-        self._rows: dict[tuple[Direction, float], dict[str, Any]] = {}
-
-    def aim(self, tilt: float, turn: float) -> Direction:
-        return direction_of(unit_vectors(tilt, turn) @ self.axes)
-
-    def row(self, aim: Direction, ratio: float) -> dict[str, Any]:
-        if (aim, ratio) not in self._rows:
-            checkpoint()
-            solving: list[str] = []
-            anew = ratio != 1 and self.array.feed is None
-            beam = self.design.at(
-                None if self.sector is None and aim == self.array.aim else aim, ratio, anew=anew, notes=solving
-            )
-            self._rows[aim, ratio], warnings = measured(beam, aim, self.conditions)
-            self.log.add("θ {:.0f}°, φ {:.0f}°".format(*aim), solving + warnings)
-        return self._rows[aim, ratio]
-
-    @property
-    def is_plain(self) -> bool:
-        """Then the sidelobes depend only on k = u − u₀, and the worst beam follows from one search."""
-        array, form = self.array, self.array.unsteered()
-        is_bare = array.element.is_isotropic and not (array.is_coupled or array.feed or array.beam.active_within)
-        is_whole = geometry_of(array.positions).kind != "volume" or (
-            (self.sector or 0) >= 90 and can_scan(len(array), self.high * Radiator(array).radius)
-        )
-        return (
-            is_bare
-            and not (self.design.resteer == "solve" and self.design.depends_on_aim)
-            and is_whole
-            and self.conditions.region in ("auto", "sphere")
-            and abs(form.sum()) > (1 - 1e-9) * np.abs(form).sum()
-        )
-
-    def worst(self, key: str, sign: float, enough: float | None) -> tuple[float | None, float, float, float | None]:
-        """The highest of sign × figure, and where: on a grid of beams and frequencies, then about the worst.
-
-        If a few beams are already worse than `enough`, the worst of those will do.
-        """
-        sector, own = self.sector or 0.0, self.array.aim if self.sector is None else None
-
-        def badness(point: tuple[float, float, float]) -> float:
-            row = self.row(own or self.aim(*point[:2]), point[2])
-            value = row.get(key, row["directivity_dbi"])
-            return -math.inf if value is None else sign * value
-
-        rings, ratios = (
-            math.ceil(sector / (10 if self.is_line else 30)),
-            np.unique(np.linspace(self.low, self.high, _FREQUENCIES)).tolist(),
-        )
-        is_rough = bool(self.array.feed or self.array.is_coupled)  # Then the figures change quickly from beam to beam.
-        azimuths = _AZIMUTHS * (1 + 2 * is_rough)
-        beams = [(0.0, 0.0), *sector_beams(sector, rings, 2 if self.is_line else azimuths)[1:]]
-        points = [(*beam, ratio) for beam in beams for ratio in {self.low, self.high}]
-        points += [(*beam, ratio) for beam in (beams[0], beams[-1]) for ratio in ratios]
-        is_exact = sign > 0 and self.is_plain
-        if sign > 0:
-            top = self.array.replace(
-                positions=self.array.positions * self.high,
-                ports=None,
-                beam=replace(self.array.beam, form=self.array.unsteered()),
-            )
-            seeds = [
-                (*direction_of(self.axes @ each), self.high)
-                for each in (telling_beams(top, sector, self.broadside) if sector else [])
-            ]
-            points = [(0.0, 0.0, self.high), *seeds] + points * (not is_exact)
-        found = max([*points[:2], points[-1]], key=badness)
-        is_settled = enough is not None and badness(found) > sign * enough
-        found = found if is_settled else max(points, key=badness)
-        steps = np.diag(
-            [
-                sector / max(rings, 1),
-                0 if self.is_line or not sector else 360 / azimuths,
-                (self.high - self.low) / (_FREQUENCIES - 1),
-            ]
-        )
-
-        def closer(point: Any) -> Any:
-            for zoom in range(1, _ZOOMS + 1):
-                around = np.clip(
-                    point + np.r_[steps, -steps] / 2**zoom, (0, -np.inf, self.low), (sector, np.inf, self.high)
-                )
-                point = max([point, *map(tuple, around.tolist())], key=badness)
-            return point
-
-        for start in [] if is_exact or is_settled else sorted(set(points), key=badness)[-(3 if is_rough else 1) :]:
-            found = max(found, closer(start), key=badness)
-        return (
-            sign * value if math.isfinite(value := badness(found)) else None,
-            *(own or self.aim(*found[:2])),
-            self.hertz(found[2]),
-        )
-
-    def hertz(self, ratio: float) -> float | None:
-        return self.array.wave.frequency and self.array.wave.frequency * ratio
-
-
-def check(design: Design, hurry: bool = False) -> Compliance:
-    """In a `hurry`, a design that misses something is not searched for its very worst."""
-    wanted, array = design.requirements, design.array
-    if wanted.is_open:
+def check(design: Design, depth: Depth = "complete") -> Compliance:
+    """The verdict on each of the design's requirements."""
+    if design.requirements.is_open:
         return Compliance([], [])
-    survey, verdicts = _Survey(design), []
-    if wanted.max_beamwidth is not None:
-        row = survey.row(aim := survey.aim(0, 0), survey.low)
-        width = row["hpbw_min_deg" if survey.is_line else "hpbw_max_deg"] or 360.0
-        verdicts.append(_verdict("max_beamwidth", wanted.max_beamwidth, width, True, *aim, survey.hertz(survey.low)))
-    for name, key, sign in (
-        ("sidelobe", "peak_sidelobe_db", 1),
-        ("directivity", "directivity_dbi", -1),
-        ("gain", "realized_gain_dbi", -1),
-    ):
-        if (limit := getattr(wanted, name)) is not None:
-            worst, *where = survey.worst(
-                key, sign, None if not hurry else limit if all(each.met for each in verdicts) else -sign * math.inf
-            )
-            verdicts.append(_verdict(name, limit, worst, sign > 0, *where))
-    if wanted.min_spacing is not None:
-        verdicts.append(_verdict("min_spacing", wanted.min_spacing, smallest_separation(array.positions), False))
-    if wanted.max_size is not None:
-        verdicts.append(_verdict("max_size", wanted.max_size, geometry_of(array.positions).aperture, True))
-    if wanted.max_elements is not None:
-        verdicts.append(_verdict("max_elements", wanted.max_elements, len(array), True))
-    if wanted.equal_amplitudes:
-        amplitudes = np.abs(array.weights[array.weights != 0])
-        verdicts.append(
-            _verdict("equal_amplitudes", 0.0, round(float(decibels(amplitudes.max() / amplitudes.min())), 6), True)
-        )
-    remarks = {
-        "Across the band the beam is taken as steered by true delay; a feed can say otherwise.": survey.low
-        < survey.high
-        and not array.feed
-        and bool(wanted.scan_sector or array.aim != ZENITH),
-        "The elements have no coupling, so the realised gain is taken as the directivity.": wanted.gain is not None
-        and not array.is_coupled,
-    }
-    return Compliance(
-        verdicts,
-        survey.notes + [text for text, holds in remarks.items() if holds] + survey.log.texts(),
-        survey.design.resteer if wanted.scan_sector is not None and design.ways_differ else design.named_resteer,
-    )
+    if design in _complete:
+        return _complete[design]
+    found = _Check(design, depth).compliance()
+    if depth == "complete":
+        _complete[design] = found
+    return found
 
 
-_UNITS = {"max_beamwidth": "_deg", "sidelobe": "_db", "directivity": "_dbi", "gain": "_dbi", "equal_amplitudes": "_db"}
-VERDICT_HEADINGS = ("Requirement", "Limit", "Worst", "Margin", "Verdict", "Where")
+class _Check:
+    def __init__(self, design: Design, depth: Depth) -> None:
+        self.given, self.depth, self.surveyed = design, depth, Surveyed(design)
+        self.design, self.wanted, self.envelope = self.surveyed.design, design.requirements, self.surveyed.envelope
+        self.verdicts: list[Verdict] = []
+        self.worsts: list[Worst] = []
+        self.remarks: list[str] = []
+        figures = [figure for name, (figure, _) in OVER_ENVELOPE.items() if getattr(self.wanted, name) is not None]
+        # Sidelobes need a chart of each beam. The other figures do not, so they share a survey.
+        self._of_sidelobes = self.surveyed.survey(["sidelobe"])
+        effort = _BEAM_EFFORT if design.array.is_coupled or "pointing" in figures else _SMOOTH_EFFORT
+        self._of_the_beam = self.surveyed.survey([figure for figure in figures if figure != "sidelobe"], effort)
 
+    def compliance(self) -> Compliance:
+        if self.wanted.max_beamwidth is not None:
+            self.verdicts.append(self._beamwidth(self.wanted.max_beamwidth))
+        for name, (figure, is_most) in OVER_ENVELOPE.items():
+            if (limit := getattr(self.wanted, name)) is not None:
+                survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
+                self.verdicts.append(self._over_envelope(name, limit, is_most, survey, figure))
+        self.verdicts += self._of_hardware()
+        pointing = self._pointing()
+        way = self.design.resteer if self.wanted.moves_beam and self.design.ways_differ else self.design.named_resteer
+        return Compliance(self.verdicts, self._warnings(), way, pointing, self.depth == "first look")
 
-def verdict_rows(compliance: Compliance, wavelength: float | None) -> list[list[str]]:
-    """As people read them."""
-
-    def shown(value: float | None, name: str, is_margin: bool = False) -> str:
-        if name not in ("min_spacing", "max_size"):
-            return number(value, _UNITS.get(name, "").replace("dbi", "db" if is_margin else "dbi"))
-        return (
-            with_prefix(value * wavelength, "m") if wavelength and value and abs(value) > 1e-7 else number(value, "_wl")
+    def _over_envelope(self, name: str, limit: float | None, is_most: bool, survey: Survey, figure: Figure) -> Verdict:
+        is_missed = not all(each.met for each in self.verdicts)
+        if self.depth == "first look" or (self.depth == "until missed" and is_missed):
+            worst = survey.first_look(figure)
+        else:
+            worst = survey.worst(figure, limit if self.depth == "until missed" else None)
+        self.worsts.append(worst)
+        return verdict_on(
+            name, limit, worst.value, is_most, worst.aim, self._hertz(worst.ratio), worst.basis, worst.beams
         )
 
-    rows = []
-    for each in compliance.verdicts:
-        where = [f"θ {each.theta_deg:.1f}°, φ {each.phi_deg:.1f}°"] if each.theta_deg is not None else []
-        where += [number(each.frequency_hz, "_hz")] if each.frequency_hz else []
-        figures = (shown(each.limit, each.name), shown(each.worst, each.name), shown(each.margin, each.name, True))
-        rows.append(
-            [options_of(Requirements)[each.name].title, *figures, "met" if each.met else "MISSED", ", ".join(where)]
-        )
-    return rows
+    def _pointing(self) -> Verdict | None:
+        """The worst pointing error. It is given with every band or feed, since either can move the beam off its aim."""
+        if required := [each for each in self.verdicts if each.name == "max_pointing_error"]:
+            return required[0]
+        design = self.design
+        can_squint = design.array.feed or design.recipe.conditions.band or design.programmed.aim != design.array.aim
+        if not can_squint or self.depth == "until missed":
+            return None
+        survey = self.surveyed.survey(["pointing"], _SMOOTH_EFFORT)
+        return self._over_envelope("max_pointing_error", None, True, survey, "pointing")
+
+    def _beamwidth(self, limit: float) -> Verdict:
+        """At the band's lowest frequency: of the sector's central beam, but of a curved array's own."""
+        geometry, wanted, conditions = self.surveyed.geometry, self.wanted, self.surveyed.conditions
+        own = self.design.programmed.aim
+        if wanted.scan_about is not None:
+            aim = direction_of(self.envelope.centre)
+        else:
+            aim = direction_of(geometry.normal) if geometry.kind in ("flat", "line") else own or ZENITH
+
+        def width_at(aim: tuple[float, float] | None) -> float:
+            array = self.surveyed.beam_at(aim, self.envelope.low)
+            return beamwidth_of(analyze(array, conditions.region, conditions.polarization)) or 360.0
+
+        is_own = aim == own and wanted.scan_about is None
+        width = width_at(None if is_own else aim)
+        if not (is_own or wanted.moves_beam) and width <= limit < (own_width := width_at(None)):
+            text = f"The beamwidth is judged at broadside. The design's own beam is {own_width:.2f}° wide"
+            self.remarks.append(Notice("wider-beam", f"{text}; --scan-about judges it there."))
+        return verdict_on("max_beamwidth", limit, width, True, aim, self._hertz(self.envelope.low), beams=1)
+
+    def _of_hardware(self) -> list[Verdict]:
+        wanted, array, verdicts = self.wanted, self.design.array, []
+        if wanted.min_spacing is not None:
+            verdicts.append(verdict_on("min_spacing", wanted.min_spacing, smallest_separation(array.positions), False))
+        if wanted.max_size is not None:
+            verdicts.append(verdict_on("max_size", wanted.max_size, self.surveyed.geometry.aperture, True))
+        if wanted.max_elements is not None:
+            verdicts.append(verdict_on("max_elements", wanted.max_elements, len(array), True))
+        if wanted.equal_amplitudes:
+            # Elements that are idle now are driven when the beam comes their way.
+            amplitudes = np.abs(array.unsteered() if wanted.moves_beam and array.beam.active_within else array.weights)
+            spread = decibels(amplitudes.max() / amplitudes[amplitudes > 0].min())
+            verdicts.append(verdict_on("equal_amplitudes", 0.0, round(float(spread), 6), True))
+        return verdicts
+
+    def _hertz(self, ratio: float) -> float | None:
+        working = self.design.array.wave.frequency
+        return working and float(f"{working * ratio:.13g}")
+
+    def _warnings(self) -> list[str]:
+        """Those of the design's aim, of how the beams were made and sampled, and of the full analysis of the worst."""
+        design, surveyed = self.design, self.surveyed
+        notes = [text for text in design.warnings if text not in self.given.warnings]
+        if self.wanted.moves_beam:
+            notes += design.notes_on_moving(design.resteer)
+        notes += self.remarks + self._notes_on_model() + self._notes_on_sampling()
+        solving = WarningLog("beams")
+        for aim, texts in surveyed.notes.items():
+            solving.add("θ {:.0f}°, φ {:.0f}°".format(*aim), texts)
+        at_worst: dict[str, str] = {}
+        for worst in self.worsts if self.depth == "complete" else ():
+            if self.wanted.moves_beam or worst.ratio != 1:
+                for text in notes_at(surveyed.beam(worst.aim, worst.ratio), worst.aim, surveyed.conditions):
+                    at_worst.setdefault(code_of(text), text)
+        if not at_worst and self.depth == "complete":
+            conditions = surveyed.conditions
+            notes += analyze(design.array, conditions.region, conditions.polarization).warnings
+        return distinct([*notes, *solving.texts(), *at_worst.values()])
+
+    def _notes_on_model(self) -> list[str]:
+        array, notes = self.design.array, list[str]()
+        has_band = (self.envelope.low, self.envelope.high) != (1, 1)
+        if has_band and array.feed and array.wave.frequency:
+            hertz = with_prefix(array.wave.frequency, "Hz")
+            notes.append(f"The feed is set at {hertz} and holds its settings across the band, as with --set-at.")
+        elif has_band and (self.wanted.moves_beam or array.aim != ZENITH):
+            notes.append("Across the band the beam is taken as steered by true delay; a feed can say otherwise.")
+        if self.wanted.gain is not None and not array.is_coupled:
+            notes.append("The elements have no coupling, so the realised gain is taken as the directivity.")
+        if self.surveyed.counts_mirror:
+            notes.append("The sector lies on both sides of the plane, so sidelobes count as with --region sphere.")
+        return notes
+
+    def _notes_on_sampling(self) -> list[str]:
+        notes = []
+        for each in self.verdicts if self.depth == "complete" else ():
+            if each.basis != "sampled" or not each.met or each.margin is None:
+                continue
+            name = each.name.removeprefix("max_").replace("_", " ")
+            if each.beams < _ENOUGH_BEAMS and self.envelope.dimensions:
+                notes.append(
+                    f"Each beam takes long, so the {name} was sampled at only {each.beams}. Others may be worse."
+                )
+            elif each.name != "max_pointing_error" and each.margin < SAMPLING_DB and self.envelope.dimensions:
+                notes.append(
+                    f"The {name} is met by less than {SAMPLING_DB:g} dB, which is as much as sampling can miss."
+                )
+        return notes

@@ -1,13 +1,16 @@
 """Sweeps of a design over scan angle and over frequency."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
-from arraysmith.analysis.metrics import analyze, peak_of
-from arraysmith.base.directions import Direction, angle_between, decibels, unit_vectors
+from arraysmith.analysis.judging import FIGURES, judged
+from arraysmith.analysis.metrics import Metrics, analyze, peak_of
+from arraysmith.analysis.sky import Sky
+from arraysmith.base.directions import Direction, over_the_pole, unit_vectors
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.base.quantities import band_ratios, prefixed
@@ -15,8 +18,6 @@ from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Graph, Method, Table, joined, series
-from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import scan_direction
 from arraysmith.studies.scan_map import scan_map
 from arraysmith.studies.warnings import WarningLog
 
@@ -88,7 +89,7 @@ class FrequencyStudy(Parameters):
 
 def study_scan(design: Design, parameters: ScanStudy, job: Job) -> Findings:
     def point(theta: float) -> Measurement:
-        return measured_at(design, scan_direction(theta, parameters.phi))
+        return measured_at(design, over_the_pole(theta, parameters.phi))
 
     angles = np.linspace(parameters.start, parameters.stop, parameters.points)
     axis = _Axis({"scan_theta_deg": angles}, "Scan angle θ (°)", angles, "°")
@@ -125,19 +126,26 @@ def measured(array: Array, wanted: Direction, conditions: Conditions) -> Measure
     """One point of a sweep: `analyze`'s figures, with directivity and pointing error for the wanted direction."""
     metrics = analyze(array, conditions.region, conditions.polarization)
     row = {name: getattr(metrics, name) for name in _COLUMNS}
-    if metrics.beam_kind != "difference":
-        at_wanted, at_peak = np.abs(
-            Radiator(array, polarization=conditions.polarization).at(
-                unit_vectors(*np.array([wanted, peak_of(metrics)]).T), True
-            )
-        )
-        row["directivity_dbi"] = metrics.peak_directivity_dbi + float(decibels(at_wanted / at_peak))
-    beam = unit_vectors(metrics.beam_theta_deg, metrics.beam_phi_deg)
-    row["squint_deg"] = float(np.degrees(angle_between(unit_vectors(*wanted), beam)))
     row |= {name: value for name in _IF_KNOWN if (value := getattr(metrics, name)) is not None}
-    if metrics.realized_gain_dbi is not None:
-        row["realized_gain_dbi"] += row["directivity_dbi"] - metrics.directivity_dbi
-    return row, metrics.warnings
+    found = judged(
+        Sky(array, polarization=conditions.polarization), wanted, conditions.region, FIGURES[1:], _power_from(metrics)
+    )
+    row |= {"directivity_dbi": found.directivity, "squint_deg": found.pointing}
+    if array.is_coupled:
+        row["realized_gain_dbi"] = found.gain
+    if array.beam.shape and math.isfinite(found.sidelobe):
+        row["peak_sidelobe_db"] = found.sidelobe
+    return {key: row[key] for key in (*_COLUMNS, "squint_deg", *_IF_KNOWN) if key in row}, metrics.warnings
+
+
+def _power_from(metrics: Metrics) -> Callable[[Sky], float]:
+    """The radiated power, from the directivity that has been found for the beam's peak."""
+
+    def power(sky: Sky) -> float:
+        peak = float(sky.level(sky.local(unit_vectors(*peak_of(metrics)))))
+        return peak**2 / 10 ** (metrics.peak_directivity_dbi / 10)
+
+    return power
 
 
 def _sweep(axis: _Axis, values: np.ndarray, point: Callable[[float], Measurement], job: Job) -> Findings:

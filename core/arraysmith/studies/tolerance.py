@@ -6,14 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.analysis.beam import find_beam
+from arraysmith.analysis.judging import Figure, Judged, judged
+from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.power import radiated_power
-from arraysmith.analysis.region import choose_region
-from arraysmith.analysis.shaping import shape_fit
-from arraysmith.analysis.sidelobes import find_sidelobes
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, not_used, option, seed_option
@@ -29,6 +26,7 @@ from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
 from arraysmith.studies.histogram import histogram
 from arraysmith.studies.warnings import WarningLog
 
+_FIGURES: tuple[Figure, ...] = ("sidelobe", "directivity")
 _PERCENTILES = (5, 50, 95)
 _MEASURED = {"peak_sidelobe": ("db", "Peak sidelobe (dB)"), "directivity": ("dbi", "Directivity (dBi)")}
 
@@ -84,13 +82,16 @@ def study_tolerance(design: Design, parameters: ToleranceStudy, job: Job) -> Fin
     trials = parameters.trials if is_random else 1
     rows: list[list[Any]] = []
     log = WarningLog("trials")
+    shared = None if parameters.position_error else ManyBeams(array, conditions.region, conditions.polarization, shape)
     while len(rows) < trials and not (job.stopped and rows):
-        weights, positions = with_errors(array, parameters, random)
-        built = array.replace(weights=weights)
-        build = displaced(built, positions) if parameters.position_error else Displaced(built)
-        *measures, met = measure_like(build, shape, conditions)
-        rows.append([len(rows) + 1, *measures])
-        log.add(f"trial {len(rows)}", met)
+        builds = []
+        for _ in range(min(shared.batch_size(trials) if shared else 1, trials - len(rows))):
+            weights, positions = with_errors(array, parameters, random)
+            built = array.replace(weights=weights)
+            builds.append(displaced(built, positions) if parameters.position_error else Displaced(built))
+        for each in _measured_builds(builds, shared, shape, conditions):
+            rows.append([len(rows) + 1, each.sidelobe if math.isfinite(each.sidelobe) else None, each.directivity])
+            log.add(f"trial {len(rows)}", each.warnings)
         job.report(len(rows) / trials, f"Trial {len(rows)} of {trials}")
     figures: dict[str, Any] = {"trials": len(rows)}
     graphs = []
@@ -107,25 +108,25 @@ def study_tolerance(design: Design, parameters: ToleranceStudy, job: Job) -> Fin
     return Findings(figures=figures, warnings=warnings, tables=[table], graphs=graphs)
 
 
-def measure_like(build: Displaced, nominal: Geometry, conditions: Conditions) -> tuple[float | None, float, list[str]]:
-    """Peak sidelobe, directivity and warnings, with the lobes counted as for the nominal shape.
+def _measured_builds(
+    builds: list[Displaced], shared: ManyBeams | None, nominal: Geometry, conditions: Conditions
+) -> list[Judged]:
+    """The figures of each build, with its lobes counted as for the nominal shape.
 
-    Position errors can thicken a line or a plane, which must not turn its cone or mirror beam into a sidelobe.
+    Position errors can thicken a line or a plane, which must not turn its cone or mirror beam into a sidelobe. Without
+    them the hardware is the same in every build, and its tables are `shared`.
     """
-    sky, region = Sky(build.array, nominal, conditions.polarization), conditions.region
-    power = radiated_power(sky.array)
-    if build.has_images:  # Nothing is radiated behind the ground plane.
-        power, region = power / 2, "auto" if region == "sphere" else region
-    beam = find_beam(sky)
-    chosen = choose_region(sky, beam.pointing, region)
-    shaped = shape_fit(sky, beam, chosen.cap)
-    beam, lobes = (shaped.top, shaped.outside) if shaped else (beam, find_sidelobes(sky, beam, chosen.cap))
-    sidelobe = float(decibels(lobes.levels[0] / beam.level)) if len(lobes.levels) else None
-    return (
-        sidelobe,
-        10 * math.log10(beam.level_at_aim**2 / power),
-        list(filter(None, (beam.warning, chosen.warning))),
-    )
+    if shared:
+        return shared.exact([build.array for build in builds], [None] * len(builds), _FIGURES)
+    found = []
+    for build in builds:
+        sky = Sky(build.array, nominal, conditions.polarization)
+        if build.has_images:  # Nothing is radiated behind the ground plane.
+            region = "auto" if conditions.region == "sphere" else conditions.region
+            found.append(judged(sky, None, region, _FIGURES, lambda sky: radiated_power(sky.array) / 2))
+        else:
+            found.append(judged(sky, None, conditions.region, _FIGURES))
+    return found
 
 
 METHOD = Method(

@@ -2,8 +2,12 @@
 
 from collections.abc import Sequence
 
-from arraysmith.analysis.metrics import GRATING_LOBES
+from arraysmith.analysis.metrics import GRATING_LOBES, analyze
+from arraysmith.base.directions import Direction
 from arraysmith.base.notices import Notice, code_of
+from arraysmith.base.quantities import with_prefix
+from arraysmith.design.recipe import Conditions
+from arraysmith.model.array import Array
 
 
 class WarningLog:
@@ -27,3 +31,12 @@ class WarningLog:
             else:
                 found.append(text if self._count == 1 else Notice(kind, f"At {share}: {text}"))
         return found
+
+
+def notes_at(array: Array, aim: Direction, conditions: Conditions) -> list[str]:
+    """The warnings of the full analysis of one beam among many, each saying which beam that is."""
+    where = "θ {:.1f}°, φ {:.1f}°".format(*aim)
+    if array.wave.frequency:
+        where += f" at {with_prefix(array.wave.frequency, 'Hz')}"
+    warnings = analyze(array, conditions.region, conditions.polarization).warnings
+    return [Notice(code_of(text), f"For the beam at {where}: {text}") for text in warnings]

@@ -5,9 +5,11 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
+from arraysmith.base.job import Job
 from arraysmith.design.document import Document
 from arraysmith.design.summary import figure_rows, metric_rows
-from arraysmith.studies.compliance import Compliance, check
+from arraysmith.studies.compliance import check
+from arraysmith.studies.verdicts import Compliance
 from arraysmith_desktop.panels.figure_list import FigureList
 from arraysmith_desktop.panels.verdicts import Verdicts
 from arraysmith_desktop.state.session import Session
@@ -23,6 +25,7 @@ _GROUPS = {
         "Polarisation",
         "Beam at",
         "Null at",
+        "Pointing error",
         "Half-power width",
         "Ripple",
         "Null depth",
@@ -98,7 +101,13 @@ class MetricsPanel(QWidget):
 
         assert self.session.model is not None
         design = self.session.model.analysed.design
-        task = Task(lambda job: check(design), show, lambda error: self._remarks.say(f"⚠ Not checked: {error}."))
+
+        def work(job: Job) -> Compliance:
+            if job.preview:
+                job.preview(check(design, "first look"))
+            return check(design)
+
+        task = Task(work, show, lambda error: self._remarks.say(f"⚠ Not checked: {error}."), preview=show)
         self._checking = self.session.worker.submit("check", task, self._checking)
 
     def _show(self) -> None:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, QTimer
 
-from arraysmith.base.directions import ZENITH, Direction
+from arraysmith.base.directions import ZENITH, Direction, over_the_pole
 from arraysmith.formats.animation import ScanAnimation
-from arraysmith.pattern.retuning import scan_direction
+from arraysmith.model.sector import half_angles
 from arraysmith_desktop.state.session import Session
 
 _PERIOD_S, _TICK_MS = 6.0, 30
@@ -34,7 +34,10 @@ class ScanPlayer(QObject):
             return
         design = self.session.design
         self._home: Direction = design.recipe.command.aim or design.array.aim or ZENITH
-        self._reach, self._began = design.requirements.scan_sector or ScanAnimation().scan, time.perf_counter()
+        self._reach, self._began = (
+            half_angles(design.requirements.scan_sector)[0] or ScanAnimation().scan,
+            time.perf_counter(),
+        )
         self.session.gestures.hold(True)
         self._timer.start()
 
@@ -46,4 +49,4 @@ class ScanPlayer(QObject):
     def _tick(self) -> None:
         if not self.session.is_stale:
             swing = math.sin(2 * math.pi * (time.perf_counter() - self._began) / _PERIOD_S)
-            self._steer(scan_direction(round(self._reach * swing, 2), self._home[1]))
+            self._steer(over_the_pole(round(self._reach * swing, 2), self._home[1]))

@@ -12,6 +12,7 @@ from arraysmith.design.document import Analysed
 from arraysmith.plots.graphs import growing
 from arraysmith.plots.style import Display, Drawing, beside
 from arraysmith.plots.views import LIVE_VIEWS, prepare, prepare_strip
+from arraysmith.studies.margins import has_margin_maps
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.worker import Task
 from arraysmith_desktop.views.canvas import Canvas, direction_of_event
@@ -34,6 +35,7 @@ VIEWS = {
     "compare": ("Compare", "This design beside the pinned ones"),
     "band": ("Band", "The pattern against frequency and angle"),
     "port": ("Port", "The embedded pattern of the selected port"),
+    "margins": ("Margins", "Each requirement's margin over the scan sector; click to steer there"),
 }
 _SETTLE_MS = 160  # A plot is drawn in full once a slider pauses. Until then only its data follow.
 _SUITED = {"flat": "uv", "line": "cuts", "volume": "map"}
@@ -118,7 +120,9 @@ class PlotArea(QWidget):
             self.refresh()
 
     def _clicked(self, event: Any) -> None:
-        if (direction := direction_of_event(event)) and not self._take(direction):
+        if (direction := direction_of_event(event)) and self.view == "margins":
+            self.steered.emit(direction)
+        elif direction and not self._take(direction):
             self.markers.add(event)
             self._compute()
 
@@ -196,6 +200,7 @@ class PlotArea(QWidget):
         analysed, view, display = self.session.model.analysed, self.view, self.display()
         design, pinned = analysed.design, self.session.document.pinned if view == "compare" else ()
         self.tabs.setTabVisible(list(VIEWS).index("port"), design.array.is_coupled or view == "port")
+        self.tabs.setTabVisible(list(VIEWS).index("margins"), has_margin_maps(design) or view == "margins")
         if view == "elements":
             self.elements.show_design(design)
         if view == "tables":

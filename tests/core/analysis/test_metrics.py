@@ -11,7 +11,8 @@ from scipy.spatial.transform import Rotation
 from scipy.special import comb
 
 from arraysmith import Array, Element, InputError, analyze
-from arraysmith.analysis.all_scan import worst_sidelobe_over_scan
+from arraysmith.analysis.survey import worst_sidelobe
+from arraysmith.model.envelope import Envelope
 from arraysmith.pattern import lattice
 from reference import ball, db, directivity_dbi, distances, field, grid, line_sidelobe_db, peak_sidelobe_db, towards
 
@@ -177,8 +178,7 @@ def test_the_worst_over_all_beams_against_a_3d_fft(count, step):
     surface = 2 * towards(np.degrees(np.arccos(1 - 2 * index / len(index))), 137.50776 * index)
     on_edge = np.abs(field(cells * step, np.ones(len(cells)), surface)).max() / len(cells)
     expected = max(levels[is_top][(nearest > 0) & (nearest <= 2)].max(), on_edge)
-    for known_step in (step, None):
-        assert expected <= worst_sidelobe_over_scan(Array(cells * step), known_step) * 1.0001 <= expected * 1.02
+    assert expected <= worst_sidelobe(Array(cells * step), Envelope.of(180), "sphere") * 1.0001 <= expected * 1.02
 
 
 @pytest.mark.parametrize("element", ["isotropic", "cosine"])

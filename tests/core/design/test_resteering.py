@@ -236,3 +236,14 @@ def test_weights_that_were_exported_without_a_dead_element_can_be_applied_again(
     shown = run("analyze nulled.json --disable 3 -o dead.json")
     run("convert dead.json dead.csv")
     assert run("analyze dead.json --weights dead.csv")["peak_sidelobe_db"] == pytest.approx(shown["peak_sidelobe_db"])
+
+
+@pytest.mark.parametrize("has_feed", [False, True])
+def test_an_archive_drops_the_phases_of_its_former_element(run, has_feed):
+    run("layout dome --elements 18 --element short-dipole --steer 40 100 -o dome.json")
+    if has_feed:
+        run("feed elements dome.json --phase-bits 6 -o dome.json")
+    run("convert dome.json dome.npz")
+    fresh = run("layout dome --elements 18 --element cosine --steer 40 100")
+    reopened = run("analyze dome.npz --element cosine")
+    assert reopened["directivity_dbi"] == pytest.approx(fresh["directivity_dbi"], abs=0.02)

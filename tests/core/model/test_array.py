@@ -22,7 +22,7 @@ from reference import field, grid, towards
         ({"positions": grid(2), "weights": [1]}, "one for each"),
         ({"positions": grid(2), "weights": [1, np.inf]}, "not finite"),
         ({"positions": grid(2), "wavelength": -1}, "above zero"),
-        ({"positions": grid(2), "aim": (200, 0)}, "between 0° and 180°"),
+        ({"positions": grid(2), "aim": (200, 0)}, "between −180° and 180°"),
         ({"positions": grid(2), "normals": np.zeros((2, 3))}, "zero length"),
     ],
 )

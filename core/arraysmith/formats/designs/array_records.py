@@ -37,6 +37,7 @@ class BeamRecord(Record):
     others: Sequence[tuple[float, float]] = ()
     form: tuple[list[float], list[float]] | None = None
     inferred: bool = False
+    cancels_polarization: bool = False
     polarization: BeamPolarization = "auto"
     active_within: float | None = None
     shape: Shape | None = None

@@ -14,6 +14,7 @@ from arraysmith.methods.search.runner import time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Brief
 from arraysmith.model.element import uncoupled
+from arraysmith.model.envelope import Envelope
 
 _DEFAULT_SPACING = 0.5
 # Directivity for each isotropic element, at the best spacing: just short of the first grating lobes.
@@ -30,7 +31,9 @@ class FindSettings(Parameters):
 
 def brief_of(recipe: Recipe, shape: str) -> Brief:
     wanted, element = recipe.requirements, recipe.hardware.element
-    sector, gains = wanted.scan_sector or 0.0, [each for each in (wanted.directivity, wanted.gain) if each is not None]
+    envelope = Envelope.of(wanted.scan_sector, wanted.scan_about)
+    sector = envelope.widest_from(np.eye(3)[2])
+    gains = [each for each in (wanted.directivity, wanted.gain) if each is not None]
     if wanted.max_beamwidth is None and wanted.sidelobe is None and not gains:
         raise InputError("give a beamwidth, a sidelobe level, a directivity or a gain to find a design for")
     if sector > 90 and shape in ("line", "plane"):
@@ -49,11 +52,13 @@ def brief_of(recipe: Recipe, shape: str) -> Brief:
         low,
         high,
         not element.is_isotropic,
+        {"scan_sector": wanted.scan_sector or 0.0, "scan_about": wanted.scan_about},
+        1.0 if outline == "ball" else max(float(envelope.centre[2]), 0.05),
     )
     if brief.min_spacing > brief.max_size:
         raise InputError(f"is less than the spacing of {brief.min_spacing:.4g} λ", "max_size")
     if brief.half_power and brief.half_power < (least := _narrowest(brief)):
-        bound = math.degrees(2 * math.asin(min(least / low, 1)))
+        bound = math.degrees(2 * math.asin(min(least / low / brief.foreshortening, 1)))
         raise InputError(
             f"within {brief.max_size:.4g} λ, and at this sidelobe level, no beam is narrower than {bound:.4g}°",
             "max_beamwidth",

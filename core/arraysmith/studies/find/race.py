@@ -16,8 +16,9 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.brief import Attempt, Family
 from arraysmith.model.method import Method
-from arraysmith.studies.compliance import Compliance, check
+from arraysmith.studies.compliance import check
 from arraysmith.studies.find.bounds import FindSettings, brief_of
+from arraysmith.studies.verdicts import Compliance
 
 _QUICK_SHARE, _PROBE_SHARE = 0.3, 0.02
 _MOST_PROBES, _MOST_RETRIES = 14, 3
@@ -106,9 +107,8 @@ class Race:
             self._search(runner, min(2.5 * _PROBE_SHARE * 1.6**runner.misses, 0.99 - self.spent))
         entries = sorted(self.entries, key=lambda entry: entry.rank)
         for index in {entry.family: index for index, entry in reversed(list(enumerate(entries)))}.values():
-            if not (
-                entries[index].compliance.met or (index and self.job.stopped)
-            ):  # Those that are shown get their true worst.
+            # Those that are shown get their true worst, and the winner its warnings too.
+            if not index or not (entries[index].compliance.met or self.job.stopped):
                 entries[index] = replace(entries[index], compliance=check(entries[index].design))
         return entries
 
@@ -188,7 +188,9 @@ class Race:
             )
             layout = make_layout(step, job, None, recipe.setting)
             design = assemble(f"{title}, {len(layout.array):,}", recipe, layout, job)
-            return Entry(runner.family.title, design, check(design, hurry=True), analyze(design.array).directivity_dbi)
+            return Entry(
+                runner.family.title, design, check(design, "until missed"), analyze(design.array).directivity_dbi
+            )
         except InputError as error:
             self.refusal = error
             return None

@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from arraysmith.analysis.sector import sector_beams
-from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job, checkpoint
@@ -18,10 +17,12 @@ from arraysmith.methods.feeds.settings import FEED_LABELS, Quantisation, control
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.element import uncoupled
+from arraysmith.model.envelope import in_front
 from arraysmith.model.feed import Feed
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Method, Preset, Result
 from arraysmith.model.orientation import facing
+from arraysmith.model.sector import NarrowSector, SectorCentre, centre_option, sector_option
 
 _MOST_ELEMENTS = 20_000
 _PATIENCE = 12  # Rounds of repair that may bring nothing.
@@ -30,9 +31,8 @@ _AZIMUTHS = 72
 
 class _Search(Parameters):
     tile_size: int = option(4, "Tile size", "Elements in each subarray.", ge=2, le=32)
-    scan_sector: float = option(
-        15.0, "Scan sector", "Beams go this far from broadside, at any azimuth.", unit="°", ge=0, le=80
-    )
+    scan_sector: NarrowSector = sector_option(15.0, "Beams go this far from its centre.")
+    scan_about: SectorCentre = centre_option()
     shapes: str = option(
         "any", "Shapes", "Keep to some of L, T, S, O and I, with their turns and mirror images.",
         suggestions=("any", "L", "LT", "LS"),
@@ -65,7 +65,8 @@ def irregular(array: Array, parameters: IrregularParameters, job: Job, start: np
         raise InputError(
             f"needs from {2 * size} to {_MOST_ELEMENTS:,} elements, and there are {len(array):,}", "tile_size"
         )
-    sampling, first = Sampling.of(array, sector, parameters.max_loss), _first(array, parameters, letters, start)
+    envelope = in_front(sector, parameters.scan_about, is_line=np.ptp(array.positions[:, 1]) < 1e-9)
+    sampling, first = Sampling.of(array, envelope, parameters.max_loss), _first(array, parameters, letters, start)
     outcome = run_search(
         lambda index: TilingChain(
             array, sampling, Tiling.of(sampling.xy, size, letters, first, parameters.seed, index), start is not None
@@ -73,11 +74,13 @@ def irregular(array: Array, parameters: IrregularParameters, job: Job, start: np
         Budget.of(parameters),
         job,
     )
-    beams = sector_beams(sector, 1, 2 if len(sampling.weights) == 1 else _AZIMUTHS)
     shared = Feed("none", "phase")
     plain = outcome.finalists[0].array.replace(element=uncoupled(array.element), ports=None, feed=shared)
-    fed = [plain.pointed(sampling.form, beam, kind="sum", others=()) for beam in beams]
-    level, loss = max(map(peak_sidelobe, fed)), max(feed_findings(each).figures["feed_loss_db"] for each in fed)
+    # The loss grows with the distance from broadside, so it is highest on the sector's edge.
+    fed = [
+        plain.pointed(sampling.form, envelope.aim(place), kind="sum", others=()) for place in envelope.edge(_AZIMUTHS)
+    ]
+    level, loss = worst_sidelobe(fed[0], envelope), max(feed_findings(each).figures["feed_loss_db"] for each in fed)
     warnings = [f"One subarray is smaller than the others, since {size} does not divide {len(array):,}."] * bool(
         len(array) % size
     )

@@ -16,6 +16,7 @@ from arraysmith.methods.search.randomness import uniform
 from arraysmith.methods.search.runner import Candidate
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.element import uncoupled
+from arraysmith.model.envelope import Envelope
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.field import Radiator
 from arraysmith.pattern.sources import Sources
@@ -35,8 +36,8 @@ class Sampling(NamedTuple):
     least_beam: float  # The level under which a beam has lost too much.
 
     @classmethod
-    def of(cls, array: Array, sector_deg: float, max_loss_db: float | None) -> "Sampling":
-        """Half of the azimuths will do, because opposite beams mirror each other."""
+    def of(cls, array: Array, envelope: Envelope, max_loss_db: float | None) -> "Sampling":
+        """For beams on the sector's edge. About broadside half of them will do, as opposite beams mirror each other."""
         xy, form = array.positions[:, :2] - array.positions[:, :2].mean(axis=0), np.abs(array.unsteered())
         extents, is_line = np.ptp(xy, axis=0), np.ptp(xy[:, 1]) < 1e-9
         if np.prod(2 * _FINENESS * extents + 1) * _BEAMS > _MOST_SAMPLES:
@@ -45,8 +46,11 @@ class Sampling(NamedTuple):
             np.linspace(-1, 1, 2 * math.ceil(_FINENESS * (1 + is_line) * extent) + 1) * (extent > 1e-9)
             for extent in extents
         ]
-        grid, count = np.add.outer(axes[0], 1j * axes[1]).ravel(), 1 if is_line or not sector_deg else _BEAMS
-        beams = math.sin(math.radians(sector_deg)) * phasors(np.arange(count) / (2 * count))
+        edge = envelope.edge(2 * _BEAMS)
+        if envelope.centre[2] > 1 - 1e-12:
+            edge = edge[:_BEAMS] if envelope.dimensions == 2 else edge[-1:]
+        beams = envelope.vectors(edge) @ np.array([1, 1j, 0])
+        grid, count = np.add.outer(axes[0], 1j * axes[1]).ravel(), len(beams)
         rim = phasors(np.arange(around := 0 if is_line else 3 * max(map(len, axes))) / max(around, 1))
         places = np.r_[beams, grid[np.abs(grid) <= 1], rim]
         places = np.resize(places, -(-len(places) // LANES) * LANES)

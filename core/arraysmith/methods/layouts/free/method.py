@@ -5,29 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.analysis.all_scan import worst_sidelobe_over_scan
 from arraysmith.analysis.metrics import analyze, beamwidth_of
-from arraysmith.analysis.sector import sector_sidelobe
-from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import ZENITH, decibels
 from arraysmith.base.job import Job
-from arraysmith.base.quantities import band_ratios
 from arraysmith.methods.layouts.free.parameters import FreeParameters
-from arraysmith.methods.layouts.free.posing import posed
+from arraysmith.methods.layouts.free.posing import envelope_of, posed
 from arraysmith.methods.layouts.free.search import FreeChain
 from arraysmith.methods.layouts.free.start import first_legal
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, run_search
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
-from arraysmith.model.element import ISOTROPIC
+from arraysmith.model.element import ISOTROPIC, uncoupled
 from arraysmith.model.geometry import geometry_of, middle_of, smallest_separation
 from arraysmith.model.method import Method, Preset, Result, Setting
-from arraysmith.pattern.retuning import retuned
 
 
 def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | None = None) -> Result:
-    low, high = band_ratios(setting.band, setting.wave)
-    problem = posed(parameters, setting, low, high)
+    envelope = envelope_of(parameters, setting)
+    problem = posed(parameters, setting, envelope)
     first = first_legal(problem, parameters.seed, start)
     ball = {"radius_wl": problem.domain.radius} if parameters.outline == "ball" else {}
     outcome = run_search(
@@ -36,28 +32,18 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
         job,
         preview_figures=ball,
     )
-    element = setting.element if parameters.count_element else ISOTROPIC
+    element = uncoupled(setting.element) if parameters.count_element else ISOTROPIC
+    conditions = {"element": element, "wavelength": setting.wave.length, "wave_speed": setting.wave.speed}
 
     def measured(array: Array) -> float:
-        """The worst sidelobe at the top of the band, as a field ratio."""
-        array = retuned(
-            array.replace(element=element, wavelength=setting.wave.length, wave_speed=setting.wave.speed, aim=None),
-            high,
-        )
-        if parameters.outline != "ball":
-            return sector_sidelobe(array, parameters.scan_sector, array.element)
-        array = array.replace(element=ISOTROPIC)
-        return (
-            (worst_sidelobe_over_scan(array) or 0.0)
-            if parameters.scan_sector
-            else peak_sidelobe(array.steered(*parameters.steer))
-        )
+        return worst_sidelobe(array.replace(**conditions), envelope)
 
     near = [found.array for found in outcome.finalists if found.score < outcome.finalists[0].score + 0.1]
     level, array = min(((measured(array), array) for array in near), key=lambda pair: pair[0])
     figures: dict[str, Any] = ball | {
         "sector_sidelobe_db": float(decibels(level)) if level else None,
-        "max_beamwidth_deg": parameters.max_beamwidth or math.degrees(2 * math.asin(min(problem.beam_radius / low, 1))),
+        "max_beamwidth_deg": parameters.max_beamwidth
+        or math.degrees(2 * math.asin(min(problem.beam_radius / envelope.low, 1))),
     }
     figures |= {} if ball else {"scan_sector_deg": parameters.scan_sector}
     return outcome.attach(Result(array, figures=figures))
@@ -91,7 +77,7 @@ def _sizing(brief: Brief) -> list[Family]:
             "min_spacing": brief.min_spacing,
             "count_element": brief.has_pattern and not is_ball,
         }
-        values["scan_sector"] = 180 if is_ball else brief.scan_sector
+        values |= {"scan_sector": 180} if is_ball else brief.sector_options
         dimensions = {"line": 1, "plane": 2, "ball": 3}[brief.outline]
         compact = 0.75 * max(brief.min_spacing, 0.7 / brief.reach) * count ** (1 / dimensions)
         radius = min(max(1.15 * (brief.radius or 0), compact * (0.8 if brief.radius else 1)), brief.max_size / 2)

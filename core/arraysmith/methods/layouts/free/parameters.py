@@ -13,6 +13,7 @@ from arraysmith.base.parameters import (
     seed_option,
 )
 from arraysmith.methods.search.runner import iterations_option, time_limit_option
+from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
 
 MOST_ELEMENTS = 20_000
 _FLAT = {"outline": ("circle", "line", "rectangle", "polygon")}
@@ -55,10 +56,10 @@ class FreeParameters(Parameters):
         None, "Max. beamwidth", "Half-power width of the widest cut at broadside, at the band's lowest frequency.",
         unit="°", none="1.2 × filled", gt=0, lt=180,
     )  # fmt: skip
-    scan_sector: float = option(
-        0.0, "Scan sector", "Keep sidelobes low for beams this far out. In a ball: 0, or 180 for all beams.",
-        unit="°", ge=0, le=180,
-    )  # fmt: skip
+    scan_sector: AnySector = sector_option(
+        0.0, "Keep sidelobes low for beams this far out. In a ball: 0, or 180 for all beams."
+    )
+    scan_about: SectorCentre = centre_option(when=_FLAT)
     symmetry: Literal["none", "rotational", "mirror"] = option(
         "none", "Symmetry", "About the centre, or across the y axis.", when=_FLAT
     )

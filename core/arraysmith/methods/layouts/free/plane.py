@@ -76,18 +76,30 @@ class Plane(NamedTuple):
 
 
 class PlaneLobes:
-    """Over k = u − u₀ out to `reach`. Real amplitudes make |F| even, so half of the plane is enough."""
+    """Over k = u − u₀ out to `reach`, or along each azimuth to `reach_along` it.
 
-    def __init__(self, domain: Domain, reach: float, fineness: float, weighting: Weighting | None) -> None:
+    Real amplitudes make |F| even, so half of the plane is enough.
+    """
+
+    def __init__(
+        self,
+        domain: Domain,
+        reach: float,
+        fineness: float,
+        weighting: Weighting | None,
+        reach_along: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> None:
         (low, high), flat = domain.bounds, domain.dimensions == 2
         x = _Axis.of(low[0], high[0], reach, fineness, signed=flat)
         y = _Axis(1.0, 0.0, np.zeros(1), Transform.of(1, 1, np.zeros(1, np.int64), np.ones(1)))
         y = _Axis.of(low[1], high[1], reach, fineness, signed=False) if flat else y
         u, v = np.meshgrid(x.k, y.k)
         self._radii, self._weighting = np.hypot(u, v), weighting or (lambda u, v: np.ones(np.shape(u)))
-        self._whole = (self._weighting(u, v) * (self._radii <= reach) * ((v if flat else u) >= 0)).astype(np.float32)
         turns = np.linspace(0, np.pi, 2 * max(u.shape) if flat else 1)
-        rim = reach * np.array([np.sin(turns), np.cos(turns)])
+        reaches = np.minimum(reach_along(turns), reach) if reach_along else np.full(len(turns), reach)
+        is_reached = self._radii <= np.interp(np.arctan2(v, u), turns, reaches)
+        self._whole = (self._weighting(u, v) * is_reached * ((v if flat else u) >= 0)).astype(np.float32)
+        rim = reaches * np.array([np.sin(turns), np.cos(turns)])
         places = np.array(
             [np.interp(part, axis.k, np.arange(len(axis.k))) for part, axis in zip(rim, (y, x), strict=True)]
         )

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from arraysmith.analysis.all_scan import can_scan
-from arraysmith.analysis.sector import sector_beams
 from arraysmith.base.directions import GOLDEN_ANGLE, Direction, from_radians, normalised, small_circle, unit_vectors
 from arraysmith.base.errors import InputError
+from arraysmith.base.quantities import band_ratios
 from arraysmith.methods.layouts.free.ball import AllScanLobes, BeamLobes
 from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.parameters import FreeParameters
@@ -17,6 +17,7 @@ from arraysmith.methods.layouts.free.problem import Lobes, Problem, rotations
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import FILLED
 from arraysmith.model.element import uncoupled
+from arraysmith.model.envelope import Envelope, in_front
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Setting
 from arraysmith.pattern.field import Radiator
@@ -58,16 +59,25 @@ def _domain(parameters: FreeParameters) -> Domain:
     return domain
 
 
-def posed(parameters: FreeParameters, setting: Setting, low: float, high: float) -> Problem:
+def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
+    """The beams and the band that the layout is made for. A ball has all beams, or only its own."""
+    band = band_ratios(setting.band, setting.wave)
+    if parameters.outline != "ball":
+        return in_front(parameters.scan_sector, parameters.scan_about, band, parameters.outline == "line")
+    if parameters.scan_sector not in (0, 180):
+        raise InputError("must be 0 or 180 for a ball, and at most 90 for a line or plane", "scan_sector")
+    return Envelope.of(parameters.scan_sector, None if parameters.scan_sector else parameters.steer, band)
+
+
+def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope) -> Problem:
     domain, sector = _domain(parameters), parameters.scan_sector
+    low, high = envelope.low, envelope.high
     dimensions = domain.dimensions
     if parameters.elements > (most := domain.most_elements()):
         raise InputError(
             f"{parameters.elements:,} do not fit {domain.spacing:.4g} λ apart: this outline holds at most {most:,}",
             "elements",
         )
-    if sector not in (0, 180) if dimensions == 3 else sector > 90:
-        raise InputError("must be 0 or 180 for a ball, and at most 90 for a line or plane", "scan_sector")
     # The widest cut is that across the outline's narrowest side.
     turns = np.exp(1j * np.arange(90) * np.pi / 90)
     half = (
@@ -84,7 +94,11 @@ def posed(parameters: FreeParameters, setting: Setting, low: float, high: float)
     if radius < (least := _NARROWEST[kind] / half):
         bound = math.degrees(2 * math.asin(min(least / low, 1)))
         raise InputError(f"no layout within this outline has a beam narrower than {bound:.4g}°", "max_beamwidth")
-    reach = high * (2 if dimensions == 3 else 1 + math.sin(math.radians(sector)))
+    reach = (
+        2 * high
+        if dimensions == 3
+        else float(envelope.reach(np.radians(np.arange(180 if dimensions == 2 else 1))).max())
+    )
     extents = (domain.bounds[1] - domain.bounds[0])[: min(dimensions, 2)]
     if np.prod(11 * reach * extents + 8) / 2 > _MOST_SAMPLES or (
         dimensions == 3 and sector and not can_scan(parameters.elements, high * half)
@@ -92,15 +106,17 @@ def posed(parameters: FreeParameters, setting: Setting, low: float, high: float)
         raise InputError(
             f"an outline {2 * domain.radius * high:,.0f} λ across has too many sidelobes to optimise", "outline"
         )
-    weighting = _weighting(setting, sector, high) if parameters.count_element else None
+    weighting = _weighting(setting, envelope) if parameters.count_element else None
 
     def lobes(fineness: float) -> Lobes:
         if dimensions < 3:
-            return PlaneLobes(domain, reach, fineness, weighting)
+            return PlaneLobes(domain, reach, fineness, weighting, envelope.reach)
         return AllScanLobes(high) if sector else BeamLobes(domain, high, 0.8 * fineness, parameters.steer)
 
     symmetry = _symmetry(parameters, dimensions)
     edge = _beam_edge(dimensions, radius, None if sector else parameters.steer)
+    if dimensions < 3 and parameters.scan_about:
+        edge = _foreshortened(edge, envelope.centre)
     return Problem(
         domain,
         parameters.elements,
@@ -126,6 +142,15 @@ def _beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndar
             from_radians(np.arccos((np.arange(96) + 0.5) / 96), np.arange(96) * GOLDEN_ANGLE) * 2 * math.sin(angle / 2)
         )
     return small_circle(unit_vectors(*aim), angle, np.r_[turns, turns + np.pi]) - unit_vectors(*aim)
+
+
+def _foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    """The vectors k in the plane at which a beam towards `centre` is as wide as `edge` has it at broadside.
+
+    Its peak is no longer midway between the half-power points in angle, so the width is taken across their chord.
+    """
+    tilt = np.array([*centre[:2], 0.0])
+    return edge - np.outer(edge @ tilt, tilt) / (1 + centre[2])
 
 
 def _symmetry(parameters: FreeParameters, dimensions: int) -> np.ndarray:
@@ -157,13 +182,14 @@ def _fixed(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> 
     return points
 
 
-def _weighting(setting: Setting, sector_deg: float, scale: float) -> Weighting:
+def _weighting(setting: Setting, envelope: Envelope) -> Weighting:
     """The most that the element lifts a lobe at k over the beam, for any beam in the sector."""
     alone = Array(
         [[0, 0, 0]], element=uncoupled(setting.element), wavelength=setting.wave.length, wave_speed=setting.wave.speed
     )
+    scale, edge = envelope.high, envelope.edge(24)
     radiator = Radiator(retuned(alone, scale))
-    beams = unit_vectors(*np.array(sector_beams(sector_deg, 3, 24)).T)
+    beams = envelope.vectors(np.unique(np.vstack([share * edge for share in (0, 1 / 3, 2 / 3, 1)]), axis=0))
 
     def weighting(u: np.ndarray, v: np.ndarray) -> np.ndarray:
         highest = np.zeros(np.shape(u))

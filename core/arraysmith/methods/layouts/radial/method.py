@@ -19,7 +19,9 @@ from arraysmith.methods.layouts.sizing import filled, with_tapers
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import Attempt, Brief, Family
+from arraysmith.model.envelope import in_front
 from arraysmith.model.method import Graph, Method, Preset, Result, Table, series
+from arraysmith.model.sector import FrontSector, SectorCentre, centre_option, sector_option
 from arraysmith.pattern.field import pattern_grid
 
 _BY_RINGS, _BY_GAIN, _SEARCHING = {"sized_by": ("rings",)}, {"sized_by": ("gain",)}, {"optimize": (True,)}
@@ -36,15 +38,8 @@ class RadialParameters(Parameters):
     )
     gain: float = option(25.0, "Gain", "Required, at broadside: G = η(2πa)².", unit="dBi", ge=0, le=80, when=_BY_GAIN)
     efficiency: float = option(0.7, "Efficiency", "Of the aperture, η.", ge=0.001, le=1, when=_BY_GAIN)
-    scan_sector: float = option(
-        30.0,
-        "Scan sector",
-        "From broadside, to be free of grating lobes.",
-        unit="°",
-        ge=0,
-        le=90,
-        when=_BY_GAIN,
-    )
+    scan_sector: FrontSector = sector_option(30.0, "Its beams are to be free of grating lobes.", when=_BY_GAIN)
+    scan_about: SectorCentre = centre_option(when=_BY_GAIN)
     added: int = option(4, "Added per ring", "Ring n has n times this many elements.", ge=1, le=1000)
     centre: bool = option(False, "Centre element", "Add one element in the middle.")
     radii: list[Length] | None = option(None, "Radii", "One for each ring.", unit="λ", none="by step", when=_BY_RINGS)
@@ -95,7 +90,8 @@ def _rings(parameters: RadialParameters) -> Rings:
     if parameters.sized_by == "gain":
         outer = math.sqrt(10 ** (parameters.gain / 10) / parameters.efficiency) / (2 * math.pi)
         # The larger of the steps along the arc and along the radius sets the limit.
-        largest = 1 / (1 + math.sin(math.radians(parameters.scan_sector))) / max(2 * math.pi / parameters.added, 1)
+        widest = in_front(parameters.scan_sector, parameters.scan_about).widest_from(np.eye(3)[2])
+        largest = 1 / (1 + math.sin(math.radians(widest))) / max(2 * math.pi / parameters.added, 1)
         count = math.ceil(outer / largest - 1e-9)
         step = outer / count
     check_element_count(parameters.added * count * (count + 1) // 2 + parameters.centre, parameters.sized_by)

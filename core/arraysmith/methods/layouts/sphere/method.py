@@ -3,14 +3,14 @@
 import math
 import time
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from arraysmith.analysis.all_scan import can_scan, worst_sidelobe_over_scan
+from arraysmith.analysis.all_scan import can_scan
 from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import ZENITH, decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -23,6 +23,7 @@ from arraysmith.methods.layouts.sphere.search import BallChain, check_searchable
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
+from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Graph, Method, Preset, Result, Setting, series
 
@@ -77,7 +78,7 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
         result = _best_draw(parameters, ball, first, job)
     else:
         result = Result(Array(first))
-    worst = result.figures.get("all_scan_sidelobe") or worst_sidelobe_over_scan(result.array, ball.grid_step)
+    worst = result.figures.get("all_scan_sidelobe") or _worst_over_all_beams(result.array)
     figures: dict[str, Any] = {
         "radius_wl": parameters.radius,
         "spacing_limit_wl": ball.spacing,
@@ -88,6 +89,12 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
     if worst is None:
         warnings.append("The ball is too large to search every beam direction for the worst sidelobe.")
     return replace(result, figures=figures | result.figures, warnings=warnings)
+
+
+def _worst_over_all_beams(array: Array) -> float | None:
+    """As a field ratio; None if the ball is too large for that to be exact."""
+    radius = float(np.linalg.norm(array.positions, axis=1).max())
+    return worst_sidelobe(array, Envelope.of(180), "sphere") if can_scan(len(array), radius) else None
 
 
 def grating_warnings(grid_step: float | None) -> list[str]:
@@ -160,7 +167,7 @@ def _optimised(parameters: SphereParameters, ball: Ball, first: np.ndarray, job:
     all_scan = parameters.optimize == "all-scan"
     check_searchable(parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius))
     steer = None if all_scan else parameters.steer
-    measure = partial(worst_sidelobe_over_scan, grid_step=ball.grid_step) if all_scan else peak_sidelobe
+    measure = _worst_over_all_beams if all_scan else peak_sidelobe
     start = Array(first).steered(*parameters.steer)
     levels = [(measure(start) or 0.0, start)]  # Beforehand, so that Stop need not wait for it.
     outcome = run_search(

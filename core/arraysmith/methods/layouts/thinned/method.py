@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from arraysmith.analysis.metrics import analyze
-from arraysmith.analysis.sector import sector_sidelobe
+from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -28,7 +28,9 @@ from arraysmith.methods.layouts.thinned.start import Starts, Symmetry, thinning_
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
+from arraysmith.model.envelope import in_front
 from arraysmith.model.method import Graph, Method, Preset, Result, Table, series
+from arraysmith.model.sector import FrontSector, SectorCentre, centre_option, describe, sector_option
 
 _DEFAULT_WIDENING = 1.2
 _MOST_AREA = 70_000  # Square wavelengths.
@@ -51,9 +53,8 @@ class ThinnedParameters(Parameters):
         gt=0,
         le=180,
     )
-    scan_sector: float = option(
-        0.0, "Scan sector", "Sidelobes stay low for beams this far from broadside.", unit="°", ge=0, le=90
-    )
+    scan_sector: FrontSector = sector_option(0.0, "Sidelobes stay low for beams this far from its centre.")
+    scan_about: SectorCentre = centre_option()
     symmetry: Symmetry = option("none", "Symmetry", "Through the centre, across the y axis, or across both axes.")
     keep_out: list[tuple[float, float, Length]] = keep_out_option()
     keep_out_box: list[tuple[float, float, float, float]] = keep_out_box_option()
@@ -88,8 +89,8 @@ def thinned(parameters: ThinnedParameters, job: Job, start: Array | None = None)
         usable &= np.hypot(nodes[:, 0] - x, nodes[:, 1] - y) > radius
     for corners in np.reshape(parameters.keep_out_box, (-1, 2, 2)):
         usable &= ~((nodes >= corners.min(axis=0)) & (nodes <= corners.max(axis=0))).all(axis=1)
-    reach = 1 + math.sin(math.radians(parameters.scan_sector))
-    problem = thinning_problem(nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, reach)
+    envelope = in_front(parameters.scan_sector, parameters.scan_about, is_line=not np.ptp(nodes[:, 1]))
+    problem = thinning_problem(nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, envelope)
     starts = Starts(problem, parameters.elements)
     filled = problem.beamwidth(np.ones(len(problem.orbits), bool))
     limit = parameters.max_beamwidth or min(max(_DEFAULT_WIDENING * filled, starts.narrowest), 180)
@@ -185,7 +186,7 @@ def _front(
 
 def _scanned_sidelobe(array: Array, sector_deg: float) -> float | None:
     """The worst for any beam within the sector."""
-    level = sector_sidelobe(array, sector_deg)
+    level = worst_sidelobe(array, in_front(sector_deg, None, is_line=not np.ptp(array.positions[:, 1])))
     return float(decibels(level)) if level else None
 
 
@@ -212,11 +213,12 @@ def _scan_figures(array: Array) -> dict[str, Any]:
 
 def _with_scan(result: Result, parameters: ThinnedParameters, job: Job) -> Result:
     """Lobes pushed just beyond the horizon come back when the beam scans, so show that price."""
-    figures = result.figures | {"scan_sector_deg": parameters.scan_sector} | _scan_figures(result.array)
+    figures: dict[str, Any] = result.figures | {"scan_sector_deg": parameters.scan_sector} | _scan_figures(result.array)
     graphs, warnings = list(result.graphs), []
     if len(result.array) <= 2000 and not result.alternatives:
         steps = range(0, 91, 30) if job.stopped else (*range(0, 61, 5), 75, 90)  # Stop should not wait for them all.
-        sectors = np.unique([*steps, parameters.scan_sector])
+        is_round = not (isinstance(parameters.scan_sector, str) or parameters.scan_about)
+        sectors = np.unique([*steps, float(parameters.scan_sector) if is_round else 0])
         line = series("", sectors, _scan_curve(result.array, sectors), "marked")
         graphs.append(
             Graph(
@@ -228,10 +230,9 @@ def _with_scan(result: Result, parameters: ThinnedParameters, job: Job) -> Resul
         )
     inside, scanned = figures["sector_sidelobe_db"], figures.get("scan_60_sidelobe_db")
     if inside and scanned and scanned > inside + 3 and not result.alternatives:
-        sector = f"within {parameters.scan_sector:g}° of" if parameters.scan_sector else "at"
-        warnings.append(
-            f"Sidelobes are optimised for beams {sector} broadside; scanning to 60° raises them to {scanned:.1f} dB."
-        )
+        sector = f"within {describe(parameters.scan_sector, parameters.scan_about)}"
+        sector = sector if parameters.scan_sector or parameters.scan_about else "at broadside"
+        warnings.append(f"Sidelobes are optimised for beams {sector}; scanning to 60° raises them to {scanned:.1f} dB.")
     return replace(result, figures=figures, graphs=graphs, warnings=warnings)
 
 
@@ -254,7 +255,7 @@ def _sizing(brief: Brief) -> list[Family]:
         "outline": "rectangle" if is_line else "circle",
         "spacing": step,
     }
-    values |= {"max_beamwidth": math.degrees(2 * math.asin(brief.half_power)), "scan_sector": brief.scan_sector}
+    values |= {"max_beamwidth": math.degrees(2 * math.asin(brief.half_power))} | brief.sector_options
     return [
         Family(
             "Thinned grid",

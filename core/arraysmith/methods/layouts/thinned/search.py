@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import HALF_POWER, decibels
 from arraysmith.methods.layouts.thinned.swaps import orbit_waves, tabu_moves
 from arraysmith.methods.search.main_lobe import half_power_radii, sidelobe_radii, width_deg
 from arraysmith.methods.search.randomness import stream
 from arraysmith.methods.search.runner import Candidate
 from arraysmith.model.array import Array, in_plane
+from arraysmith.model.envelope import Envelope
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.sources import Sources
 
@@ -35,12 +36,28 @@ class Problem:
     nodes: np.ndarray  # n × 2
     orbits: np.ndarray
     fixed: np.ndarray  # Nodes that are always on, and in no orbit.
-    reach: float  # 1 + the sine of the scan sector: how far sidelobes count, in direction cosines.
+    envelope: Envelope
     quadrant: bool  # The pattern is mirrored in both axes.
 
     @cached_property
     def is_line(self) -> bool:
         return not np.ptp(self.nodes[:, 1])
+
+    @cached_property
+    def reach(self) -> float:
+        """The furthest that sidelobes count, in direction cosines."""
+        return float(self._reaches.max())
+
+    @cached_property
+    def _reaches(self) -> np.ndarray:
+        """Along each whole degree of azimuth. A pattern that is mirrored must also serve the mirrored sector."""
+        azimuths = np.radians(np.arange(1 if self.is_line else 180))
+        return np.maximum(self.envelope.reach(azimuths), self.envelope.reach(-azimuths if self.quadrant else azimuths))
+
+    def reach_towards(self, uv: np.ndarray) -> np.ndarray:
+        """How far sidelobes count in the direction of each (u, v)."""
+        azimuths = np.degrees(np.arctan2(uv[:, 1], uv[:, 0]))
+        return np.interp(azimuths, np.arange(len(self._reaches)), self._reaches, period=180)
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -72,11 +89,11 @@ class Problem:
         return rays[rises.argmax(axis=0), np.arange(len(outwards))]
 
     def sector_sidelobe(self, array: Array) -> float:
-        """The exact figure. Scanning brings in the ring beyond the horizon, as stretching the array would."""
+        """The worst over the sector, as a field ratio. A shoulder on the main lobe counts too."""
         edge = self.edge(array.positions[:, :2])
-        edge = in_plane(*edge[np.hypot(*edge.T) < self.reach].T)
+        edge = in_plane(*edge[np.hypot(*edge.T) < self.reach_towards(edge)].T)
         shoulder = np.abs(array_factor(Sources(array.positions, np.ones(len(array))), edge)).max(initial=0) / len(array)
-        return max(peak_sidelobe(Array(array.positions * self.reach)), float(shoulder))
+        return max(worst_sidelobe(array, self.envelope), float(shoulder))
 
     @cached_property
     def samples(self) -> tuple[np.ndarray, np.ndarray]:
@@ -89,11 +106,13 @@ class Problem:
         density = float(np.clip(math.sqrt(_WANTED_SAMPLES / (1.6 * extents.prod())), 4, 12))
         rows, columns = np.ceil(density * extents).astype(int)
         i, j = np.mgrid[0 if self.quadrant else -rows : rows + 1, 0 : columns + 1].reshape(2, -1)
-        inside = (i / rows) ** 2 + (j / columns) ** 2 < 1
+        grid = np.c_[i / rows, j / columns]
+        inside = np.sum(grid**2, axis=1) < (self.reach_towards(grid) / self.reach) ** 2
         turn = np.linspace(0, np.pi / (1 + self.quadrant), math.ceil(np.pi * max(rows, columns)))
         stride = 3 if density > 8 else 2
         screening = np.r_[(i % stride == 0)[inside] & (j % stride == 0)[inside], np.arange(len(turn)) % stride**2 == 0]
-        return np.r_[np.c_[i / rows, j / columns][inside], np.c_[np.cos(turn), np.sin(turn)]] * self.reach, screening
+        rim = np.c_[np.cos(turn), np.sin(turn)]
+        return np.r_[grid[inside] * self.reach, rim * self.reach_towards(rim)[:, None]], screening
 
 
 class ThinningChain:
@@ -185,7 +204,7 @@ class ThinningChain:
         beyond[near] = np.sqrt(squared[near]) > np.interp(
             np.arctan2(*samples[near].T[::-1]), problem.azimuths, radii, period=np.pi
         )
-        edge = edge[radii < problem.reach]
+        edge = edge[radii < problem.reach_towards(edge)]
         return np.r_[samples[beyond], edge], np.r_[screening[beyond], np.arange(len(edge)) % 4 == 0]
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from arraysmith.base.errors import InputError
 from arraysmith.methods.layouts.thinned.search import Problem
 from arraysmith.model.array import Array
+from arraysmith.model.envelope import Envelope
 
 Symmetry = Literal["none", "point", "mirror", "quadrant"]
 _REFLECTIONS = {
@@ -24,7 +25,7 @@ def thinning_problem(
     fixed: Sequence[tuple[float, float]],
     spacing: float,
     symmetry: Symmetry,
-    reach: float,
+    envelope: Envelope,
 ) -> Problem:
     """An orbit is dropped if any of its nodes is kept out or missing, and fixed if any is fixed."""
     from scipy.spatial import cKDTree
@@ -53,7 +54,7 @@ def thinning_problem(
             raise InputError(f"({x:g}, {y:g}) is {reason}", "fixed")
         is_fixed |= holds
     always = orbits[is_fixed].ravel()
-    return Problem(nodes, orbits[~is_fixed], always[always >= 0], reach, symmetry in ("mirror", "quadrant"))
+    return Problem(nodes, orbits[~is_fixed], always[always >= 0], envelope, symmetry in ("mirror", "quadrant"))
 
 
 class Starts:

@@ -1,0 +1,85 @@
+"""Beams that are known to be bad, and that even sampling would step over."""
+
+import numpy as np
+
+from arraysmith.base.directions import normalised
+from arraysmith.model.array import Array
+from arraysmith.model.envelope import Envelope
+from arraysmith.model.feed import Groups
+from arraysmith.model.geometry import geometry_of
+
+_ON_LATTICE = 0.02  # Of a step. Positions that were rounded in a file still count.
+_NEIGHBOURS = 12
+
+
+def lattice_steps(points: np.ndarray) -> np.ndarray:
+    """One or two vectors, as rows, of a lattice that the points lie on within their line or plane; or none."""
+    geometry = geometry_of(points)
+    if geometry.kind == "point":
+        return np.empty((0, 3))
+    spanned = geometry.axes[[2] if geometry.kind == "line" else [0, 2]]
+    flat = np.unique((points @ spanned.T).round(9), axis=0)
+    middles = flat[np.argsort(np.linalg.norm(flat - flat.mean(axis=0), axis=1))[:_NEIGHBOURS]]
+    offsets = (middles[:, None] - middles).reshape(-1, len(spanned))
+    offsets = offsets[np.argsort(np.linalg.norm(offsets, axis=1), kind="stable")][len(middles) :]
+    if len(spanned) == 2:  # The second vector is the shortest that is not along the first.
+        oblique = np.abs(normalised(offsets) @ normalised(offsets[0])) < 0.9
+        offsets = np.vstack([offsets[:1], offsets[oblique][:1]])
+    steps = offsets[: len(spanned)]
+    if len(steps) < len(spanned):
+        return np.empty((0, 3))
+    indices = (flat - flat[0]) @ np.linalg.inv(steps)
+    return steps @ spanned if np.abs(indices - np.rint(indices)).max() < _ON_LATTICE else np.empty((0, 3))
+
+
+def rounding_in_step(array: Array, envelope: Envelope, most: int, random: np.random.Generator) -> np.ndarray:
+    """Places of beams whose rounding errors repeat from element to element, and so add up in a lobe.
+
+    That happens where the phase between neighbours, d·u₀ turns, is a simple fraction of the shifter's step (Miller,
+    1964). Halves are worst, and thirds next. One lattice vector is enough, as the errors then repeat along rows.
+    """
+    feed = array.feed
+    if feed is None or feed.phase_bits is None:
+        return np.empty((0, 2))
+    points = array.positions
+    if feed.element_control != "phase":
+        groups = Groups(array.subarrays, len(array))
+        points = np.stack([groups.mean(part) for part in points.T], axis=1)
+    if not len(steps := lattice_steps(points)):
+        return np.empty((0, 2))
+    found = []
+    for parts, share in ((2, 0.5), (3, 0.15), (1, 0.15), (4, 0.1)):
+        unit = 1 / (parts * 2**feed.phase_bits)
+        places = np.vstack([envelope.even(8 * most), envelope.edge(most)])
+        phases = envelope.vectors(places) @ steps.T / unit
+        in_step = np.rint(phases)
+        if parts == 1 and len(steps) == 2:  # Along one vector only.
+            is_free = random.random(len(phases))[:, None] < (0.5, 1)
+            is_free[:, 1] ^= is_free[:, 0]
+            in_step = np.where(is_free, phases, in_step)
+        phases = np.unique(in_step, axis=0)
+        beams = _with_phases(phases * unit, steps, envelope)
+        found.append(random.permutation(beams)[: round(share * most)])
+    return envelope.places(np.vstack(found))
+
+
+def blind_angles(array: Array, envelope: Envelope, ratio: float, most: int) -> np.ndarray:
+    """Places of beams for which a grating lobe lies on the horizon, where coupled lattices go blind."""
+    if not array.is_coupled or not len(steps := lattice_steps(array.positions)):
+        return np.empty((0, 2))
+    reciprocal = np.linalg.pinv(steps).T / ratio
+    lobes = np.vstack([reciprocal, reciprocal.sum(axis=0), np.diff(reciprocal, axis=0)])
+    plane = np.linalg.qr(steps.T)[0].T
+    turns = np.linspace(0, 2 * np.pi, most if len(steps) == 2 else 2, endpoint=False)
+    horizon = np.c_[np.cos(turns), np.sin(turns)][:, : len(steps)] @ plane
+    cosines = (horizon[:, None] + np.vstack([lobes, -lobes])).reshape(-1, 3)
+    return envelope.places(_with_phases(cosines @ steps.T, steps, envelope))
+
+
+def _with_phases(phases: np.ndarray, steps: np.ndarray, envelope: Envelope) -> np.ndarray:
+    """The beams of the sector that have these phases, in turns, along the lattice vectors."""
+    along = phases @ np.linalg.pinv(steps).T
+    along = along[np.sum(along**2, axis=1) <= 1]
+    normal = envelope.centre - np.linalg.pinv(steps) @ steps @ envelope.centre
+    beams = along + np.sqrt(1 - np.sum(along**2, axis=1, keepdims=True)) * normalised(normal + 1e-12)
+    return beams[envelope.holds(beams)]

@@ -1,0 +1,50 @@
+"""Steps in the pattern of a curved array whose elements stop radiating abruptly at their own horizons.
+
+A patch on an endless plane still radiates along that plane, and not at all behind it. Each element's horizon so puts a
+small step into the array's pattern. A step on the main lobe is a local maximum, but it is no sidelobe.
+"""
+
+import numpy as np
+
+from arraysmith.analysis.sky import Sky
+from arraysmith.base.directions import normalised
+from arraysmith.base.notices import Notice
+from arraysmith.base.trig import phasors
+from arraysmith.model.element_field import COSINE, POWER, profile_of, table_of_element
+
+STEPS = Notice(
+    "horizon-steps",
+    "These elements face different ways, and their model stops abruptly at each one's horizon, as real ones do not. "
+    "That puts steps into the pattern, so sidelobes and the beam's peak are uncertain by a step: about 0.5 dB.",
+)
+_LOWEST_FLANK = 0.2  # Of the beam's level. Lower steps are left to count, as they lie among the sidelobes.
+_PATH = np.linspace(0, 1, 9)[:, None]
+
+
+def has_steps(sky: Sky) -> bool:
+    """Whether the sky's elements face different ways, and end in a step at their horizons."""
+    radiator, element = sky.radiator, sky.array.element
+    if radiator.alike or radiator.coupled or not np.ptp(radiator.frames[:, 2], axis=0).any():
+        return False
+    if table := table_of_element(element, sky.array.wave.frequency):
+        return table.edge > -1
+    profile = profile_of(element)
+    return profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
+
+
+def notice_of_steps(sky: Sky) -> Notice | None:
+    """What must be said with the sidelobes of this sky."""
+    return STEPS if has_steps(sky) else None
+
+
+def on_main_lobe(sky: Sky, weights: np.ndarray, vectors: np.ndarray, beams: np.ndarray) -> np.ndarray:
+    """Whether each of the vectors lies on the main lobe about its beam, for its row of weights. Rows broadcast.
+
+    The lobe is that of the array with each element's field held at its value towards the beam, which has no steps.
+    """
+    positions = sky.radiator.positions
+    fields = sky.radiator.rows(beams, sky.radiator.polarization) * weights[:, None]  # [beam, part, element]
+    offsets = normalised(vectors[:, None] + _PATH * (beams - vectors)[:, None] + 1e-12) - beams[:, None]
+    levels = np.linalg.norm(phasors(offsets @ positions.T) @ fields.transpose(0, 2, 1), axis=2)
+    has_no_dip = (levels >= 0.98 * np.maximum.accumulate(levels, axis=1)).all(axis=1)
+    return has_no_dip & (levels[:, 0] > _LOWEST_FLANK * levels[:, -1])

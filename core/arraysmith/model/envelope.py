@@ -1,0 +1,195 @@
+"""All the beams and frequencies that a design must serve: a sector of directions, and a band.
+
+A beam is named by its *place* (s, t) in the sector. The centre is (0, 0), and the edge is the unit circle. With the
+half-angles a and b, an oblong sector is the ellipse (u/sin a)² + (v/sin b)² ≤ 1 in its own frame. If one half-angle is
+over 90°, no such ellipse exists: the sector is then a belt of azimuth and elevation, and its places fill a square.
+"""
+
+import math
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from arraysmith.base.directions import GOLDEN_ANGLE, Direction, direction_of, frames, normalised, unit_vectors
+from arraysmith.base.errors import InputError
+from arraysmith.model.geometry import Geometry
+from arraysmith.model.sector import SectorAngles, half_angles
+
+_EDGE_BEAMS_FOR_REACH = 720
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """The rows of `axes` are the sector's own x and y, and its centre. `low` and `high` are the band's ends over f₀."""
+
+    half_angles: tuple[float, float] = (0.0, 0.0)  # In degrees.
+    axes: np.ndarray = field(default_factory=lambda: np.eye(3))
+    low: float = 1.0
+    high: float = 1.0
+
+    @classmethod
+    def of(
+        cls,
+        sector: SectorAngles | None,
+        about: Direction | None = None,
+        band: tuple[float, float] = (1.0, 1.0),
+        geometry: Geometry | None = None,
+    ) -> "Envelope":
+        """For an array of this geometry, or else for a plane that faces +z.
+
+        A plane's sector keeps the plane's x and y as its centre tilts. A curved array's has azimuth and elevation.
+        """
+        if geometry is not None and geometry.kind in ("volume", "point"):
+            return cls(half_angles(sector), frames(unit_vectors(*(about or (0, 0)))), *band)
+        upright = frames(geometry.normal) if geometry else np.eye(3)
+        axes = upright if about is None else _tilted(upright, unit_vectors(*about))
+        envelope = cls(half_angles(sector), axes, *band)
+        return envelope.along(geometry.long_axis) if geometry and geometry.kind == "line" else envelope
+
+    def along(self, line: np.ndarray) -> "Envelope":
+        """The part that a line along this axis can tell apart: the arc through the centre, towards the line's ends."""
+        onwards = line - self.centre * (line @ self.centre)
+        onwards = normalised(onwards) if np.linalg.norm(onwards) > 1e-9 else self.axes[0]
+        first, second = self.half_angles
+        shares = self.axes[:2] @ onwards
+        if self.is_belt or first == second:
+            half_angle = self.half_angles[int(np.abs(shares).argmax())]
+        else:
+            half_angle = math.degrees(math.asin(min(math.hypot(*shares * np.sin(self.spans)), 1)))
+        axes = np.array([onwards, np.cross(self.centre, onwards), self.centre])
+        return replace(self, half_angles=(half_angle, 0.0), axes=axes)
+
+    @property
+    def centre(self) -> np.ndarray:
+        return self.axes[2]
+
+    @property
+    def is_belt(self) -> bool:
+        return self.half_angles[0] != self.half_angles[1] and max(self.half_angles) > 90
+
+    @property
+    def is_whole_sphere(self) -> bool:
+        return max(self.half_angles) == 180 and min(self.half_angles) >= (90 if self.is_belt else 180)
+
+    @property
+    def spans(self) -> np.ndarray:
+        """Radians for one unit of s and of t. It is zero along an axis in which the beam does not move."""
+        return np.radians(self.half_angles)
+
+    @property
+    def dimensions(self) -> int:
+        """0 for a single beam, 1 for an arc, and 2 for a sector with an area."""
+        return int(np.count_nonzero(self.half_angles))
+
+    def clipped(self, places: np.ndarray) -> np.ndarray:
+        """The places, with those outside the sector moved onto its edge."""
+        places = places * (self.spans > 0)
+        if self.is_belt:
+            return np.clip(places, -1, 1)
+        return places / np.maximum(np.linalg.norm(places, axis=-1, keepdims=True), 1)
+
+    def vectors(self, places: np.ndarray) -> np.ndarray:
+        """The unit vectors of the beams at these places."""
+        spans = self.spans
+        if self.is_belt:
+            wide = int(spans.argmax())
+            azimuth, elevation = places[..., wide] * spans[wide], places[..., 1 - wide] * spans[1 - wide]
+            across = [np.sin(azimuth) * np.cos(elevation), np.sin(elevation)][:: 1 - 2 * wide]
+            return np.stack([*across, np.cos(azimuth) * np.cos(elevation)], axis=-1) @ self.axes
+        tilt = np.linalg.norm(places, axis=-1, keepdims=True) * spans.max()
+        across = places * spans.max() * np.sinc(tilt / np.pi) * self._squeeze
+        height = np.sqrt(np.maximum(1 - np.sum(across**2, axis=-1, keepdims=True), 0)) * np.sign(
+            np.pi / 2 - tilt + 1e-9
+        )
+        return np.concatenate([across, height], axis=-1) @ self.axes
+
+    def places(self, vectors: np.ndarray) -> np.ndarray:
+        """The places of these unit vectors. One outside the sector gets a place near it on the edge."""
+        local, spans = vectors @ self.axes.T, np.maximum(self.spans, 1e-12)
+        if self.is_belt:
+            wide = int(spans.argmax())
+            angles = [np.arctan2(local[..., wide], local[..., 2]), np.arcsin(np.clip(local[..., 1 - wide], -1, 1))]
+            return self.clipped(np.stack(angles[:: 1 - 2 * wide], axis=-1) / spans)
+        across = local[..., :2] * (self.spans > 0) / np.maximum(self._squeeze, 1e-12)
+        sine = np.linalg.norm(across, axis=-1, keepdims=True)
+        tilt = np.arcsin(np.minimum(sine, 1))
+        tilt = np.where(local[..., 2:] < 0, np.pi - tilt, tilt)
+        outwards = np.where(sine > 0, across / np.maximum(sine, 1e-300), self.spans.argmax() == np.arange(2))
+        return self.clipped(outwards * tilt / spans.max())
+
+    def holds(self, vectors: np.ndarray) -> np.ndarray:
+        """Whether each of these unit vectors is a beam of the sector."""
+        return np.linalg.norm(self.vectors(self.places(vectors)) - vectors, axis=-1) < 1e-6
+
+    def aim(self, place: np.ndarray) -> Direction:
+        return direction_of(self.vectors(place))
+
+    def even(self, count: int) -> np.ndarray:
+        """So many places, spread evenly over the sector. An arc's include its ends."""
+        if self.dimensions < 2:
+            return self.clipped(np.outer(np.linspace(-1, 1, count if self.dimensions else 1), (1, 1)))
+        index = np.arange(count)
+        shares = (index + 0.5) / count
+        if self.is_belt:
+            return np.c_[2 * shares - 1, 2 * (index * GOLDEN_ANGLE / (2 * np.pi) % 1) - 1]
+        widest = self.spans.max()  # Rings of equal solid angle.
+        radii = 2 * np.arcsin(np.sqrt(shares) * math.sin(widest / 2)) / widest
+        return radii[:, None] * np.c_[np.cos(GOLDEN_ANGLE * index), np.sin(GOLDEN_ANGLE * index)]
+
+    def edge(self, count: int) -> np.ndarray:
+        """So many places around the edge; for an arc its two ends, and for a single beam that one."""
+        if self.dimensions < 2:
+            return self.even(2)
+        turns = 2 * np.pi * np.arange(count) / count
+        places = np.c_[np.cos(turns), np.sin(turns)].round(15)
+        return places / np.abs(places).max(axis=1, keepdims=True) if self.is_belt else places
+
+    def ratios(self, count: int) -> np.ndarray:
+        """So many frequencies across the band, as multiples of f₀; one if there is no band."""
+        return np.unique(np.linspace(self.low, self.high, count))
+
+    def widest_from(self, axis: np.ndarray) -> float:
+        """The largest angle, in degrees, between this unit vector and any beam."""
+        if self.holds(-axis):
+            return 180.0
+        lowest = (self.vectors(self.edge(_EDGE_BEAMS_FOR_REACH)) @ axis).min()
+        return round(math.degrees(math.acos(np.clip(lowest, -1, 1))), 6)
+
+    def reach(self, azimuths: np.ndarray) -> np.ndarray:
+        """How far k = (u − u₀)·f/f₀ reaches in the xy plane, along each azimuth in radians or its opposite.
+
+        Each beam sees the unit disc about −u₀, and the beams on the edge see all that the others do.
+        """
+        beams = self.vectors(self.edge(_EDGE_BEAMS_FOR_REACH)) @ np.array([1, 1j, 0])
+        turned = np.exp(-1j * np.asarray(azimuths, float))[..., None] * beams
+        if self.dimensions == 2 and np.ptp(np.abs(beams)) < 1e-12:  # A round sector about +z, with no scallops.
+            return np.full(np.shape(azimuths), self.high * (1 + np.abs(beams[0])))
+        return self.high * (np.abs(turned.real) + np.sqrt(np.maximum(1 - turned.imag**2, 0))).max(axis=-1)
+
+    @property
+    def _squeeze(self) -> np.ndarray:
+        """What turns the round sector of the wider half-angle into the ellipse."""
+        if self.half_angles[0] == self.half_angles[1]:
+            return np.ones(2)
+        return np.sin(self.spans) / math.sin(self.spans.max())
+
+
+def _tilted(axes: np.ndarray, centre: np.ndarray) -> np.ndarray:
+    """The frame, carried along the great circle from its own z to `centre`."""
+    middle = axes[2] + centre
+    if np.linalg.norm(middle) < 1e-9:
+        return axes * np.array([[1], [-1], [-1]])
+    across = axes[:2] - np.outer(axes[:2] @ centre, middle) / (1 + axes[2] @ centre)
+    return np.vstack([across, centre])
+
+
+def in_front(
+    sector: SectorAngles, about: Direction | None, band: tuple[float, float] = (1.0, 1.0), is_line: bool = False
+) -> Envelope:
+    """The envelope of a plane that is yet to be laid out in z = 0, or of a line along x. It must lie in front."""
+    envelope = Envelope.of(sector, about, band)
+    if envelope.widest_from(np.eye(3)[2]) > 90:
+        raise InputError(
+            "must lie within 90° of broadside for a line or plane", "scan_about" if about else "scan_sector"
+        )
+    return envelope.along(np.eye(3)[0]) if is_line else envelope
