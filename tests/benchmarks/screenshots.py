@@ -1,4 +1,4 @@
-"""Takes the README's picture, and one of each step at two sizes in both themes, to be looked at.
+"""Takes the manual's pictures, and one of each step at two sizes in both themes, to be looked at.
 
 ARRAYSMITH_TEST_SCREEN=1920x1080 python -m pytest tests/benchmarks/screenshots.py
 """
@@ -64,4 +64,23 @@ def test_take(qtbot, monkeypatch, theme, size):
     app.type(app.window.finder.settings, "time_limit", 3)
     app.window.finder.run()
     take("find", window=app.window.finder)
+    app.close()
+
+
+def test_margins(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    steps = app.window.steps
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    app.layouts.chooser.choose("rectangular")
+    steps.element.pattern.editors["element"].box.choose("cosine")
+    app.excitations.chooser.choose("taper")
+    steps.feeds.chooser.choose("elements")
+    app.type(steps.feeds.form, "phase_bits", 5)
+    for name, value in {"sidelobe": -24, "directivity": 22, "scan_sector": "50x25"}.items():
+        app.type(steps.requirements.form, name, value)
+    steps.tabs.setCurrentWidget(steps.requirements)
+    app.show("margins")
+    pause(500)
+    assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "margins.png"))
     app.close()

@@ -18,6 +18,7 @@ from arraysmith.base.directions import HALF_POWER, Direction, angle_between, dec
 
 Figure = Literal["sidelobe", "directivity", "gain", "pointing"]
 FIGURES: tuple[Figure, ...] = ("sidelobe", "directivity", "gain", "pointing")
+WORSE: dict[Figure, int] = {"sidelobe": 1, "directivity": -1, "gain": -1, "pointing": 1}  # Makes higher values worse.
 # A beam that has squinted so far that a null lies on its command has no gain there. This stands for none.
 LOWEST_DBI = -100.0
 

@@ -53,7 +53,7 @@ class PlaneBatches:
         self._cost_ns, self._plans = cost_ns(points, len(cosines)), dict[int, Any]()
 
     def fill(self, weights: np.ndarray, levels: np.ndarray) -> None:
-        """Puts the magnitudes [beam, direction] of the weights [beam, element] into `levels`."""
+        """Puts the magnitudes [beam, direction] of the complex64 weights [beam, element] into `levels`."""
         in_chunks(self._fill_groups, -(-len(weights) // _LANES), self._cost_ns * len(weights), weights, levels)
 
     def _fill_groups(self, weights: np.ndarray, levels: np.ndarray, start: int, stop: int) -> None:

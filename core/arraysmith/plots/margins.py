@@ -35,7 +35,7 @@ def margins_view(analysed: Analysed, display: Display) -> Drawing:
     def draw(figure: Figure) -> None:
         for axes, verdict in zip(np.atleast_1d(figure.subplots(1, len(verdicts))), verdicts, strict=True):
             (_area if maps.envelope.dimensions == 2 else _arc)(axes, maps, verdict, names)
-            worst = "no sidelobe" if verdict.margin is None else f"worst {verdict.margin:+.2f} {_unit(verdict)}"
+            worst = "no sidelobe" if verdict.margin is None else f"least margin {verdict.margin:+.2f} {_unit(verdict)}"
             axes.set_title(f"{options_of(Requirements)[verdict.name].title}: {worst}".replace("-", "−"))
 
     return draw
@@ -71,7 +71,7 @@ def _area(axes: Axes, maps: MarginMaps, verdict: Verdict, names: tuple[str, str]
     mesh = axes.pcolormesh(
         *corners.transpose(2, 0, 1), margins, cmap="RdBu", vmin=-largest, vmax=largest, rasterized=True
     )
-    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=f"Margin ({_unit(verdict)})")
+    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1))).ax.set_xlabel(_unit(verdict))
     edge = _angles(envelope, envelope.vectors(envelope.edge(360) * (1 - 1e-9)))
     axes.plot(*np.vstack([edge, edge[:1]]).T, color="grey", lw=0.8)
     axes.plot(*_worst_at(envelope, verdict), "X", color="black", mec="white", ms=9, clip_on=False)

@@ -79,6 +79,8 @@ class _Check:
             worst = survey.first_look(figure)
         else:
             worst = survey.worst(figure, limit if self.depth == "until missed" else None)
+        if self.depth == "complete":
+            worst = survey.as_typed(figure, worst)
         self.worsts.append(worst)
         return verdict_on(
             name, limit, worst.value, is_most, worst.aim, self._hertz(worst.ratio), worst.basis, worst.beams

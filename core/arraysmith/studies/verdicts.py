@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from arraysmith.analysis.survey import Basis
+from arraysmith.analysis.survey import MOST_DECIMALS, Basis
 from arraysmith.base.directions import Direction
 from arraysmith.base.parameters import options_of
 from arraysmith.base.quantities import with_prefix
@@ -100,7 +100,7 @@ def verdict_rows(compliance: Compliance, wavelength: float | None) -> list[list[
 
     rows = []
     for each in compliance.shown:
-        where = [] if each.theta_deg is None else [f"θ {each.theta_deg:.2f}°, φ {each.phi_deg:.2f}°"]
+        where = [] if each.theta_deg is None else [_beam_text(each.theta_deg, each.phi_deg or 0.0)]
         if each.frequency_hz:
             where.append(number(each.frequency_hz, "_hz"))
         basis = f"{each.basis}, {each.beams:,} beams" if each.beams > 1 else each.basis
@@ -111,3 +111,10 @@ def verdict_rows(compliance: Compliance, wavelength: float | None) -> list[list[
             cells = [options_of(Requirements)[each.name].title, *figures, "met" if each.met else "MISSED"]
         rows.append([*cells, ", ".join(where), basis])
     return rows
+
+
+def _beam_text(theta: float, phi: float) -> str:
+    """With two decimals, or with all that they have if the survey has rounded them as far as it could."""
+    exact = (n for n in range(2, MOST_DECIMALS + 1) if max(abs(round(x, n) - x) for x in (theta, phi)) < 1e-11)
+    decimals = next(exact, 2)
+    return f"θ {theta:.{decimals}f}°, φ {round(phi, decimals) % 360:.{decimals}f}°"

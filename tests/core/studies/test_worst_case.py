@@ -44,6 +44,7 @@ def test_phases_that_round_in_step_are_found():
     found = verdicts(line, sidelobe=-22, scan_sector=20)["sidelobe"]
     assert (found["met"], found["basis"]) == (False, "sampled")
     assert found["beams"] > 2000
+    assert found["theta_deg"] == round(found["theta_deg"], 6)  # It can be typed.
     assert found["worst"] == pytest.approx(-20.11, abs=0.02)
     beam = line.steered(found["theta_deg"], found["phi_deg"])
     sine = towards(found["theta_deg"], found["phi_deg"])[0]
