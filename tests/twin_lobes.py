@@ -95,9 +95,10 @@ def climb(level, starts, first_stride, last_stride, region):
 
 
 def top_of_lobe(twin, start, polarization="total"):
-    """The peak of the lobe that holds the direction `start`."""
+    """The peak of the lobe that holds the direction `start`. The strides are short, so as to cross no slight dip."""
     step = grid_step(twin)
-    return climb(lambda u: twin.level(u, polarization), [start], step / 4, step * LAST_STRIDE, Region(Z))[0]
+    last_stride = step * LAST_STRIDE
+    return climb(lambda u: twin.level(u, polarization), [start], 8 * last_stride, last_stride, Region(Z))[0]
 
 
 def grid_maxima(level, region, step):

@@ -6,11 +6,12 @@ import numpy as np
 
 import twin_lobes
 import twin_recipes as recipes
-from twin import Twin, Z, decibels, frame, listed_weights, shape_of, towards
+from twin import Twin, Z, decibels, frame, listed_weights, shape_of, towards, unit
 from twin_changes import band_about
 from twin_checks import (
     FIGURES,
     NULL_DB,
+    main_lobes_of,
     require_same_db,
     require_same_figures,
     require_whole_settings,
@@ -48,22 +49,39 @@ def run_study(driver, name, output=None, **options):
     return found
 
 
-def twin_at(driver, aim, resteer, frequency=None, steer=True):
+def twin_at(driver, aim, resteer, frequency=None, steer=True, squints=False):
     """The twin's figures for one beam of the design, from the table that `analyze --steer` exports for it.
 
     At another frequency a feed holds the settings made at the working one, and with no feed the beam is steered by
-    true delay. Returns None if the beam is refused.
+    true delay, unless it `squints` already. Returns None if the beam is refused.
     """
     known, file = driver.known, driver.new_name(".json")
     options = {"steer": aim, "resteer": resteer} if steer else {}
-    if frequency and known.feed is None:
+    holds = known.feed or squints
+    if frequency and not holds:
         options = {"steer": aim, "resteer": resteer, "frequency": frequency}
     report = driver.attempt("analyze", driver.file, **options, output=file)
     if report is None:
         return None
-    if frequency and known.feed:
+    if frequency and holds:
         report = driver.run("analyze", file, frequency=frequency)
-    return twin_figures(known.twin_of(driver.export(file), frequency), report, aim, known.region)
+    return commanded_figures(known.twin_of(driver.export(file), frequency), report, aim, known.region)
+
+
+def commanded_figures(twin, report, aim, region):
+    """The twin's figures for a beam that was sent to `aim`, by the rules of docs/requirements.md."""
+    figures = twin_figures(twin, report, aim, region)
+    if report["beam_kind"] == "difference":  # It loses what its lobes lose by being displaced.
+        lobes = np.array(main_lobes_of(twin, report))
+        displaced = unit(lobes + towards(*aim) - towards(report["beam_theta_deg"], report["beam_phi_deg"]))
+        polarization = report["polarization"]
+        loss_db = decibels((twin.level(displaced, polarization) / twin.level(lobes, polarization)).min())
+        for key in ("directivity_dbi", "realized_gain_dbi"):
+            figures[key] = figures[key] and figures[key] + loss_db
+    # No export holds a shape, so the sidelobes outside the commanded one are those of `analyze`.
+    if report["commanded_sidelobe_db"] is not None and report["pointing_error_deg"] > 1e-5:
+        figures["peak_sidelobe_db"] = report["commanded_sidelobe_db"]
+    return figures
 
 
 def require_twins_beam(driver, name, row, aim, resteer, keys=FIGURES):
@@ -119,7 +137,7 @@ def beam_table(driver):
     twin = twin_of_settings(driver, rows_of(settings, settings["beam"] == 2))
     report = driver.run("analyze", driver.file, steer=aim, resteer=resteer)
     row = row_of(read_sheet(name, "Beams"), 1)
-    expected = twin_figures(twin, report, aim, known.region)
+    expected = commanded_figures(twin, report, aim, known.region)
     require_same_figures("the beam table against the twin", row, expected, WITHOUT_GAIN)
     require_same_db("the beam table against analyze", row["peak_sidelobe_db"], report["peak_sidelobe_db"])
 
@@ -135,9 +153,10 @@ def frequency_sweep(driver):
     ratio = driver.choose([0.9, 1.07])
     found = run_study(driver, "frequency", start=1, stop=ratio, points=2)
     if found is not None and aim is not None:
-        frequency = ratio * known.frequency
+        (pointing,) = driver.run("check", driver.file, max_pointing_error=180)["requirements"]
+        aim, frequency = (pointing["theta_deg"], pointing["phi_deg"]), ratio * known.frequency  # As it was commanded.
         report = driver.run("analyze", driver.file, frequency=frequency)
-        expected = twin_figures(known.twin_of(driver.table, frequency), report, aim, known.region)
+        expected = commanded_figures(known.twin_of(driver.table, frequency), report, aim, known.region)
         require_same_figures("the frequency sweep against the twin", found["sweep"][1], expected)
 
 
@@ -255,19 +274,21 @@ def check(driver):
     if found is None:
         return
     (verdict,) = found["requirements"]
+    commanded = verdict["theta_deg"], verdict["phi_deg"]
+    squints = not has_sector and not np.allclose(towards(*commanded), towards(*aim), rtol=0, atol=1e-7)
 
     def twin_figure(beam, frequency):
         is_working = np.isclose(frequency, known.frequency, rtol=1e-12, atol=0)
-        figures = twin_at(driver, beam, resteer, None if is_working else frequency, steer=has_sector)
+        figures = twin_at(driver, beam, resteer, None if is_working else frequency, has_sector, squints)
         if figures is None:
             return None
         if name == "gain" and figures["realized_gain_dbi"] is None:
             return figures["directivity_dbi"]
         return figures[REQUIREMENTS[name]]
 
-    worst = twin_figure((verdict["theta_deg"], verdict["phi_deg"]), verdict["frequency_hz"])
+    worst = twin_figure(commanded, verdict["frequency_hz"])
     require_same_db(f"the verdict on {name} against the twin, with {resteer}", verdict["worst"], worst)
-    beam = draw_beam_in_sector(driver) if has_sector else aim
+    beam = draw_beam_in_sector(driver) if has_sector else commanded
     frequency = driver.choose(np.linspace(*band, 5).tolist())
     require_verdict_no_better(verdict, twin_figure(beam, frequency), f"{beam} and {frequency:g} Hz")
     if not has_sector or driver.one_in(4):

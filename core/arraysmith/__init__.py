@@ -9,8 +9,21 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from arraysmith.analysis.metrics import Metrics, analyze
-    from arraysmith.api import adjust, check, excite, feed, find, layout, load, load_element, render, save, study
+    from arraysmith.analysis.metrics import Metrics
+    from arraysmith.api import (
+        adjust,
+        analyze,
+        check,
+        excite,
+        feed,
+        find,
+        layout,
+        load,
+        load_element,
+        render,
+        save,
+        study,
+    )
     from arraysmith.base.errors import InputError
     from arraysmith.base.job import Job
     from arraysmith.model.array import Array
@@ -46,7 +59,7 @@ _HOMES = {
     "InputError": "base.errors",
     "Job": "base.job",
     "Metrics": "analysis.metrics",
-    "analyze": "analysis.metrics",
+    "analyze": "api",
     "pattern_at": "pattern.field",
     "pattern_grid": "pattern.field",
 }

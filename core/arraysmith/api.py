@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.analysis import metrics
+from arraysmith.analysis.metrics import Metrics
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -16,7 +18,7 @@ from arraysmith.base.parameters import not_used
 from arraysmith.base.quantities import Wave
 from arraysmith.design.assembly import design_of
 from arraysmith.design.changes import search_subarrays, with_feed, with_requirements, with_weights_fixed
-from arraysmith.design.document import OF_OWN_FIGURES, Design, Document
+from arraysmith.design.document import OF_OWN_FIGURES, Analysed, Design, Document
 from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.settings import take, with_site
 from arraysmith.formats.animation import ScanAnimation
@@ -67,6 +69,19 @@ def _not_used(method: Method, given: dict[str, Any], step: Step) -> list[str]:
 def _design(subject: Array | Result, *views: Any, name: str = "array", **options: Any) -> Design:
     """The design behind a script's array, with a band or a way of re-steering if one is given."""
     return Request.take_from(options, reads=False).applied(design_behind(name, subject, *views))
+
+
+def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarization = "total") -> Metrics:
+    """Directivity, beam, sidelobes and spacing.
+
+    `region` says where sidelobes count: "auto", "sphere", "half-space", or the radius in degrees of a
+    window around the beam. The figures are those of the total power, or of one `polarization`.
+    """
+    found = metrics.analyze(array, region, polarization)
+    if array.feed is None and array.origin is None:
+        return found
+    as_commanded: dict[str, Any] = Analysed(design_behind("array", array, region, polarization), found).as_commanded
+    return replace(found, **as_commanded)
 
 
 def excite(

@@ -15,7 +15,8 @@ from arraysmith.model.element_field import COSINE, POWER, profile_of, table_of_e
 STEPS = Notice(
     "horizon-steps",
     "These elements face different ways, and their model stops abruptly at each one's horizon, as real ones do not. "
-    "That puts steps into the pattern, so sidelobes and the beam's peak are uncertain by a step: about 0.5 dB.",
+    "That puts steps into the pattern, so sidelobes and the beam's peak are uncertain by about 0.5 dB, and a step "
+    "may itself be reported as a sidelobe.",
 )
 _LOWEST_FLANK = 0.2  # Of the beam's level. Lower steps are left to count, as they lie among the sidelobes.
 _PATH = np.linspace(0, 1, 9)[:, None]

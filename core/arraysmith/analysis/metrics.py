@@ -78,6 +78,11 @@ class Metrics:
     accepted_fraction: float | None = None
     active_reflection_max: float | None = None
     ripple_db: float | None = None
+    # Against the command, which only a design knows: see `Analysed.as_commanded`.
+    pointing_error_deg: float | None = None
+    commanded_directivity_dbi: float | None = None
+    commanded_gain_dbi: float | None = None
+    commanded_sidelobe_db: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

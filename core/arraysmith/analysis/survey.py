@@ -40,6 +40,7 @@ _AFTER_K_SEARCH = 150  # Places that are screened for what a search of k cannot 
 _EXACT_DB = 0.05  # If those are worse than its result by more, the verdict is only sampled.
 _ANALYSED_AT_ONCE, _MOST_CONFIRMED = 4, 100  # Of the worst estimates.
 _MOST_BIAS = 0.2  # dB. A larger gap between estimate and analysis is a false lobe, and no bias.
+_STEP_DB = 0.5  # By which an estimate can be too low, where the elements' horizons put steps into the pattern.
 _FREQUENCIES_AT_WORST = 17
 _LAST_STEPS = 3  # From the worst beam of all, each half as long as the one before.
 _SAME_FIGURE = 1e-3  # In dB or degrees.
@@ -206,6 +207,8 @@ class Survey:
             if has_null:  # Nothing is worse.
                 self._confirm(figure)
                 return
+            if has_steps(self._sky):  # Closing in on a step that is no sidelobe would crowd out the true ones.
+                self._confirm(figure)
             samples.close_in(figure)
             self._confirm(figure)
         self._step_from_worst(figure)
@@ -227,10 +230,11 @@ class Survey:
         """Analyses the worst estimates in turn until, less their bias, they are no worse than an analysed beam."""
         points, badness = self._samples.points, self._samples.badness(figure)
         order, bias = np.argsort(-badness, kind="stable"), math.inf
+        is_stepped = figure == "sidelobe" and has_steps(self._sky)
         for first in range(0, min(len(order), _MOST_CONFIRMED), _ANALYSED_AT_ONCE):
             batch = order[first : first + _ANALYSED_AT_ONCE]
-            unbiased = badness[batch[0]] - min(max(bias, 0), _MOST_BIAS)
-            if first and unbiased <= self._most_badness(figure) + _SAME_FIGURE:
+            ceiling = badness[batch[0]] + (_STEP_DB if is_stepped else -min(max(bias, 0), _MOST_BIAS))
+            if first and ceiling <= self._most_badness(figure) + _SAME_FIGURE:
                 break
             self._analyse(points[batch])
             truths = [WORSE[figure] * getattr(self.analysed[tuple(point)], figure) for point in points[batch].tolist()]

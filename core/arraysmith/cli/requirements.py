@@ -56,6 +56,9 @@ def check(arguments: list[str]) -> int:
     design = with_requirements(document.design, shared.model_values(parsed, Requirements))
     if design.requirements.is_open:
         raise InputError(f"{parsed.file} holds no requirements: give some, such as --sidelobe -20")
+    if parsed.set_at is not None and design.requirements.moves_beam:
+        reason = "cannot go with a scan sector, whose beams are all set at the working frequency"
+        raise InputError(f"{reason}: give that as --frequency, and the others as --band", "set_at")
     return _report(parsed, replace(document, design=design), compliance.check(design), Findings())
 
 

@@ -11,7 +11,7 @@ from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.judging import FIGURES, judged
 from arraysmith.analysis.metrics import Metrics, analyze, peak_of
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import Direction, unit_vectors
+from arraysmith.base.directions import Direction, angle_between, unit_vectors
 from arraysmith.base.notices import Notice, distinct, has_code
 from arraysmith.base.quantities import Wave, with_prefix
 from arraysmith.design.operation import MEANINGS, Operation
@@ -30,6 +30,10 @@ HELD = Notice(
     "held",
     "The hardware has changed since the excitation was solved. Its weights hold, and its own figures are those from "
     "before. --resteer solve makes them again.",
+)
+_WITHOUT_ELEMENT = Notice(
+    "without-element",
+    "The layout's own worst sidelobe in its sector is that of isotropic elements. A requirement checks it for these.",
 )
 _MOVED = Notice("moved", "The excitation's own figures and tables are those from before the beam was moved.")
 OF_OWN_FIGURES = ("moved", "retuned")  # The codes of the warnings that say nothing of the array itself.
@@ -85,11 +89,33 @@ class Design(Operation):
                 notes += with_aim(self.commanded.array)[1]
             if self.commanded.figures:
                 notes.append(_MOVED)
+        step = self.recipe.hardware.layout
+        counts_element = self.array.element.is_isotropic or (step and step.parameters.get("count_element"))
+        if "sector_sidelobe_db" in self.layout.figures and not counts_element:
+            notes.append(_WITHOUT_ELEMENT)
         if self.figures and made_for and working and not math.isclose(made_for, working, rel_tol=1e-9):
             hertz = with_prefix(Wave(made_for, self.array.wave_speed).frequency or 0, "Hz")
             text = f"The methods' own figures and tables are still those at {hertz}, where the weights were made."
             notes.append(Notice("retuned", text))
         return distinct(notes)
+
+    @property
+    def squints(self) -> bool:
+        """Whether a change of frequency has moved the beam from where it was commanded."""
+        commanded, present = self.programmed.aim, self.array.aim
+        if commanded is None or present is None:
+            return False
+        return bool(angle_between(unit_vectors(*commanded), unit_vectors(*present)) > 1e-8)
+
+    @property
+    def notes_on_scanning(self) -> list[str]:
+        """What a study or a verdict must say when it has moved this design's beam."""
+        notes, made_for = self.notes_on_moving(self.resteer), self.programmed.wave.frequency
+        if made_for and self.programmed.wavelength != self.array.wavelength and (self.squints or self.array.feed):
+            present, working = (with_prefix(each or 0, "Hz") for each in (made_for, self.array.wave.frequency))
+            text = f"The present settings were made for {present}, but each beam here is set anew at {working}."
+            return [*notes, Notice("set-anew", text)]
+        return notes
 
     @property
     def notes_on_held_weights(self) -> list[str]:

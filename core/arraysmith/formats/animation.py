@@ -47,4 +47,4 @@ def write_animation(
     buffer = io.BytesIO()
     frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:] + frames[-2:0:-1], duration=_FRAME_MS, loop=0)
     write_bytes(path, buffer.getvalue())
-    return distinct([*design.warnings, *design.notes_on_moving(design.resteer), *log.texts()])
+    return distinct([*design.warnings, *design.notes_on_scanning, *log.texts()])

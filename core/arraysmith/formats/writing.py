@@ -40,6 +40,7 @@ _ALL = (
     "feed itself",
     "beam's shape",
     "way of re-steering",
+    "direction that its squinted beam was sent to",
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
 )
@@ -131,6 +132,7 @@ def _contents(document: Document) -> dict[str, bool]:
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,
         "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
         "disabled elements' share in choosing the polarisation": is_chosen_by_all and not design.enabled.all(),
+        "direction that its squinted beam was sent to": design.squints,
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
         "site": array.site not in (None, Site()),

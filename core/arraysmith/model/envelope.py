@@ -2,7 +2,7 @@
 
 A beam is named by its *place* (s, t) in the sector. The centre is (0, 0), and the edge is the unit circle. With the
 half-angles a and b, an oblong sector is the ellipse (u/sin a)² + (v/sin b)² ≤ 1 in its own frame. If one half-angle is
-over 90°, no such ellipse exists: the sector is then a belt of azimuth and elevation, and its places fill a square.
+over 90°, no such ellipse exists: the sector is then a belt of global azimuth and elevation, whose places fill a square.
 """
 
 import math
@@ -10,12 +10,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from arraysmith.base.directions import GOLDEN_ANGLE, Direction, direction_of, frames, normalised, unit_vectors
+from arraysmith.base.directions import (
+    GOLDEN_ANGLE,
+    Direction,
+    direction_of,
+    frames,
+    from_radians,
+    normalised,
+    to_radians,
+    unit_vectors,
+)
 from arraysmith.base.errors import InputError
 from arraysmith.model.geometry import Geometry
 from arraysmith.model.sector import SectorAngles, half_angles
 
 _EDGE_BEAMS_FOR_REACH = 720
+_HORIZON = (90.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +48,10 @@ class Envelope:
         """For an array of this geometry, or else for a plane that faces +z.
 
         A plane's sector keeps the plane's x and y as its centre tilts. A curved array's has azimuth and elevation.
+        A belt lies about the horizon, unless it is given another centre.
         """
+        if cls(half_angles(sector)).is_belt:
+            return cls(half_angles(sector), frames(unit_vectors(*(about or _HORIZON))), *band)
         if geometry is not None and geometry.kind in ("volume", "point"):
             return cls(half_angles(sector), frames(unit_vectors(*(about or (0, 0)))), *band)
         upright = frames(geometry.normal) if geometry else np.eye(3)
@@ -52,8 +65,8 @@ class Envelope:
         onwards = normalised(onwards) if np.linalg.norm(onwards) > 1e-9 else self.axes[0]
         first, second = self.half_angles
         shares = self.axes[:2] @ onwards
-        if self.is_belt or first == second:
-            half_angle = self.half_angles[int(np.abs(shares).argmax())]
+        if first == second:
+            half_angle = first
         else:
             half_angle = math.degrees(math.asin(min(math.hypot(*shares * np.sin(self.spans)), 1)))
         axes = np.array([onwards, np.cross(self.centre, onwards), self.centre])
@@ -69,7 +82,9 @@ class Envelope:
 
     @property
     def is_whole_sphere(self) -> bool:
-        return max(self.half_angles) == 180 and min(self.half_angles) >= (90 if self.is_belt else 180)
+        if self.is_belt:
+            return self.half_angles == (180, 90) and abs(self.centre[2]) < 1e-9
+        return min(self.half_angles) == 180
 
     @property
     def spans(self) -> np.ndarray:
@@ -92,10 +107,8 @@ class Envelope:
         """The unit vectors of the beams at these places."""
         spans = self.spans
         if self.is_belt:
-            wide = int(spans.argmax())
-            azimuth, elevation = places[..., wide] * spans[wide], places[..., 1 - wide] * spans[1 - wide]
-            across = [np.sin(azimuth) * np.cos(elevation), np.sin(elevation)][:: 1 - 2 * wide]
-            return np.stack([*across, np.cos(azimuth) * np.cos(elevation)], axis=-1) @ self.axes
+            theta, phi = to_radians(self.centre)
+            return from_radians(np.clip(theta - places[..., 1] * spans[1], 0, np.pi), phi + places[..., 0] * spans[0])
         tilt = np.linalg.norm(places, axis=-1, keepdims=True) * spans.max()
         across = places * spans.max() * np.sinc(tilt / np.pi) * self._squeeze
         height = np.sqrt(np.maximum(1 - np.sum(across**2, axis=-1, keepdims=True), 0)) * np.sign(
@@ -107,9 +120,9 @@ class Envelope:
         """The places of these unit vectors. One outside the sector gets a place near it on the edge."""
         local, spans = vectors @ self.axes.T, np.maximum(self.spans, 1e-12)
         if self.is_belt:
-            wide = int(spans.argmax())
-            angles = [np.arctan2(local[..., wide], local[..., 2]), np.arcsin(np.clip(local[..., 1 - wide], -1, 1))]
-            return self.clipped(np.stack(angles[:: 1 - 2 * wide], axis=-1) / spans)
+            (theta, phi), (centre_theta, centre_phi) = to_radians(vectors), to_radians(self.centre)
+            azimuth = (phi - centre_phi + np.pi) % (2 * np.pi) - np.pi
+            return self.clipped(np.stack([azimuth, centre_theta - theta], axis=-1) / spans)
         across = local[..., :2] * (self.spans > 0) / np.maximum(self._squeeze, 1e-12)
         sine = np.linalg.norm(across, axis=-1, keepdims=True)
         tilt = np.arcsin(np.minimum(sine, 1))

@@ -35,9 +35,9 @@ _recent: deque[tuple[np.ndarray, Geometry]] = deque(maxlen=4)
 
 
 def geometry_of(positions: np.ndarray) -> Geometry:
-    """The beams of one array share its read-only positions, so the last few answers for such are remembered."""
+    """A survey asks again for each beam of one array, so the last few answers for read-only positions are kept."""
     for known, geometry in tuple(_recent):
-        if known is positions:
+        if known is positions or np.array_equal(known, positions):
             return geometry
     geometry = _measured(positions)
     if not positions.flags.writeable and positions.base is None:

@@ -40,8 +40,8 @@ def _limited_to(most: float) -> BeforeValidator:
             raise ValueError("must be a half-angle such as 45, or two such as 60x20")
         if not all(0 <= angle <= most for angle in angles):
             raise ValueError(f"must lie between 0 and {most:g}")
-        if min(angles) > 90 and angles[0] != angles[-1]:
-            raise ValueError("must be round, or have one half-angle of at most 90")
+        if angles[-1] > 90 and angles[0] != angles[-1]:
+            raise ValueError("must be round, or have a second half-angle of at most 90")
         return angles[0] if angles[0] == angles[-1] else f"{angles[0]:.10g}x{angles[1]:.10g}"
 
     return BeforeValidator(checked)

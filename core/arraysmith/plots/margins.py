@@ -28,8 +28,8 @@ def margins_view(analysed: Analysed, display: Display) -> Drawing:
     maps = margin_maps(design)
     verdicts = [each for each in check(design).verdicts if each.name in maps.margins]
     is_curved = analysed.metrics.shape == "volume" and abs(maps.envelope.centre[2]) < 1 - 1e-9
-    names = ("Azimuth", "Elevation") if is_curved else ("Along x", "Along y")
-    if analysed.metrics.shape == "line":
+    names = ("Azimuth", "Elevation") if is_curved or maps.envelope.is_belt else ("Along x", "Along y")
+    if analysed.metrics.shape == "line" and maps.envelope.dimensions == 1 and not maps.envelope.is_belt:
         names = ("Along the line", "")
 
     def draw(figure: Figure) -> None:

@@ -41,6 +41,6 @@ def run_study(step: Step, design: Design | None, job: Job) -> Findings:
     findings = method.run(design, parameters, job)
     way = design.named_resteer
     if method.moves_beam and design.ways_differ:
-        way, notes = design.resteer, notes + design.notes_on_moving(design.resteer)
+        way, notes = design.resteer, notes + design.notes_on_scanning
     warnings = distinct([*findings.warnings, *notes, *design.warnings])
     return replace(findings, figures=findings.figures | {"resteer": way}, warnings=warnings)

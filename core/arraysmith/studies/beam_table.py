@@ -31,13 +31,16 @@ class BeamTableStudy(Parameters):
 
 def _grid(parameters: BeamTableStudy, geometry: Geometry) -> list[Direction]:
     envelope = Envelope.of(parameters.scan_sector, parameters.scan_about, geometry=geometry)
-    half_angles = np.minimum(envelope.half_angles, (180 - parameters.step / 2, 90))
+    half_angles = np.minimum(envelope.half_angles, (180, 90))
     counts = (half_angles / parameters.step + 1e-9).astype(int)
     if counts.max() > 300:
         raise InputError("makes too many beams", "step")
     angles = [np.radians(parameters.step) * np.arange(-count, count + 1) for count in counts]
+    angles[0] = angles[0][angles[0] > 1e-9 - np.pi]  # An azimuth of −180° is that of +180°.
     across, up = (each.ravel() for each in np.meshgrid(*angles))
     vectors = np.c_[np.sin(across) * np.cos(up), np.sin(up), np.cos(across) * np.cos(up)] @ envelope.axes
+    if envelope.is_belt:
+        vectors = envelope.vectors(np.c_[across, up] / np.maximum(envelope.spans, 1e-12))
     return list(dict.fromkeys(map(direction_of, vectors[envelope.holds(vectors)])))
 
 

@@ -91,7 +91,7 @@ class _Check:
         if required := [each for each in self.verdicts if each.name == "max_pointing_error"]:
             return required[0]
         design = self.design
-        can_squint = design.array.feed or design.recipe.conditions.band or design.programmed.aim != design.array.aim
+        can_squint = design.array.feed or design.recipe.conditions.band or design.squints
         if not can_squint or self.depth == "until missed":
             return None
         survey = self.surveyed.survey(["pointing"], _SMOOTH_EFFORT)
@@ -101,7 +101,7 @@ class _Check:
         """At the band's lowest frequency: of the sector's central beam, but of a curved array's own."""
         geometry, wanted, conditions = self.surveyed.geometry, self.wanted, self.surveyed.conditions
         own = self.design.programmed.aim
-        if wanted.scan_about is not None:
+        if wanted.scan_about is not None or (self.envelope.is_belt and geometry.kind != "volume"):
             aim = direction_of(self.envelope.centre)
         else:
             aim = direction_of(geometry.normal) if geometry.kind in ("flat", "line") else own or ZENITH
@@ -141,7 +141,7 @@ class _Check:
         design, surveyed = self.design, self.surveyed
         notes = [text for text in design.warnings if text not in self.given.warnings]
         if self.wanted.moves_beam:
-            notes += design.notes_on_moving(design.resteer)
+            notes += design.notes_on_scanning
         notes += self.remarks + self._notes_on_model() + self._notes_on_sampling()
         solving = WarningLog("beams")
         for aim, texts in surveyed.notes.items():
@@ -159,9 +159,10 @@ class _Check:
     def _notes_on_model(self) -> list[str]:
         array, notes = self.design.array, list[str]()
         has_band = (self.envelope.low, self.envelope.high) != (1, 1)
-        if has_band and array.feed and array.wave.frequency:
-            hertz = with_prefix(array.wave.frequency, "Hz")
-            notes.append(f"The feed is set at {hertz} and holds its settings across the band, as with --set-at.")
+        set_at = (array if self.wanted.moves_beam else self.design.programmed).wave.frequency
+        if has_band and self.surveyed.holds_settings and set_at:
+            hertz = with_prefix(set_at, "Hz")
+            notes.append(f"The settings are made for {hertz} and hold across the band, as with --set-at.")
         elif has_band and (self.wanted.moves_beam or array.aim != ZENITH):
             notes.append("Across the band the beam is taken as steered by true delay; a feed can say otherwise.")
         if self.wanted.gain is not None and not array.is_coupled:

@@ -112,6 +112,8 @@ def study_frequency(design: Design, parameters: FrequencyStudy, job: Job) -> Fin
         hertz = np.array([float(f"{value:.13g}") for value in ratios * working])
         axis = _Axis(axis.columns | {"frequency_hz": hertz}, f"Frequency ({unit})", hertz / scale, f" {unit}")
     anew = parameters.steering == "delay"
+    if not anew:  # The settings hold, and so does any squint that they have already.
+        aim = design.programmed.aim or aim
     return _sweep(axis, ratios, lambda ratio: measured(design.at(ratio=ratio, anew=anew), aim, conditions), job)
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from arraysmith import InputError, analyze, check, excite, feed, layout, save
+from arraysmith import InputError, adjust, analyze, check, excite, feed, layout, save
 from brute_force import brute_force, gaps
 from drawn_designs import drawn_design
-from reference import db, field, line_sidelobe_db, peak_sidelobe_db, towards
+from reference import db, directivity_dbi, field, line_sidelobe_db, peak_sidelobe_db, towards
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -134,3 +134,41 @@ def test_searches_take_an_oblong_sector(method):
     assert found["worst"] == pytest.approx(
         steered_sidelobe_db(result.array, (found["theta_deg"], found["phi_deg"])), abs=0.02
     )
+
+
+@pytest.mark.parametrize(("about", "thetas"), [(None, (80, 100)), ((60, 40), (50, 70))])
+def test_a_belt_keeps_to_its_elevations_all_round(about, thetas):
+    panel = layout("rectangular", size="3x8", spacing=0.4).array
+    found = verdicts(panel, directivity=0, scan_sector="180x10", scan_about=about)["directivity"]
+    beams = [(theta, phi) for theta in np.linspace(*thetas, 5) for phi in range(0, 91, 3)]
+    swept = min(directivity_dbi(panel.positions, panel.steering(beam), *beam) for beam in beams)
+    assert found["worst"] == pytest.approx(swept, abs=0.01)
+
+
+def test_a_line_of_real_elements_is_checked_across_itself_when_the_sector_says_so():
+    """A cosine element falls by cos θ, and a beam straight across the line has the broadside weights."""
+    line = layout("line", elements=10, element="cosine").array
+    found = verdicts(line, directivity=13, sidelobe=-3, scan_sector="5x30", scan_about=(40, 90))["directivity"]
+    assert found["worst"] == pytest.approx(analyze(line).directivity_dbi + db(np.cos(np.radians(70))), abs=0.01)
+
+
+def test_settings_made_for_another_frequency_keep_their_squint(run):
+    def squint(ratio):
+        return abs(np.degrees(np.arcsin(np.sin(np.radians(40)) / ratio)) - 40)
+
+    run("layout line --elements 12 --frequency 10GHz -o line.json")
+    held = "line.json --max-pointing-error 30 --steer 40 0 --set-at 9GHz"
+    assert run(f"check {held} --band 9GHz 11GHz")["worst_pointing_error_deg"] == pytest.approx(squint(11 / 9), abs=1e-3)
+    assert "--set-at: cannot go with a scan sector" in run(f"check {held} --scan-sector 40", refused=True)
+    assert any("squinted beam" in text for text in run(f"check {held} -o held.npz")["warnings"])
+    run(f"check {held} -o held.json")
+    assert any("set anew at 10 GHz" in text for text in run("check held.json --scan-sector 40")["warnings"])
+    first, _ = run("study frequency held.json --start 1 --stop 1.1 --points 2")["sweep"]
+    assert first["pointing_error_deg"] == pytest.approx(squint(10 / 9), abs=1e-3)
+    array = adjust(layout("line", elements=12, frequency=1e10).array, steer=(40, 0), set_at=9e9)
+    assert analyze(array).pointing_error_deg == pytest.approx(squint(10 / 9), abs=1e-3)
+
+
+def test_a_search_says_when_its_figure_leaves_the_element_out():
+    result = layout("thinned", size="6x6", elements=20, iterations=1, element="cosine")
+    assert any("isotropic elements" in text for text in result.warnings)
