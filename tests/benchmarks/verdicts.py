@@ -1,6 +1,8 @@
 """`check` against brute force, for random designs. It exits with 1 if a verdict is too good.
 
-python tests/benchmarks/verdicts.py [DESIGNS [BEAMS [FIRST SEED]]]      (200 designs of 2,000 beams take about half an hour)
+python tests/benchmarks/verdicts.py [DESIGNS [BEAMS [FIRST SEED]]]
+
+The 200 designs of 2,000 beams take about half an hour.
 """
 
 import os

@@ -64,8 +64,7 @@ def changed(
     layout = design.layout
     if "feed" in parts:
         parts.setdefault("tiling", None)
-        if (own := layout.array).feed:
-            layout = replace(layout, array=own.replace(feed=None, beam=replace(own.beam, codes=None)))
+        layout = _without_own_feed(layout)
     if (stored := parts.get("weights")) is not None:
         parts.setdefault("excitation", None)
         if stored.has_phases:
@@ -75,6 +74,14 @@ def changed(
         recipe = _with_beam_sent(design, recipe, is_new=parts.keys() & {"excitation", "weights"})
     solve = "excitation" in parts or (anew and recipe.command.resteer in (None, "solve"))
     return reassembled(design, recipe, layout, job, solve=solve, hold=hold)
+
+
+def _without_own_feed(layout: Result) -> Result:
+    """A layout that was read from a file, or whose weights were fixed, can bring a feed along."""
+    array = layout.array
+    if array.feed is None:
+        return layout
+    return replace(layout, array=array.replace(feed=None, beam=replace(array.beam, codes=None)))
 
 
 def _with_beam_sent(design: Design, recipe: Recipe, is_new: Set[str]) -> Recipe:
@@ -101,7 +108,8 @@ def reassembled(
     old, command = design.recipe, recipe.command
     same_places = np.array_equal(layout.array.positions, design.layout.array.positions)
     if recipe.hardware.tiling and recipe.hardware.tiling is old.hardware.tiling and not same_places:
-        return with_notes(reassembled(design, recipe.changed(feed=None, tiling=None), layout, job), [_TILING_LOST])
+        unfed = reassembled(design, recipe.changed(feed=None, tiling=None), _without_own_feed(layout), job)
+        return with_notes(unfed, [_TILING_LOST])
     if solve or not same_places or _is_new_command(design, recipe, layout):
         return _commanded_anew(design.name, recipe, layout, job)
     if layout is design.layout and (recipe.hardware, command) == (old.hardware, old.command):

@@ -10,6 +10,7 @@ import pytest
 import arraysmith
 from arraysmith import adjust, analyze, check, excite, layout, load, study
 from reference import db, field, line_sidelobe_db, towards
+from twin_driver import edit_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 DATA = Path(__file__).parents[2] / "data"
@@ -247,3 +248,12 @@ def test_an_archive_drops_the_phases_of_its_former_element(run, has_feed):
     fresh = run("layout dome --elements 18 --element cosine --steer 40 100")
     reopened = run("analyze dome.npz --element cosine")
     assert reopened["directivity_dbi"] == pytest.approx(fresh["directivity_dbi"], abs=0.02)
+
+
+def test_an_irregular_feed_goes_with_its_tiles_even_after_the_weights_were_fixed(run):
+    run("layout rectangular --size 4x4 -o panel.json")
+    run("excite taper panel.json -o panel.json")
+    run("feed irregular panel.json --tile-size 2 --iterations 1 -o panel.json")
+    run("analyze panel.json --steer 10 0 -o panel.json")
+    edit_file("panel.json", "fewer.json", "without", [4])
+    assert arraysmith.load("fewer.json").feed is None
