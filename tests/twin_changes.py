@@ -240,7 +240,7 @@ def disable(driver):
     row = driver.choose(known.enabled)
     if not driver.change(("analyze", before), {"disable": [row + 1]}, disabled=known.disabled | {row}):
         return
-    require_same_in_python(driver, before, {"disable": [row + 1]}, disable=[known.exported.index(row) + 1])
+    require_same_in_python(driver, before, {"disable": [row + 1]}, disable=[known.enabled.index(row) + 1])
     if known.resteer == "solve":
         return
 

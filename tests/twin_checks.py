@@ -106,6 +106,8 @@ def named_direction(twin, polarization, theta_deg, phi_deg):
     """A reported direction as a vector. Where it lies on an element's horizon, rounding must not put it behind."""
     nearby = towards(theta_deg, phi_deg) + NAMED_DIRECTION_RAD * np.r_[np.zeros((1, 3)), np.eye(3), -np.eye(3)]
     nearby /= np.linalg.norm(nearby, axis=1, keepdims=True)
+    in_front = np.sum(nearby @ twin.frames[:, 2].T >= -1e-12, axis=1)
+    nearby = nearby[in_front == in_front.max()]
     return nearby[twin.level(nearby, polarization).argmax()]
 
 

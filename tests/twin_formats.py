@@ -49,6 +49,8 @@ def same_archive(driver, file, written):
         return
     if known.disabled and is_warned(written, "choosing the polarisation"):
         return
+    if known.is_retuned and is_warned(written, "polarisation phases"):
+        return  # Naming the element steers it again, at the present frequency.
     options = element_options(known.element) | known.views
     require_same_figures("the reopened .npz", driver.run("analyze", file, **options), driver.report)
     require_same_settings("the reopened .npz", driver.export(file, **options), driver.table)

@@ -59,7 +59,8 @@ def region_of(twin, beam, choice="auto"):
         centre, radius = up if beam @ up > -1e-9 else -up, np.pi / 2
     else:
         centre, radius = beam, np.radians(choice)
-    if shape == "line" and twin.faces_one_way:  # A cone counts if any part of it lies in the region.
+    faces_along = shape == "line" and twin.element.is_scalar and np.allclose(np.abs(twin.frames[:, 2] @ axis), 1)
+    if faces_along or (shape == "line" and twin.faces_one_way):  # A cone counts if any part lies in the region.
         middle = angle_between(centre, axis)
         return Region(axis, max(middle - radius, 0), min(middle + radius, np.pi), has_cones=True)
     return Region(centre, 0.0, radius)

@@ -98,8 +98,8 @@ def excite(
     chosen = find_method(EXCITATIONS, method)
     step = chosen.step(with_rows_read(chosen.parameters, parameters), preset, array.wave)
     design = design_behind(method, array)
-    if array.origin:
-        design = with_weights_fixed(design)
+    if array.origin:  # A beam that has squinted is made again for where it was sent.
+        design = with_weights_fixed(design, design.programmed.aim if design.squints else None)
     design = Request.take_from({"resteer": resteer}, reads=False).applied(design, job, excitation=step)
     return replace(
         design.excited, array=array_of(design), warnings=[*design.warnings, *_not_used(chosen, parameters, step)]

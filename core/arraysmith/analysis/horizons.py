@@ -2,6 +2,8 @@
 
 A patch on an endless plane still radiates along that plane, and not at all behind it. Each element's horizon so puts a
 small step into the array's pattern. A step on the main lobe is a local maximum, but it is no sidelobe.
+
+An element that fades to nothing at its horizon leaves a crease there instead, on which a climb can stall.
 """
 
 import numpy as np
@@ -19,6 +21,8 @@ STEPS = Notice(
     "may itself be reported as a sidelobe.",
 )
 _LOWEST_FLANK = 0.2  # Of the beam's level. Lower steps are left to count, as they lie among the sidelobes.
+_ON_HORIZON = 1e-4  # The cosine between an element's normal and a direction.
+_ALONG_CREASE = np.linspace(0, 4, 81)  # In steps of the sky's chart.
 _PATH = np.linspace(0, 1, 9)[:, None]
 
 
@@ -49,3 +53,22 @@ def on_main_lobe(sky: Sky, weights: np.ndarray, vectors: np.ndarray, beams: np.n
     levels = np.linalg.norm(phasors(offsets @ positions.T) @ fields.transpose(0, 2, 1), axis=2)
     has_no_dip = (levels >= 0.98 * np.maximum.accumulate(levels, axis=1)).all(axis=1)
     return has_no_dip & (levels[:, 0] > _LOWEST_FLANK * levels[:, -1])
+
+
+def up_creases(sky: Sky, vectors: np.ndarray) -> np.ndarray:
+    """The vectors, with each that lies on the crease of an element's horizon moved uphill along it."""
+    radiator = sky.radiator
+    if radiator.alike or radiator.coupled or has_steps(sky) or not profile_of(sky.array.element).is_front_only:
+        return vectors
+    normals, moved = radiator.frames[:, 2], vectors.copy()
+    heights = np.abs(vectors @ normals.T)
+    angles = sky.step * _ALONG_CREASE[:, None]
+    for index in np.flatnonzero(heights.min(axis=1) < _ON_HORIZON):
+        normal = normals[heights[index].argmin()]
+        start = normalised(vectors[index] - normal * (vectors[index] @ normal))
+        for way in (1, -1):
+            arc = np.cos(angles) * start + np.sin(angles) * way * np.cross(normal, start)
+            rises = np.r_[np.diff(sky.level(arc)) > 0, False]
+            if rises[0]:
+                moved[index] = arc[rises.argmin()]
+    return moved

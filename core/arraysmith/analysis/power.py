@@ -40,6 +40,7 @@ class _Quadrature:
         element, shared = radiator.array.element, has_one_horizon(radiator.array)
         profile, table = profile_of(element), table_of_element(element, radiator.array.wave.frequency)
         front_only = profile.is_front_only
+        self._phi_offset = 0.0  # In steps.
         if table:
             detail: float = 90 if table.degree is None else table.degree + 4
         elif shared or rough or not front_only:
@@ -47,6 +48,7 @@ class _Quadrature:
         else:  # Each element has its own horizon, with a kink there or even a step.
             has_step = profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
             detail = 90 + 8 * profile.depth + 150 * has_step
+            self._phi_offset = 0.5 * has_step  # On a cylinder, a step that lay on a node would count in full.
         self._panels = math.ceil((harmonics(radius) + detail) * (math.pi / 2) / _PANEL_PHASE)
         self._around = 8 * math.ceil((harmonics(girth) + detail + 1) / 4)
         # The lower half adds nothing to a cosine element, and mirrors the upper one for flat isotropic arrays.
@@ -60,7 +62,8 @@ class _Quadrature:
         starts = width * np.arange(self._halves * self._panels)[:, None]
         theta = (starts + width * (_PANEL_NODES + 1) / 2).ravel()
         weights = np.tile(_PANEL_WEIGHTS, len(starts)) * np.sin(theta) * width / (4 * self._around)
-        return theta, np.arange(self._around) * (2 * math.pi / self._around), weights * (1 + self._mirrored)
+        phi = (np.arange(self._around) + self._phi_offset) * (2 * math.pi / self._around)
+        return theta, phi, weights * (1 + self._mirrored)
 
     def nodes(self) -> tuple[np.ndarray, np.ndarray]:
         theta, phi, weights = self.axes()

@@ -8,7 +8,7 @@ import numpy as np
 
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
 from arraysmith.analysis.climb import climb
-from arraysmith.analysis.horizons import has_steps, on_main_lobe
+from arraysmith.analysis.horizons import has_steps, on_main_lobe, up_creases
 from arraysmith.analysis.lattice_chart import LatticeChart, can_chart
 from arraysmith.analysis.peaks import candidates, rim_maxima
 from arraysmith.analysis.region import RegionChoice, choose_region
@@ -22,6 +22,7 @@ GRATING_RATIO = 10 ** (-1 / 20)  # A lobe whose array factor is within 1 dB of t
 MOST_GRATING_LOBES = 100
 _NOISE = 1e-9  # Of Σ|w|.
 _NEEDS_FLOAT64 = 1e-3
+_MOST_CREASES = 8  # Stretches of elements' horizons that one climb may follow.
 _TAPERED, _UNTAPERED = 10 ** (-25 / 20), 10 ** (-20 / 20)
 _TOWARDS_BEAM = np.array([0, 0.003, 0.021, 0.113, 0.371, 0.613, 0.837])
 
@@ -144,6 +145,11 @@ class _Search:
             return
         sky, cap = self.sky, self.cap
         vectors, levels = climb(sky, starts)
+        for _ in range(_MOST_CREASES):
+            moved = up_creases(sky, vectors)
+            if not (stalled := (moved != vectors).any(axis=1)).any():
+                break
+            vectors[stalled], levels[stalled] = climb(sky, moved[stalled])
         ends = np.outer(np.copysign(1.0, vectors[:, 2]), (0, 0, 1))
         if sky.conical:  # An endfire lobe is so flat that the climb stops short of the axis.
             on_axis = (sky.level(ends) >= levels) & (angle_between(vectors, ends) < 2 * sky.cell(np.zeros(1))[0])

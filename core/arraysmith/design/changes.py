@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.base.directions import Direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice, code_of, distinct
@@ -25,6 +26,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.field_table import band_text
 from arraysmith.model.method import Result, Step
 from arraysmith.model.ports import Network, Ports
+from arraysmith.pattern.retuning import shifted
 
 # A change to one of these has the settings made for the working frequency.
 _COMMANDS = {"steer", "excitation", "weights"}
@@ -205,9 +207,9 @@ def _reads_otherwise(design: Design, recipe: Recipe, layout: Result) -> bool:
     )
 
 
-def with_weights_fixed(design: Design) -> Design:
-    """Without its excitation, but with the weights that this gave, as the layout's own."""
-    recipe, whole = design.recipe, design.whole
+def with_weights_fixed(design: Design, aim: Direction | None = None) -> Design:
+    """Without its excitation, but with the weights that this gave, as the layout's own. They are shifted to `aim`."""
+    recipe, whole = design.recipe, design.whole if aim is None else shifted(design.whole, aim)
     imported = design.layout.warnings if recipe.hardware.layout is None else []
     fixed = Recipe(
         replace(recipe.hardware, layout=None, tile=None, element=whole.element, orientation=OrientationSettings()),

@@ -6,13 +6,14 @@ from functools import cached_property
 from arraysmith.analysis.region import RegionChoice, checked_region
 from arraysmith.base.directions import Direction
 from arraysmith.design.assembly import design_of, spread
-from arraysmith.design.command import before_excitation
+from arraysmith.design.command import as_built, before_excitation
 from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions, Hardware, Recipe
 from arraysmith.design.settings import WaveSettings, with_settings
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Result
 from arraysmith.model.polarization import Polarization, checked_polarization
+from arraysmith.pattern.retuning import at_wavelength
 
 
 class DesignOrigin:
@@ -28,6 +29,9 @@ class DesignOrigin:
         start = commanded
         if command.excitation:
             start = before_excitation(source.recipe.changed(made_for=commanded.wavelength), source.layout).array
+        elif _is_table(source):  # Its phases stand as they are given, whatever aim has been read off them.
+            table = at_wavelength(as_built(source.recipe, source.layout), commanded.wavelength)
+            start = table.replace(feed=commanded.feed, subarrays=commanded.subarrays)
         made_for = source.programmed.wavelength
         recipe = Recipe(
             Hardware(element=start.element, disabled=source.recipe.hardware.disabled),
@@ -41,11 +45,17 @@ class DesignOrigin:
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
 
+def _is_table(design: Design) -> bool:
+    """Whether the weights are those of a table with phases, which nothing has steered since."""
+    command = design.recipe.command
+    return bool(command.weights and command.weights.has_phases and command.steer is None)
+
+
 def array_of(design: Design) -> Array:
     """The design's array, for a script."""
     command = design.recipe.command
     is_retuned = design.programmed.wavelength != design.array.wavelength
-    if command.excitation or command.resteer or design.recipe.hardware.disabled or is_retuned:
+    if command.excitation or command.resteer or design.recipe.hardware.disabled or is_retuned or _is_table(design):
         return design.array.taken_from(DesignOrigin(design))
     return design.array
 

@@ -41,6 +41,7 @@ _ALL = (
     "beam's shape",
     "way of re-steering",
     "direction that its squinted beam was sent to",
+    "frequency that its polarisation phases were made for",
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
 )
@@ -120,6 +121,7 @@ def _contents(document: Document) -> dict[str, bool]:
     design: Design = document.design
     array = design.array
     implied = array.steering(ZENITH)
+    is_retuned = design.programmed.wavelength != array.wavelength
     is_chosen_by_all = array.beam.cancels_polarization and array.beam.polarization == "auto"
     return {
         "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
@@ -133,6 +135,7 @@ def _contents(document: Document) -> dict[str, bool]:
         "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
         "disabled elements' share in choosing the polarisation": is_chosen_by_all and not design.enabled.all(),
         "direction that its squinted beam was sent to": design.squints,
+        "frequency that its polarisation phases were made for": is_retuned and array.beam.cancels_polarization,
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
         "site": array.site not in (None, Site()),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from arraysmith import analyze, excite, feed, layout
 from arraysmith.analysis.judging import FIGURES
@@ -77,3 +78,12 @@ def test_steps_at_horizons_are_warned_of_and_are_no_sidelobes_on_the_beam():
     assert metrics.peak_sidelobe_db < -6
     assert any("steps into the pattern" in text for text in metrics.warnings)
     assert not any("steps" in text for text in analyze(layout("dome", elements=20, element="cosine").array).warnings)
+
+
+def test_a_cylinder_of_patches_radiates_the_same_however_it_is_turned():
+    """Its elements' horizons then no longer fall on round azimuths."""
+    cylinder = layout("cylinder", elements=4, rings=2, spacing=0.65, element="patch", steer=(80, 0)).array
+    turn = Rotation.from_euler("z", 7.3, degrees=True)
+    positions, normals = (turn.apply(each.copy()) for each in (cylinder.positions, cylinder.normals))
+    turned = cylinder.replace(positions=positions, normals=normals).steered(80, 7.3)
+    assert analyze(turned).directivity_dbi == pytest.approx(analyze(cylinder).directivity_dbi, abs=0.01)

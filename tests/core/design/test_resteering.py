@@ -257,3 +257,9 @@ def test_an_irregular_feed_goes_with_its_tiles_even_after_the_weights_were_fixed
     run("analyze panel.json --steer 10 0 -o panel.json")
     edit_file("panel.json", "fewer.json", "without", [4])
     assert arraysmith.load("fewer.json").feed is None
+
+
+def test_python_excites_a_squinted_beam_for_where_it_was_sent():
+    line = arraysmith.layout("line", elements=8, frequency=1e10, steer=(30, 0)).array
+    squinted = arraysmith.adjust(line, frequency=9e9)
+    assert arraysmith.excite("taper", squinted).array.aim == pytest.approx((30, 0))
