@@ -183,7 +183,8 @@ def _held(design: Design, recipe: Recipe, layout: Result, job: Job) -> Result:
     """The design's command on the recipe's hardware."""
     commanded, command = design.commanded, recipe.command
     is_table = command.excitation is None and command.steer is None and as_built(recipe, layout).beam.form is None
-    if is_table and _reads_otherwise(design, recipe, layout):
+    # Setting a feed has steered the table, so from then on it is a beam like any other.
+    if is_table and design.array.feed is None and _reads_otherwise(design, recipe, layout):
         return commanded_for(recipe.changed(made_for=commanded.array.wavelength), layout, job)
     held = on_new_hardware(commanded, design.recipe, recipe, layout)
     if command.excitation is None:
