@@ -7,7 +7,14 @@ import numpy as np
 import twin
 import twin_recipes as recipes
 from twin import Element, listed_weights
-from twin_checks import require_proportional, require_same_figures, require_same_settings, require_warning, rows_of
+from twin_checks import (
+    is_warned,
+    require_proportional,
+    require_same_figures,
+    require_same_settings,
+    require_warning,
+    rows_of,
+)
 from twin_driver import BUILT_FREQUENCY, BUILT_WAVELENGTH, Known, element_options, write_huygens_pattern, write_table
 
 FEWEST_ENABLED = 5
@@ -91,7 +98,9 @@ def change_hardware(driver, options, **changes):
     is_whole = known.resteer != "solve" and not known.disabled
     if is_whole and "orient" not in options and driver.one_in(2) and options.get("element") != "isotropic":
         archive = driver.new_name(".npz")
-        driver.run("convert", before, archive)
+        written = driver.run("convert", before, archive)
+        if is_warned(written, "were made for") and not driver.known.element.is_scalar:
+            return  # The file no longer knows the command for which the polarisation phases are to be made.
         reopened = driver.run("analyze", archive, **options, **known.views)
         require_same_figures("a later element on the .npz", reopened, driver.report)
 

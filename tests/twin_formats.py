@@ -49,7 +49,7 @@ def same_archive(driver, file, written):
         return
     if known.disabled and is_warned(written, "choosing the polarisation"):
         return
-    if known.is_retuned and is_warned(written, "polarisation phases"):
+    if is_warned(written, "were made for") and not known.element.is_scalar:
         return  # Naming the element steers it again, at the present frequency.
     options = element_options(known.element) | known.views
     require_same_figures("the reopened .npz", driver.run("analyze", file, **options), driver.report)

@@ -40,8 +40,7 @@ _ALL = (
     "feed itself",
     "beam's shape",
     "way of re-steering",
-    "direction that its squinted beam was sent to",
-    "frequency that its polarisation phases were made for",
+    "frequency and aim that its settings were made for",
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
 )
@@ -122,6 +121,7 @@ def _contents(document: Document) -> dict[str, bool]:
     array = design.array
     implied = array.steering(ZENITH)
     is_retuned = design.programmed.wavelength != array.wavelength
+    depends_on_frequency = design.squints or array.feed is not None or array.beam.cancels_polarization
     is_chosen_by_all = array.beam.cancels_polarization and array.beam.polarization == "auto"
     return {
         "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
@@ -134,8 +134,7 @@ def _contents(document: Document) -> dict[str, bool]:
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,
         "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
         "disabled elements' share in choosing the polarisation": is_chosen_by_all and not design.enabled.all(),
-        "direction that its squinted beam was sent to": design.squints,
-        "frequency that its polarisation phases were made for": is_retuned and array.beam.cancels_polarization,
+        "frequency and aim that its settings were made for": is_retuned and depends_on_frequency,
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
         "site": array.site not in (None, Site()),

@@ -160,7 +160,7 @@ def test_settings_made_for_another_frequency_keep_their_squint(run):
     held = "line.json --max-pointing-error 30 --steer 40 0 --set-at 9GHz"
     assert run(f"check {held} --band 9GHz 11GHz")["worst_pointing_error_deg"] == pytest.approx(squint(11 / 9), abs=1e-3)
     assert "--set-at: cannot go with a scan sector" in run(f"check {held} --scan-sector 40", refused=True)
-    assert any("squinted beam" in text for text in run(f"check {held} -o held.npz")["warnings"])
+    assert any("aim that its settings were made for" in text for text in run(f"check {held} -o held.npz")["warnings"])
     run(f"check {held} -o held.json")
     assert any("set anew at 10 GHz" in text for text in run("check held.json --scan-sector 40")["warnings"])
     first, _ = run("study frequency held.json --start 1 --stop 1.1 --points 2")["sweep"]
