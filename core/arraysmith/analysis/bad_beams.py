@@ -9,7 +9,9 @@ from arraysmith.model.feed import Groups
 from arraysmith.model.geometry import geometry_of
 
 _ON_LATTICE = 0.02  # Of a step. Positions that were rounded in a file still count.
-_NEIGHBOURS = 12
+_NEIGHBOURS = 12  # The central points, whose separations are tried as lattice vectors.
+# Into how many parts the shifter's step is divided, and the share of the seeded beams that each division gets.
+_FRACTIONS = ((2, 0.5), (3, 0.15), (1, 0.15), (4, 0.1))
 
 
 def lattice_steps(points: np.ndarray) -> np.ndarray:
@@ -48,7 +50,7 @@ def rounding_in_step(array: Array, envelope: Envelope, most: int, random: np.ran
     if not len(steps := lattice_steps(points)):
         return np.empty((0, 2))
     found = []
-    for parts, share in ((2, 0.5), (3, 0.15), (1, 0.15), (4, 0.1)):
+    for parts, share in _FRACTIONS:
         unit = 1 / (parts * 2**feed.phase_bits)
         places = np.vstack([envelope.even(8 * most), envelope.edge(most)])
         phases = envelope.vectors(places) @ steps.T / unit
