@@ -40,7 +40,8 @@ def run_study(step: Step, design: Design | None, job: Job) -> Findings:
         notes.append(AMBIGUOUS_AIM)
     findings = method.run(design, parameters, job)
     way = design.named_resteer
-    if method.moves_beam and design.ways_differ:
-        way, notes = design.resteer, notes + design.notes_on_scanning
+    if method.moves_beam:
+        notes += design.notes_on_scanning
+        way = design.resteer if design.ways_differ else way
     warnings = distinct([*findings.warnings, *notes, *design.warnings])
     return replace(findings, figures=findings.figures | {"resteer": way}, warnings=warnings)

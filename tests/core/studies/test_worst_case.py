@@ -163,6 +163,7 @@ def test_settings_made_for_another_frequency_keep_their_squint(run):
     assert any("aim that its settings were made for" in text for text in run(f"check {held} -o held.npz")["warnings"])
     run(f"check {held} -o held.json")
     assert any("set anew at 10 GHz" in text for text in run("check held.json --scan-sector 40")["warnings"])
+    assert any("set anew at 10 GHz" in text for text in run("study scan held.json --points 2")["warnings"])
     first, _ = run("study frequency held.json --start 1 --stop 1.1 --points 2")["sweep"]
     assert first["squint_deg"] == pytest.approx(squint(10 / 9), abs=1e-3)
     array = adjust(layout("line", elements=12, frequency=1e10).array, steer=(40, 0), set_at=9e9)
