@@ -12,7 +12,7 @@ from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import normalised
 from arraysmith.base.notices import Notice
 from arraysmith.base.trig import phasors
-from arraysmith.model.element_field import COSINE, POWER, profile_of, table_of_element
+from arraysmith.model.element_field import ends_in_step, profile_of
 
 STEPS = Notice(
     "horizon-steps",
@@ -31,10 +31,7 @@ def has_steps(sky: Sky) -> bool:
     radiator, element = sky.radiator, sky.array.element
     if radiator.alike or radiator.coupled or not np.ptp(radiator.frames[:, 2], axis=0).any():
         return False
-    if table := table_of_element(element, sky.array.wave.frequency):
-        return table.edge > -1
-    profile = profile_of(element)
-    return profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
+    return ends_in_step(element, sky.array.wave.frequency)
 
 
 def notice_of_steps(sky: Sky) -> Notice | None:

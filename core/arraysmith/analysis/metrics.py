@@ -17,11 +17,13 @@ from arraysmith.analysis.sidelobes import MOST_GRATING_LOBES, find_sidelobes, gr
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, angle_between, decibels, normalised, unit_vectors
 from arraysmith.base.errors import InputError
-from arraysmith.base.notices import Notice
+from arraysmith.base.notices import Notice, has_code
 from arraysmith.model.array import Array
+from arraysmith.model.element_field import element_warnings
 from arraysmith.model.geometry import geometry_of, smallest_separation
 from arraysmith.model.orientation import co_basis
 from arraysmith.model.polarization import Polarization, ellipse_of
+from arraysmith.model.ports import exceeds_accepted, excess_power_notice
 
 SUPERDIRECTIVE_DB = 10.0
 PURE_DB = 100.0  # Where the ratios of polarisations end.
@@ -201,7 +203,7 @@ def _null_slope(sky: Sky, beam: Beam) -> float | None:
 
 
 def _warnings(array: Array, metrics: Metrics, squint_deg: float) -> list[str]:
-    warnings = array.element.remarks(array.wave.frequency)
+    warnings = element_warnings(array.element, array.wave.frequency) + _notes_on_ports(array, metrics)
 
     def warn(code: str, text: str) -> None:
         warnings.append(Notice(code, text))
@@ -246,6 +248,21 @@ def _warnings(array: Array, metrics: Metrics, squint_deg: float) -> list[str]:
             f"The sensitivity is {metrics.sensitivity_db:.1f} dB above that of equal weights: small errors "
             "in the weights will spoil this pattern.",
         )
+    return warnings
+
+
+def _notes_on_ports(array: Array, metrics: Metrics) -> list[str]:
+    """What is doubtful about a solver's data. Ports whose power balances one by one can still fail to together."""
+    if array.ports is None:
+        return []
+    warnings = array.ports.warnings_at(array.wave.frequency or 0.0)
+    if metrics.realized_gain_dbi is None or has_code(warnings, "power-gained"):
+        return warnings
+    radiated = 10 ** ((metrics.realized_gain_dbi - metrics.directivity_dbi) / 10)
+    accepted = 1.0 if metrics.accepted_fraction is None else max(metrics.accepted_fraction, 1e-6)
+    if exceeds_accepted(radiated, accepted):
+        subject = "With these weights the ports radiate"
+        warnings.append(excess_power_notice(subject, radiated / accepted, bool(array.ports.network)))
     return warnings
 
 

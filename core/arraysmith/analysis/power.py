@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysmith.base.compute import in_chunks, kernel
-from arraysmith.base.directions import from_radians
+from arraysmith.base.directions import frames, from_radians, unit_vectors
 from arraysmith.base.job import checkpoint
 from arraysmith.base.trig import cos_sin_64, phasors
 from arraysmith.model.array import Array
-from arraysmith.model.element_field import COSINE, POWER, fields_of, local_field, profile_of, table_of_element
+from arraysmith.model.element_field import ends_in_step, fields_of, local_field, profile_of, table_of_element
 from arraysmith.model.orientation import element_frames, has_one_horizon
 from arraysmith.pattern import nufft
 from arraysmith.pattern.engine import array_factor
@@ -31,38 +31,48 @@ _MOST_NODES = 4e7
 _NEAR_WL = 20.0
 _FEW_FOR_PAIRS = 2000  # Their sum needs no particular frame.
 _MOST_FOR_MATRIX = 4200
+# Axes that no layout lines up with. A step that ran along a ring or a meridian would err alike at all its nodes, while
+# one that crosses them errs at random.
+_TILTED = frames(unit_vectors(37.3, 21.7))
 
 
 class _Quadrature:
-    """Gauss-Legendre panels in θ that meet at the equator, where a cosine element has its kink."""
+    """Gauss-Legendre panels in θ and even steps in φ, enough for the harmonics of the aperture and the element.
+
+    The panels meet at the equator, where a cosine element has its kink, and end where the elements' field does.
+    """
 
     def __init__(self, radiator: Radiator, radius: float, girth: float, rough: bool = False) -> None:
         element, shared = radiator.array.element, has_one_horizon(radiator.array)
         profile, table = profile_of(element), table_of_element(element, radiator.array.wave.frequency)
-        front_only = profile.is_front_only
-        self._phi_offset = 0.0  # In steps.
+        # The element's own harmonics. Where each has its own horizon, the kinks and steps there cross the panels and
+        # need many more. Those counts were raised until the tests' domes and cylinders were within 0.01 dB.
         if table:
             detail: float = 90 if table.degree is None else table.degree + 4
-        elif shared or rough or not front_only:
+        elif shared or rough or not profile.is_front_only:
             detail = 0 if radiator.isotropic else 24 + 3 * math.sqrt(element.exponent) + 8 * profile.depth
-        else:  # Each element has its own horizon, with a kink there or even a step.
-            has_step = profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
-            detail = 90 + 8 * profile.depth + 150 * has_step
-            self._phi_offset = 0.5 * has_step  # On a cylinder, a step that lay on a node would count in full.
-        self._panels = math.ceil((harmonics(radius) + detail) * (math.pi / 2) / _PANEL_PHASE)
+        else:
+            detail = 90 + 8 * profile.depth
+        if not (shared or rough) and ends_in_step(element, radiator.array.wave.frequency):
+            detail += 150
+        detail += 2 * math.pi * radiator.centre_offset
+        panels_in_half = math.ceil((harmonics(radius) + detail) * (math.pi / 2) / _PANEL_PHASE)
         self._around = 8 * math.ceil((harmonics(girth) + detail + 1) / 4)
         # The lower half adds nothing to a cosine element, and mirrors the upper one for flat isotropic arrays.
         self._mirrored = radiator.isotropic and not radiator.sources.half_extent[2]
-        self._halves = 1 if self._mirrored or (shared and front_only) else 2
-        self.size = self._halves * self._panels * len(_PANEL_NODES) * self._around
+        self._span = table.extent.angles if table and shared else (0.0, math.pi)
+        if self._mirrored or (shared and profile.is_front_only):
+            self._span = (0.0, math.pi / 2)
+        self._panels = panels_in_half * (2 if self._span[1] - self._span[0] > math.pi / 2 + 1e-9 else 1)
+        self.size = self._panels * len(_PANEL_NODES) * self._around
 
     def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """θ, φ, and the weight of each node in a ring."""
-        width = math.pi / 2 / self._panels
-        starts = width * np.arange(self._halves * self._panels)[:, None]
+        width = (self._span[1] - self._span[0]) / self._panels
+        starts = self._span[0] + width * np.arange(self._panels)[:, None]
         theta = (starts + width * (_PANEL_NODES + 1) / 2).ravel()
         weights = np.tile(_PANEL_WEIGHTS, len(starts)) * np.sin(theta) * width / (4 * self._around)
-        phi = (np.arange(self._around) + self._phi_offset) * (2 * math.pi / self._around)
+        phi = np.arange(self._around) * (2 * math.pi / self._around)
         return theta, phi, weights * (1 + self._mirrored)
 
     def nodes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +82,12 @@ class _Quadrature:
 
 def _upright(array: Array, radiator: Radiator | None = None, rough: bool = False) -> tuple[Radiator, _Quadrature]:
     """The array seen with its elements facing +z, and a quadrature sized from its aperture."""
-    radiator = radiator or Radiator(array, element_frames(array)[0] if has_one_horizon(array) else np.eye(3))
+    if has_one_horizon(array):
+        radiator = radiator or Radiator(array, element_frames(array)[0])
+    elif ends_in_step(array.element, array.wave.frequency):
+        radiator = Radiator(array, _TILTED)
+    else:
+        radiator = radiator or Radiator(array, np.eye(3))
     return radiator, _Quadrature(radiator, radiator.sources.radius, radiator.sources.radius_about_z, rough)
 
 

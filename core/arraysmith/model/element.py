@@ -9,7 +9,9 @@ import numpy as np
 from arraysmith.base.errors import InputError
 from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import with_prefix
-from arraysmith.model.field_table import FieldTable, as_scalar, band_text, covers
+from arraysmith.model.across_frequency import band_text, covers
+from arraysmith.model.field_table import FieldTable
+from arraysmith.model.sphere_grid import as_scalar
 
 ElementKind = Literal[
     "isotropic", "cosine", "cardioid", "short-dipole", "half-wave-dipole", "wire-dipole", "crossed-dipole", "loop",
@@ -79,7 +81,9 @@ class Element:
                 self, "fields", FieldTable(np.array(self.fields["values"]), tuple(self.fields["frequencies"]))
             )
         if self.fields is not None and self.table is None:
-            object.__setattr__(self, "table", as_scalar(self.fields.at(self.frequency or 0.0)[0]))
+            object.__setattr__(
+                self, "table", as_scalar(self.fields.at(self.frequency or 0.0, shape_only=True).values[0])
+            )
         if self.table is not None:
             table = np.array(self.table, dtype=np.complex128)
             table.flags.writeable = False

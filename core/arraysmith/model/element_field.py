@@ -12,10 +12,12 @@ from functools import lru_cache
 import numpy as np
 
 from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.trig import cos_sin_64, phasors, power_32
+from arraysmith.model.across_frequency import bracket
 from arraysmith.model.element import OVER_GROUND, Element
-from arraysmith.model.field_table import FieldTable, bracket
-from arraysmith.model.interpolation import FineTable, fine_table, interpolated
+from arraysmith.model.element_table import FineTable, fine_table
+from arraysmith.model.field_table import FieldTable
 
 SCALAR, ELECTRIC, MAGNETIC = range(3)
 # Kinds of Z. The last three are zero behind.
@@ -84,22 +86,41 @@ def profile_of(element: Element) -> Profile:
 @lru_cache(maxsize=8)
 def _fine_table(fields: FieldTable, index: int, share: float) -> FineTable:
     known = fields.frequencies
-    return fine_table(
-        fields.at(known[index] + (share and share * (known[index + 1] - known[index])) if known else 0)[0]
-    )
+    frequency = known[index] if known else 0.0
+    if share:
+        frequency += share * (known[index + 1] - known[index])
+    return fine_table(fields.at(frequency, shape_only=True))
 
 
 def table_of_element(element: Element, frequency: float | None) -> FineTable | None:
+    """An imported element's pattern at this frequency; None for any other."""
     if element.fields is None:
         return None
     return _fine_table(element.fields, *bracket(element.fields.frequencies, frequency or element.frequency or 0.0))
+
+
+def ends_in_step(element: Element, frequency: float | None) -> bool:
+    """Whether the element's field stops abruptly at its horizon, or at the edge of its table."""
+    if table := table_of_element(element, frequency):
+        return table.has_step
+    profile = profile_of(element)
+    return profile.kind == COSINE or (profile.kind == POWER and profile.parameter < 0.5)
+
+
+def element_warnings(element: Element, frequency: float | None) -> list[str]:
+    """What was assumed in reading an imported element, and what is doubtful about it at this frequency."""
+    table = table_of_element(element, frequency)
+    doubts = (
+        [Notice(code_of(text), f"{element.name or 'The element'}: {text}") for text in table.warnings] if table else []
+    )
+    return [*doubts, *element.remarks(frequency)]
 
 
 def local_field(element: Element, frequency: float | None, k: np.ndarray) -> np.ndarray:
     """At unit vectors (3 × M) in the element's frame: 3 × M Cartesian components, or 1 × M for a scalar element."""
     k = np.require(k, float, ["C", "W"])
     if table := table_of_element(element, frequency):
-        return np.ascontiguousarray(interpolated(table.values, k).T * (k[2] >= table.edge))
+        return table.at(k)
     profile, values = profile_of(element), np.empty(k.shape[1])
     shape = (profile.axes, profile.polynomials, profile.kind, float(profile.parameter))
     in_chunks(_profile_values, len(values), 12 * len(values), *shape, k, values)

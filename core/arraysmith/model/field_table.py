@@ -1,23 +1,35 @@
 """Far fields sampled on a grid of θ and φ, at one frequency or several."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.base.directions import tangents
 from arraysmith.base.errors import InputError
-from arraysmith.base.quantities import with_prefix
+from arraysmith.base.job import checkpoint
+from arraysmith.base.notices import Notice
+from arraysmith.base.quantities import SPEED_OF_LIGHT, with_prefix
+from arraysmith.model.across_frequency import DOUBTFUL_TURN, bracket, finer_step_text, interpolate, nearest_samples
+from arraysmith.model.phase_centre import moved_to, phase_centre
+from arraysmith.model.resampling import TOLERANCE
+from arraysmith.model.sphere_grid import grid_vectors
 
 IMPEDANCE_OF_SPACE = 376.73
-_SAME_FREQUENCY = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """A table's patterns at one frequency."""
+
+    values: np.ndarray  # [port, θ, φ, component]
+    centres: np.ndarray  # [port, xyz]: their phase centres, in wavelengths.
+    warnings: tuple[str, ...] = ()  # About the interpolation between frequencies.
 
 
 @dataclass(frozen=True, eq=False)
 class FieldTable:
-    """`values` are [frequency, port, θ, φ, component]: Eθ and Eφ, or one scalar.
+    """`values` are [frequency, port, θ, φ, component] on the grid of `sphere_grid`.
 
-    θ goes in even steps from 0° to 180° inclusive, and φ from 0° to under 360°. With no `frequencies`, one table.
+    With no `frequencies`, one table.
     """
 
     values: np.ndarray
@@ -34,62 +46,67 @@ class FieldTable:
 
     @property
     def is_vector(self) -> bool:
+        """Whether it holds Eθ and Eφ, and not one scalar."""
         return self.values.shape[4] == 2
 
-    def at(self, frequency: float) -> np.ndarray:
-        """[port, θ, φ, component]. Each port's overall phase is interpolated apart, or it would dent the field."""
+    def at(self, frequency: float, near_m: np.ndarray | None = None, shape_only: bool = False) -> Patterns:
+        """The patterns at a frequency, or at the nearer end for one beyond the data.
+
+        A pattern about a point p metres from its source turns by 2π|p|Δf/c between frequencies. So each is interpolated
+        about its phase centre. `near_m` says roughly where those are. With `shape_only`, a pattern's overall level may
+        jump between frequencies, as that of an element may.
+        """
         index, share = bracket(self.frequencies, frequency)
-        low = self.values[index]
         if not share:
-            return low
-        high = self.values[index + 1]
-        turn = np.angle(np.einsum("ptfc,ptfc->p", low.conj(), high))[:, None, None, None]
-        return (((1 - share) * low + share * high * np.exp(-1j * turn)) * np.exp(1j * share * turn)).astype(low.dtype)
+            return Patterns(self.values[index], self._centres(index, near_m))
+        centres_per_hertz = np.mean(
+            [self._centres(n, near_m) / self.frequencies[n] for n in (index, index + 1)], axis=0
+        )
+        indices = nearest_samples(self.frequencies, frequency)
+        frequencies, vectors = np.array(self.frequencies)[indices], grid_vectors(*self.values.shape[2:4])
+        values = np.empty(self.values.shape[1:], np.result_type(self.values.dtype, np.complex64))
+        errors, turns = np.empty((2, len(values)))
+        for port, centre in enumerate(centres_per_hertz):
+            checkpoint()
+            tables = self.values[indices, port].astype(values.dtype)
+            if shape_only:
+                tables = _at_one_level(tables)
+            tables = np.array(
+                [moved_to(each, centre * f, vectors) for each, f in zip(tables, frequencies, strict=True)]
+            )
+            found = interpolate(frequencies, tables.reshape(len(tables), 1, -1), frequency)
+            values[port] = moved_to(found.values.reshape(values.shape[1:]), -centre * frequency, vectors)
+            errors[port], turns[port] = found.errors[0], found.turns[0]
+        error = np.linalg.norm(errors) / np.linalg.norm(np.abs(values).max(axis=(1, 2, 3)))
+        return Patterns(values, centres_per_hertz * frequency, self._warnings(frequency, float(error), turns))
+
+    def _centres(self, index: int, near_m: np.ndarray | None) -> np.ndarray:
+        """The phase centres at one of the known frequencies. A port often lies near the one before it."""
+        centres: list[np.ndarray] = []
+        for port, table in enumerate(self.values[index]):
+            checkpoint()
+            guesses = centres[-1:]
+            if near_m is not None and self.frequencies:
+                guesses.append(near_m[port] * self.frequencies[index] / SPEED_OF_LIGHT)
+            centres.append(phase_centre(table, guesses))
+        return np.array(centres)
+
+    def _warnings(self, frequency: float, error: float, turns: np.ndarray) -> tuple[str, ...]:
+        if error > TOLERANCE:
+            doubt = f"the field may be off by {100 * error:.2g} % of its peak"
+        elif np.ptp(turns) > DOUBTFUL_TURN:
+            doubt = "the ports' delays differ so much that the phases between them are ambiguous"
+        else:
+            return ()
+        step = finer_step_text(self.frequencies, frequency, error, TOLERANCE)
+        text = (
+            f"The patterns' frequencies are too coarse to interpolate at {with_prefix(frequency, 'Hz')}: {doubt}. "
+            f"Export that frequency itself, or use a step of {step} or less."
+        )
+        return (Notice("coarse-frequencies", text),)
 
 
-def bracket(known: Sequence[float], frequency: float) -> tuple[int, float]:
-    """The known frequency at or below this one, and the share of the next. Beyond the ends it is the end's."""
-    place = float(np.interp(frequency, known, np.arange(len(known)))) if len(known) else 0.0
-    if not len(known) or abs(known[round(place)] - frequency) < _SAME_FREQUENCY * frequency:
-        return round(place), 0.0
-    return int(place), place - int(place)
-
-
-def covers(known: Sequence[float], frequency: float, margin: float = _SAME_FREQUENCY) -> bool:
-    return not len(known) or known[0] * (1 - margin) <= frequency <= known[-1] * (1 + margin)
-
-
-def band_text(known: Sequence[float]) -> str:
-    return " to ".join(dict.fromkeys(with_prefix(known[end], "Hz") for end in (0, -1)))
-
-
-def grid_angles(rows: int, columns: int) -> tuple[np.ndarray, np.ndarray]:
-    """In radians, shaped to broadcast."""
-    return np.linspace(0, np.pi, rows)[:, None], np.arange(columns) * (2 * np.pi / columns)
-
-
-def cartesian(values: np.ndarray) -> np.ndarray:
-    """[…, θ, φ, component] with x, y and z for Eθ and Eφ, which are not smooth at the poles. A scalar stays one."""
-    if values.shape[-1] == 1:
-        return values
-    along, around = (part.astype(values.real.dtype) for part in tangents(*grid_angles(*values.shape[-3:-1])))
-    return values[..., :1] * along + values[..., 1:] * around
-
-
-def ring_weights(rows: int) -> np.ndarray:
-    """Clenshaw and Curtis's weights for the mean over the sphere, one for each θ."""
-    orders = np.arange(0, rows, 2)
-    terms = np.cos(np.outer(orders, np.linspace(0, np.pi, rows))) * (2 / (1 - orders**2))[:, None]
-    terms[(orders == 0) | (orders == rows - 1)] /= 2
-    weights = terms.sum(axis=0) / (rows - 1)
-    weights[[0, -1]] /= 2
-    return weights
-
-
-def as_scalar(values: np.ndarray) -> np.ndarray:
-    """The total of [θ, φ, component], with the phase of its strongest Ludwig-3 or spherical part."""
-    if values.shape[2] == 1:
-        return values[..., 0]
-    along, around, phi = values[..., 0], values[..., 1], grid_angles(*values.shape[:2])[1]
-    parts = (along * np.cos(phi) - around * np.sin(phi), along * np.sin(phi) + around * np.cos(phi), along, around)
-    return np.linalg.norm(values, axis=2) * np.exp(1j * np.angle(max(parts, key=lambda part: np.abs(part).sum())))
+def _at_one_level(tables: np.ndarray) -> np.ndarray:
+    """The tables of several frequencies, each scaled to the norm of the first."""
+    norms = np.linalg.norm(tables.reshape(len(tables), -1), axis=1)
+    return tables * (norms[0] / norms)[:, None, None, None]

@@ -10,10 +10,10 @@ from arraysmith.base.directions import Direction, frames, from_radians, unit_vec
 from arraysmith.base.trig import phasors
 from arraysmith.model.element import Element
 from arraysmith.model.element_field import ELECTRIC, SINE, fields_of, profile_of, table_of_element
-from arraysmith.model.field_table import grid_angles
+from arraysmith.model.element_table import FineTable
 from arraysmith.model.geometry import geometry_of
-from arraysmith.model.interpolation import FineTable
 from arraysmith.model.polarization import Basis, strongest_basis
+from arraysmith.model.sphere_grid import grid_angles
 
 if TYPE_CHECKING:
     from arraysmith.model.array import Array
@@ -84,7 +84,7 @@ def _table_basis(table: FineTable) -> Basis:
     step = len(table.values) // 30
     theta, phi = grid_angles(*table.values.shape[:2])
     k = from_radians(theta[::step], phi[::step]).reshape(-1, 3).T
-    fields = table.values[::step, ::step].reshape(k.shape[1], -1).T * (k[2] >= table.edge)
+    fields = table.values[::step, ::step].reshape(k.shape[1], -1).T * table.extent.holds(k[2])
     slanted = [np.array([1, part, 0], complex) * math.sqrt(0.5) for part in (1, -1, -1j, 1j)]
     choices = [
         *(Basis(_Z, parts) for parts in (*np.eye(3, dtype=complex)[:2], *slanted)),

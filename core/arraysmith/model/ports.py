@@ -1,34 +1,21 @@
 """What a field solver knows of an array's ports: their S matrix, and the pattern of each among the others."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from arraysmith.base.directions import from_radians
 from arraysmith.base.errors import InputError
-from arraysmith.base.job import checkpoint
+from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import SPEED_OF_LIGHT, Wave, with_prefix
-from arraysmith.base.trig import phasors
-from arraysmith.model.field_table import FieldTable, band_text, bracket, cartesian, covers, grid_angles
-from arraysmith.model.geometry import middle_of
-from arraysmith.model.interpolation import interpolated
+from arraysmith.model.across_frequency import band_text, covers
+from arraysmith.model.field_table import FieldTable
+from arraysmith.model.network import Network
+from arraysmith.model.port_tables import PortTables, port_tables
 
-_WIDTH = 12
-_LONGEST_STEP = 1.15  # Radians of the highest harmonic; 12 points then read even that one to 2e-4.
-MOST_SAMPLES = 1.5e8
-
-
-@dataclass(frozen=True, eq=False)
-class Network:
-    frequencies: tuple[float, ...]
-    s: np.ndarray  # [frequency, port, port]
-    impedances: np.ndarray  # Each port's reference, in ohms.
-    name: str = ""
-
-    def at(self, frequency: float) -> np.ndarray:
-        index, share = bracket(self.frequencies, frequency)
-        return (1 - share) * self.s[index] + share * self.s[index + 1] if share else self.s[index]
+# Solvers' own balance of power is out by a few percent of what a port accepts, and by a little of what it is sent.
+_BALANCE, _BALANCE_OF_INCIDENT = 0.05, 0.005
+_LEAST_LIKELY_FRACTION = 0.5  # With no S matrix to explain it, a port that radiates less than this is doubted.
+_CHECK_POWER = "check --incident-power, that the levels are realised gain, and the order of the ports"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +30,7 @@ class Ports:
     patterns: FieldTable | None = None
     own_origins: bool = False
     kept: np.ndarray | None = None
-    _prepared: dict[float, "PortTables"] = field(default_factory=dict, repr=False)  # Shared with every subset.
+    _prepared: dict[float, PortTables] = field(default_factory=dict, repr=False)  # Shared with every subset.
 
     @property
     def indices(self) -> np.ndarray:
@@ -66,78 +53,79 @@ class Ports:
             )
 
     def check_frequency(self, frequency: float) -> None:
+        """Refuses a frequency outside the data, or one at which the S matrix is not passive."""
         for name, data in (("patterns", self.patterns), ("S matrix", self.network)):
             if data and not covers(data.frequencies, frequency):
                 known = band_text(data.frequencies)
                 raise InputError(
                     f"{with_prefix(frequency, 'Hz')} lies outside the data of the {name}, at {known}", "frequency"
                 )
+        if self.network:
+            self.network.at(frequency)
 
-    def tables(self, frequency: float) -> "PortTables":
+    def tables(self, frequency: float) -> PortTables:
+        """The patterns of all ports, ready to be added up. Those of the last frequency are kept."""
+        assert self.patterns is not None
         if (found := self._prepared.get(frequency)) is None:
             self.check_frequency(frequency)
             self._prepared.clear()
-            found = self._prepared[frequency] = _prepare(self, frequency)
+            patterns = self.patterns.at(frequency, near_m=None if self.own_origins else self.positions_m)
+            origins = self.positions_m * (frequency / SPEED_OF_LIGHT) * self.own_origins
+            found = self._prepared[frequency] = port_tables(patterns, origins)
         return found
 
     def fields_towards(self, frequency: float, towards: np.ndarray) -> np.ndarray:
-        """Components × ports in use."""
+        """The field of each port in use towards a unit vector: [component, port]."""
         tables = self.tables(frequency)
         return tables.read(tables.values, towards[:, None])[:, 0, self.indices]
 
+    def warnings_at(self, frequency: float) -> list[str]:
+        """What is doubtful about the data at this frequency: its sampling, and its balance of power."""
+        warnings = self.network.warnings_at(frequency) if self.network else []
+        if self.patterns:
+            warnings += [*self.tables(frequency).warnings, *self._notes_on_power(frequency)]
+        return warnings
 
-@dataclass(frozen=True, eq=False)
-class PortTables:
-    """All patterns about one centre, on a grid that is fine enough for their sums."""
+    def _notes_on_power(self, frequency: float) -> list[str]:
+        """A port that is driven alone radiates at most what the array accepts, 1 − Σₘ|Sₘₙ|², and all of it if
+        lossless.
+        """
+        radiated = self.tables(frequency).radiated_fractions
+        accepted = np.ones(len(radiated))
+        if self.network:
+            accepted -= np.sum(np.abs(self.network.at(frequency)) ** 2, axis=0)
+        margins = _BALANCE * accepted + _BALANCE_OF_INCIDENT
+        ratios = radiated / np.maximum(accepted, _BALANCE_OF_INCIDENT)
+        if (radiated > accepted + margins).any():
+            port = int(np.argmax((radiated - accepted) / margins))
+            return [excess_power_notice(f"Port {port + 1} radiates", ratios[port], bool(self.network))]
+        share = radiated.sum() / max(accepted.sum(), _BALANCE_OF_INCIDENT)
+        if self.network and (radiated < accepted - margins).any():
+            port = int(np.argmin(np.where(radiated < accepted - margins, ratios, np.inf)))
+            text = (
+                f"The ports radiate {100 * share:.3g} % of the power that they accept, and port {port + 1} only "
+                f"{100 * ratios[port]:.3g} %. The rest counts as loss. If they are lossless, {_CHECK_POWER}."
+            )
+            return [Notice("power-lost", text)]
+        if not self.network and share < _LEAST_LIKELY_FRACTION:
+            text = (
+                f"The ports radiate only {100 * share:.3g} % of the incident power. The rest counts as mismatch and "
+                "loss. If there should be none, check --incident-power."
+            )
+            return [Notice("power-lost", text)]
+        return []
 
-    values: np.ndarray  # [θ, φ, component, port]
-    centre: np.ndarray  # In wavelengths.
-    degree: int
 
-    def read(self, values: np.ndarray, k: np.ndarray) -> np.ndarray:
-        """[component, direction, …] of these tables, or of a sum of them."""
-        found = np.moveaxis(interpolated(values, np.require(k, float, ["C", "W"]), _WIDTH), 0, 1)
-        shift = phasors(np.einsum("i,im->m", self.centre, k))
-        return np.ascontiguousarray(found * shift.reshape(-1, *[1] * (found.ndim - 2)))
+def exceeds_accepted(radiated: float, accepted: float) -> bool:
+    """Whether more is radiated than accepted, beyond a solver's own error. Both are shares of the incident power."""
+    return radiated > accepted * (1 + _BALANCE) + _BALANCE_OF_INCIDENT
 
 
-def highest_harmonic(values: np.ndarray) -> int:
-    """Along the great circles through the poles of [θ, φ, …], above a thousandth of the strongest."""
-    half = values.shape[1] // 2
-    picked = np.arange(0, half, max(half // 8, 1))
-    spectrum = np.abs(np.fft.fft(np.concatenate([values[:, picked], values[-2:0:-1, picked + half]]), axis=0))
-    levels = spectrum.reshape(len(spectrum), -1).max(axis=1)
-    return int(np.abs(np.fft.fftfreq(len(levels), 1 / len(levels)))[levels >= 1e-3 * levels.max()].max())
-
-
-def _prepare(ports: Ports, frequency: float) -> PortTables:
-    assert ports.patterns is not None
-    from scipy.signal import resample
-
-    samples = ports.patterns.at(frequency).astype(np.complex64, copy=False)
-    if samples.shape[2] < 24 or samples.shape[2] % 2:
-        samples = resample(samples, max(24, samples.shape[2] + 1), axis=2)
-    count, rows, columns, _ = samples.shape
-    positions = ports.positions_m * (frequency / SPEED_OF_LIGHT)
-    centre = middle_of(positions) * ports.own_origins
-    offsets = (positions - centre) * ports.own_origins
-    reach = 2 * np.pi * np.linalg.norm(offsets, axis=1).max()
-    outer = np.argsort(-np.linalg.norm(positions - centre, axis=1))[:: max(count // 6, 1)]
-    own = max(highest_harmonic(cartesian(samples[port])) for port in outer)
-    # An edge or noise has every harmonic, and no finer grid would mend that.
-    is_rough = own > 0.9 * (rows - 1) and rows > 30
-    degree = math.ceil(reach + (min(own, (rows - 1) // 3) if is_rough else own))
-    needed = math.ceil(np.pi * degree / _LONGEST_STEP)
-    shape = (max(rows, needed + 1, 13), max(columns, 2 * needed))
-    if count * shape[0] * shape[1] * 3 > MOST_SAMPLES:
-        raise InputError(f"{count:,} ports over this aperture need more than the limit of {MOST_SAMPLES:.1e} samples")
-    vectors = from_radians(*grid_angles(*shape))
-    values = np.empty((*shape, 1 + 2 * ports.patterns.is_vector, count), np.complex64)
-    for port in range(count):
-        checkpoint()
-        table = cartesian(samples[port])
-        if shape != (rows, columns):
-            whole = np.concatenate([table, np.roll(table[-2:0:-1], columns // 2, axis=1)])
-            table = resample(resample(whole, 2 * shape[0] - 2, axis=0)[: shape[0]], shape[1], axis=1)
-        values[..., port] = table * phasors(vectors @ offsets[port])[..., None] if ports.own_origins else table
-    return PortTables(values, centre, degree)
+def excess_power_notice(subject: str, ratio: float, has_network: bool) -> Notice:
+    """The warning that `subject`, which includes its verb, radiates `ratio` times the power that it has."""
+    power = "accepted" if has_network else "incident"
+    text = (
+        f"{subject} {ratio:.3g} times the {power} power, which no passive antenna can, so the gain is "
+        f"{10 * np.log10(ratio):.2g} dB or more too high: {_CHECK_POWER}."
+    )
+    return Notice("power-gained", text)

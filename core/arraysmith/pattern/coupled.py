@@ -8,8 +8,8 @@ from arraysmith.base.directions import frames
 from arraysmith.base.trig import phasors
 from arraysmith.model.array import Array
 from arraysmith.model.element import Element
-from arraysmith.model.field_table import IMPEDANCE_OF_SPACE, ring_weights
-from arraysmith.model.ports import PortTables
+from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
+from arraysmith.model.port_tables import PortTables
 from arraysmith.model.terminated import with_terminated
 from arraysmith.pattern.turned import Turned
 from arraysmith.pattern.wires import Wires, solve_wires
@@ -96,15 +96,15 @@ class EmbeddedFields:
         return 600.0 * len(theta) * len(phi)
 
     def power_matrix(self) -> np.ndarray:
-        values, matrix = self._tables.values, np.zeros((len(self._kept),) * 2, complex)
-        for ring, weight in zip(values, ring_weights(len(values)) / values.shape[1], strict=True):
+        matrix = np.zeros((len(self._kept),) * 2, complex)
+        for weight, ring in self._tables.rings(self._tables.values):
             block = ring.reshape(-1, ring.shape[-1])[:, self._kept].astype(complex)
             matrix += weight * (block.conj().T @ block)
         return matrix
 
     def power(self) -> float:
-        rings = np.sum(np.abs(self._sum) ** 2, axis=2).mean(axis=1, dtype=float)
-        return float(rings @ ring_weights(len(rings))) * self._scale**2
+        mean = sum(weight * float(np.vdot(ring, ring).real) for weight, ring in self._tables.rings(self._sum))
+        return float(mean) * self._scale**2
 
 
 @lru_cache(maxsize=2)

@@ -11,7 +11,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.limits import MAX_DIRECTIONS
 from arraysmith.base.trig import phasors
 from arraysmith.model.array import Array
-from arraysmith.model.element_field import fields_of
+from arraysmith.model.element_field import fields_of, table_of_element
 from arraysmith.model.geometry import about_middle, rotated
 from arraysmith.model.orientation import co_basis, element_frames, own_basis
 from arraysmith.model.polarization import JONES, Basis, Polarization, checked_polarization
@@ -60,7 +60,7 @@ class Radiator:
     @property
     def radius(self) -> float:
         """Of the sphere that holds all that radiates."""
-        return (self.coupled or self.sources).radius
+        return self.coupled.radius if self.coupled else self.sources.radius + self.centre_offset
 
     @cached_property
     def lattice(self) -> Lattice | None:
@@ -68,7 +68,15 @@ class Radiator:
 
     @property
     def girth(self) -> float:
-        return self.coupled.girth if self.coupled else self.sources.radius_about_z
+        return self.coupled.girth if self.coupled else self.sources.radius_about_z + self.centre_offset
+
+    @property
+    def centre_offset(self) -> float:
+        """How far imported elements radiate from their positions, where that matters: if they are turned
+        differently.
+        """
+        table = None if self.alike else table_of_element(self.array.element, self.array.wave.frequency)
+        return float(np.linalg.norm(table.centre)) if table else 0.0
 
     def _basis(self, polarization: Polarization) -> Basis:
         array = self.array

@@ -30,6 +30,8 @@ class Turned:
         self.frames = np.ascontiguousarray(frames)
         self.table, self.profile = table_of_element(element, frequency), profile_of(element)
         centres = positions - self.profile.depth * frames[:, 2]
+        if self.table:
+            centres = positions + self.table.centre @ frames
         self.sources = Sources(centres, weights)
         self.parts = 3 if element.is_polarised else 1
         vectors = np.einsum("i,nij->jn", self.profile.vector, frames) if self.profile.source else np.ones((1, 1))
@@ -117,7 +119,13 @@ class Turned:
                 sum_currents, count, 2.0 * count * self.sources.count, self.sources.xyz, self._current_parts, k, found
             )
         elif self.table:
-            arguments = (self.table.padded, self.table.edge, self.frames, self.sources.xyz, self.sources.weights)
+            arguments = (
+                self.table.padded,
+                self.table.extent.cosines,
+                self.frames,
+                self.sources.xyz,
+                self.sources.weights,
+            )
             in_chunks(sum_tables, count, cost, *arguments, kind, k, found)
         else:
             shape = (self._profile_axes, profile.polynomials, profile.kind, float(profile.parameter))

@@ -145,8 +145,8 @@ def sum_profiles(
 
 @kernel
 def sum_tables(
-    table: np.ndarray, edge: float, frames: np.ndarray, xyz: np.ndarray, weights: np.ndarray, kind: np.ndarray,
-    k: np.ndarray, found: np.ndarray, start: int, stop: int,
+    table: np.ndarray, cosines: tuple[float, float], frames: np.ndarray, xyz: np.ndarray, weights: np.ndarray,
+    kind: np.ndarray, k: np.ndarray, found: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
     """Cubic interpolation in `FineTable.padded`, in the precision of `kind`."""
     real, rows, columns = kind.dtype.type, table.shape[0] - 4, table.shape[1] // 8 - 4
@@ -165,7 +165,7 @@ def sum_tables(
                 z = zx * u[m] + zy * v[m] + zz * w[m]
                 i, j = arctan2(math.sqrt(x * x + y * y), z) * (rows / np.pi), arctan2(y, x) * (columns / (2 * np.pi))
                 i, j = max(i, 0.0), j + columns if j < 0 else j
-                row[m], column[m], seen[m] = np.int32(i), np.int32(j), z >= edge
+                row[m], column[m], seen[m] = np.int32(i), np.int32(j), (z >= cosines[0]) & (z <= cosines[1])
                 down[m], across[m] = i - np.int32(i), j - np.int32(j)
             for axis in range(2):
                 t, s0, s1, s2, s3 = (
