@@ -73,11 +73,12 @@ def import_ports(driver):
     positions_m, positions = PORT_POSITIONS_WL * BUILT_WAVELENGTH, driver.new_name(".csv")
     write_table(positions, dict(zip(("x_m", "y_m", "z_m"), positions_m.T, strict=True)))
     patterns = [f"port_{number}.ffd" for number in range(1, len(positions_m) + 1)]
-    for name, factor in zip(patterns, twin.port_factor(positions_m), strict=True):
-        write_huygens_pattern(name, factor, PORT_FREQUENCIES)
+    origin = driver.choose(["own", "common"])
+    for name, factor, position in zip(patterns, twin.port_factor(positions_m), positions_m, strict=True):
+        write_huygens_pattern(name, factor, PORT_FREQUENCIES, position if origin == "common" else np.zeros(3))
     file = driver.new_name(".json")
-    options = {"phase_origin": "own", "incident_power": 0.5, "frequency": BUILT_FREQUENCY}
-    report = driver.run("layout", "ports", patterns=patterns, positions=positions, **options, output=file)
+    options = {"phase_origin": origin, "incident_power": 0.5, "frequency": BUILT_FREQUENCY}
+    report = driver.run("layout", "ports", patterns=patterns[::-1], positions=positions, **options, output=file)
     driver.known = Known(len(patterns), element=Element("ports"), is_phased=False)
     driver.adopt(file, report)
 

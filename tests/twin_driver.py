@@ -144,19 +144,23 @@ def write_table(path, columns):
     np.savetxt(path, rows, fmt="%.17g", delimiter=",", header=",".join(columns), comments="")
 
 
-def write_huygens_pattern(path, factor=1.0, frequencies=()):
-    """Writes the twin's Huygens source times `factor` as an HFSS far field, the same at each frequency."""
+def write_huygens_pattern(path, factor=1.0, frequencies=(), position_m=(0, 0, 0)):
+    """Writes the twin's Huygens source at this position, times `factor`, as an HFSS far field."""
     theta, phi = np.mgrid[0:181:PATTERN_STEP_DEG, 0:361:PATTERN_STEP_DEG].astype(float)
-    field = factor * twin.huygens(twin.towards(theta, phi))
-    e_theta, e_phi = (np.sum(field * vector, axis=-1).ravel() for vector in twin.theta_and_phi_vectors(theta, phi))
-    rows = [f"{a.real:.9e} {a.imag:.9e} {b.real:.9e} {b.imag:.9e}" for a, b in zip(e_theta, e_phi, strict=True)]
+    u = twin.towards(theta, phi)
+
+    def rows(frequency):
+        field = factor * twin.huygens(u) * np.exp(2j * np.pi * frequency / 299_792_458 * (u @ position_m))[..., None]
+        e_theta, e_phi = (np.sum(field * vector, axis=-1).ravel() for vector in twin.theta_and_phi_vectors(theta, phi))
+        return [f"{a.real:.9e} {a.imag:.9e} {b.real:.9e} {b.imag:.9e}" for a, b in zip(e_theta, e_phi, strict=True)]
+
     lines = [f"0 180 {theta.shape[0]}", f"0 360 {theta.shape[1]}"]
     if frequencies:
         lines.append(f"Frequencies {len(frequencies)}")
         for frequency in frequencies:
-            lines += [f"Frequency {frequency:e}", *rows]
+            lines += [f"Frequency {frequency:e}", *rows(frequency)]
     else:
-        lines += rows
+        lines += rows(0.0)
     Path(path).write_text("\n".join(lines) + "\n")
 
 

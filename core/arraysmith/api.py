@@ -20,9 +20,11 @@ from arraysmith.design.assembly import design_of
 from arraysmith.design.changes import search_subarrays, with_feed, with_requirements, with_weights_fixed
 from arraysmith.design.document import OF_OWN_FIGURES, Analysed, Design, Document
 from arraysmith.design.origin import array_of, design_behind
+from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import take, with_site
 from arraysmith.formats.animation import ScanAnimation
 from arraysmith.formats.exports import DEFAULT_SIZE, export, render_view
+from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.patterns.reading import read_element
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
@@ -49,13 +51,13 @@ def layout(
     """Make a layout. The result has `array`, `figures` and `warnings`. An optimiser continues from `start`."""
     if method == "ports":
         files = PortFiles.of(**{name: parameters.pop(name) for name in PortFiles.OPTIONS if name in parameters})
-        design = _request(parameters, reads=True).from_solver(method, files, job or Job())
+        design = _request(parameters, reads=True, of_ports=True).from_solver(method, files, job or Job())
         return replace(design.layout, array=array_of(design), warnings=design.warnings)
     chosen = find_method(LAYOUTS, method)
     _refuse_views(parameters, chosen.needs_setting)
     request = Request.take_from(parameters, reads=False)
     start = start and request.starting_from(design_of("start", Result(start)))
-    step = request.layout_step(chosen, with_rows_read(chosen.parameters, parameters), preset, start)
+    step = request.layout_step(chosen, with_rows_read(chosen.parameters, parameters, request.notes), preset, start)
     parameters.pop("tile_design", None)
     design = request.made(method, step, job or Job(), start)
     warnings = [*design.warnings, *_not_used(chosen, parameters, step)]
@@ -96,11 +98,12 @@ def excite(
 ) -> Result:
     """Give an array weights, for a beam where it is aimed (see `Array.steered`). It starts from the present ones."""
     chosen = find_method(EXCITATIONS, method)
-    step = chosen.step(with_rows_read(chosen.parameters, parameters), preset, array.wave)
+    request = Request.take_from({"resteer": resteer}, reads=False)
+    step = chosen.step(with_rows_read(chosen.parameters, parameters, request.notes), preset, array.wave)
     design = design_behind(method, array)
     if array.origin:  # A beam that has squinted is made again for where it was sent.
         design = with_weights_fixed(design, design.programmed.aim if design.squints else None)
-    design = Request.take_from({"resteer": resteer}, reads=False).applied(design, job, excitation=step)
+    design = request.applied(design, job, excitation=step)
     return replace(
         design.excited, array=array_of(design), warnings=[*design.warnings, *_not_used(chosen, parameters, step)]
     )
@@ -148,9 +151,10 @@ def study(
     ):
         if array is None and is_given:
             raise InputError("applies only to the study of an array", option)
-    chosen = find_method(STUDIES, name)
-    step = chosen.step(with_rows_read(chosen.parameters, parameters), preset, array.wave if array else None)
-    return run_study(step, _design(array, region, polarization, resteer=resteer) if array else None, job or Job())
+    chosen, notes = find_method(STUDIES, name), list[str]()
+    step = chosen.step(with_rows_read(chosen.parameters, parameters, notes), preset, array.wave if array else None)
+    found = run_study(step, _design(array, region, polarization, resteer=resteer) if array else None, job or Job())
+    return replace(found, warnings=[*found.warnings, *notes])
 
 
 def check(
@@ -165,10 +169,11 @@ def check(
 ) -> Findings:
     """Hold an array against requirements. `figures` has `met`, and each one's worst and margin."""
     design = _design(array, region, polarization, band=band, resteer=resteer)
-    if (design := with_requirements(design, requirements)).requirements.is_open:
+    notes: list[str] = []
+    if (design := with_requirements(design, with_rows_read(Requirements, requirements, notes))).requirements.is_open:
         raise InputError("give a requirement to check, such as sidelobe=-20")
     found = compliance.check(design)
-    return Findings(figures=found.to_dict(), warnings=distinct([*design.warnings, *found.warnings]))
+    return Findings(figures=found.to_dict(), warnings=distinct([*notes, *design.warnings, *found.warnings]))
 
 
 def find(*, job: Job | None = None, **options: Any) -> Result:
@@ -177,9 +182,11 @@ def find(*, job: Job | None = None, **options: Any) -> Result:
     `alternatives` holds the runners-up. Options: the requirements, shape, time_limit, seed, and those of `adjust`.
     """
     settings, request = take(FindSettings, options), Request.take_from(options, reads=False)
-    found = results.find(request.recipe_for(options), settings, job or Job())
+    found = results.find(
+        request.recipe_for(with_rows_read(Requirements, options, request.notes)), settings, job or Job()
+    )
     winner, *others = (with_site(entry.design, request.site) for entry in found.leaders)
-    warnings = [*found.warnings, *winner.warnings, *found.leaders[0].compliance.warnings]
+    warnings = [*request.notes, *found.warnings, *winner.warnings, *found.leaders[0].compliance.warnings]
     return Result(
         array_of(winner),
         figures=winner.figures | found.figures,
@@ -237,17 +244,21 @@ def _refuse_views(options: dict[str, Any], takes_band: bool = False) -> None:
             raise InputError("belongs to analyze, study and render", name)
 
 
-def _request(options: dict[str, Any], reads: bool) -> Request:
+def _request(options: dict[str, Any], reads: bool, of_ports: bool = False) -> Request:
     _refuse_views(options)
-    request = Request.take_from(options, reads)
+    request = Request.take_from(options, reads, of_ports)
     for name in options:
         raise InputError("is not an option here", name)
     return request
 
 
-def load_element(path: FileName, /, *, wavelength: float | None = None) -> Element:
-    """Read an element pattern. All its frequencies are kept; `wavelength` picks one for arrays that have none."""
-    return read_element(Path(path), Wave(wavelength and checked_wavelength(wavelength)).frequency)
+def load_element(path: FileName, /, *, wavelength: float | None = None, **options: Any) -> Element:
+    """Read an element pattern. All its frequencies are kept; `wavelength` picks one for arrays that have none.
+
+    Options, for a file that does not say: pattern_angles, pattern_levels, pattern_columns and pattern_variation.
+    """
+    frequency = Wave(wavelength and checked_wavelength(wavelength)).frequency
+    return read_element(Path(path), frequency, PatternOptions.checked(options))
 
 
 def save(subject: Array | Result, path: FileName, /, *, format: str | None = None) -> list[str]:

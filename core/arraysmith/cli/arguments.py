@@ -10,6 +10,7 @@ from arraysmith.base.parameters import Option, Parameters, not_used, options_of
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
 from arraysmith.design.settings import BeamSettings, ResteerSettings, SiteSettings, WaveSettings
 from arraysmith.formats.exports import TARGETS
+from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.reading import READ_FORMATS
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import read_rows
@@ -30,6 +31,7 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(
             r"-(\.?\d|inf|nan)", re.IGNORECASE
         )  # Else -4e1 passes for an option.
+        self.set_defaults(table_notes=[])  # From reading the tables that options name.
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -122,7 +124,7 @@ def model_values(parsed: argparse.Namespace, model: type[Parameters]) -> dict[st
         if (value := getattr(parsed, _PREFIX * (name not in _SHARED) + name, None)) is not None:
             values[name] = " ".join(value) if option.kind in ("numbers", "text") and isinstance(value, list) else value
         if option.kind == "table" and (path := getattr(parsed, f"{name}_file", None)):
-            values[name] = values.get(name, []) + read_rows(path, option.columns)
+            values[name] = values.get(name, []) + read_rows(path, option, parsed.table_notes)
     return values
 
 
@@ -135,7 +137,7 @@ def check_all_apply(parsed: argparse.Namespace, given: dict[str, Any], method: M
         reasons.pop("seed", None)
     for name in reasons.keys() - {"seed", "time_limit"}:
         raise InputError(reasons[name], name)
-    return [not_used(name, reason) for name, reason in reasons.items()]
+    return parsed.table_notes + [not_used(name, reason) for name, reason in reasons.items()]
 
 
 def add_output(parser: Parser) -> None:
@@ -175,6 +177,7 @@ def add_array_options(parser: Parser) -> None:
     group.add_argument(
         "--element-file", type=Path, metavar="FILE", help="an element pattern: a table, or a solver's far field"
     )
+    add_model(group, PatternOptions, shared=True)
     add_model(group, OrientationSettings, shared=True)
     group.add_argument(
         "--touchstone", type=Path, metavar="FILE", help="the S matrix of the elements, for the active match"
@@ -198,4 +201,4 @@ def request_of(parsed: argparse.Namespace) -> Request:
     values = dict(vars(parsed))
     if str(values.get("orient")).startswith("random") and values.get("orient_seed") is None:
         values["orient_seed"] = values.get("seed") or values.get(_PREFIX + "seed")
-    return Request.take_from(values)
+    return Request.take_from(values, of_ports="patterns" in values)

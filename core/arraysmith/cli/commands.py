@@ -44,7 +44,10 @@ def _ports(arguments: list[str]) -> None:
         "--phase-origin", metavar="common|own", help="of the patterns (default: found from their phases)"
     )
     parser.add_argument(
-        "--incident-power", type=float, metavar="WATTS", help="for .ffd files, which state none (default: 1)"
+        "--incident-power",
+        type=float,
+        metavar="WATTS",
+        help="for fields in volts whose file states none (default: 1, or 0.5 for CST)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     shared.add_output(parser)

@@ -32,7 +32,7 @@ def _parser(command: str, description: str) -> Parser:
 
 def _report(parsed: Any, document: Document, verdicts: Compliance, more: Findings) -> int:
     analysed = Analysed.of(document.design)
-    warnings = [*more.warnings, *analysed.warnings, *verdicts.warnings]
+    warnings = [*parsed.table_notes, *more.warnings, *analysed.warnings, *verdicts.warnings]
     warnings += (
         export(document, parsed.output, parsed.to)
         if parsed.output

@@ -22,10 +22,11 @@ from arraysmith.design.steps import BEFORE_THE_FEED, feed_in, find_subarrays, no
 from arraysmith.design.tiles import tiled, untiled
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
+from arraysmith.model.across_frequency import band_text
 from arraysmith.model.array import Array
-from arraysmith.model.field_table import band_text
 from arraysmith.model.method import Result, Step
-from arraysmith.model.ports import Network, Ports
+from arraysmith.model.network import Network
+from arraysmith.model.ports import Ports
 from arraysmith.pattern.retuning import shifted
 
 # A change to one of these has the settings made for the working frequency.

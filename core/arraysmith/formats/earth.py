@@ -11,6 +11,14 @@ from arraysmith.model.site import Site
 _HEIGHTS_M = (-12e3, 12e3)
 _FAR_FROM_ORIGIN_M = 1e5
 _ONE_HORIZON_M = 3e5
+# Each datum's ellipsoid, by PROJ's name, and the mean shift of its centre from that of WGS 84, in metres.
+_DATUMS = {
+    "WGS84": ("WGS84", (0, 0, 0)),
+    **dict.fromkeys(("NAD83", "GRS80", "ETRS89"), ("GRS80", (0, 0, 0))),
+    **dict.fromkeys(("SAM56", "PSAD56"), ("intl", (-288, 175, -376))),
+    "ED50": ("intl", (-87, -98, -121)),
+    "NAD27": ("clrk66", (-8, 160, 176)),
+}
 
 
 def _geodetic(xyz: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -31,6 +39,14 @@ def on_the_ground(xyz: np.ndarray) -> np.ndarray:
 
 def is_earth_centred(xyz: np.ndarray) -> bool:
     return bool(on_the_ground(xyz).mean() >= 0.5)
+
+
+def site_at(xyz: np.ndarray) -> Site | None:
+    """The site of one Earth-centred position; None if that is not on the ground."""
+    if not on_the_ground(xyz[None])[0]:
+        return None
+    latitude, longitude, height = (float(part[0]) for part in _geodetic(xyz[None]))
+    return Site(longitude, latitude, height)
 
 
 def from_earth_centred(
@@ -76,6 +92,28 @@ def from_geodetic(
     return from_earth_centred(xyz, lines, notes, origin)
 
 
+def from_utm(
+    metres: np.ndarray, zone: int, is_south: bool, datum: str, lines: Sequence[int], notes: list[str], site: Site
+) -> tuple[np.ndarray, Site]:
+    """Local positions from eastings, northings and heights.
+
+    A map's distances are up to 0.1 % off, and its north turned.
+    """
+    import pymap3d
+    import pyproj
+
+    if datum not in _DATUMS:
+        notes.append(f"The datum {datum[:20]} is not known, and was taken for WGS 84. The site may be 500 m off.")
+    ellipsoid, shift = _DATUMS.get(datum, _DATUMS["WGS84"])
+    projection = pyproj.Proj(proj="utm", zone=zone, south=is_south, ellps=ellipsoid)
+    longitude, latitude = projection(metres[:, 0], metres[:, 1], inverse=True)
+    if (wrong := ~np.isfinite(longitude + latitude) | (np.abs(metres[:, 0] - 5e5) > 1e6)).any():
+        raise InputError(f"line {lines[int(wrong.argmax())]}: the position does not lie in a UTM zone")
+    shape = pyproj.Geod(ellps=ellipsoid)
+    xyz = pymap3d.geodetic2ecef(latitude, longitude, metres[:, 2], pymap3d.Ellipsoid(shape.a, shape.b))
+    return from_earth_centred(np.stack(xyz, axis=-1).reshape(-1, 3) + shift, lines, notes, site)
+
+
 def to_earth_centred(local: np.ndarray, site: Site) -> np.ndarray:
     import pymap3d
 
@@ -101,7 +139,10 @@ def made_local(
         raise InputError("has positions of the Earth's size that are not on its surface: check their unit")
     if (stray := np.abs(metres - middle).max(axis=1) > 0.9 * np.abs(middle).max()).any():
         raise InputError(f"line {lines[int(stray.argmax())]}: the position is far from all the others")
-    notes.append("The positions were taken for a map's, such as UTM, and were centred on the array.")
+    notes.append(
+        "The positions were taken for a map's, such as UTM, and were centred on the array. A map's scale "
+        "may be 0.1 % off."
+    )
     return metres - metres.mean(axis=0), site
 
 

@@ -10,13 +10,16 @@ from arraysmith.base.parameters import not_used
 from arraysmith.design.assembly import design_of
 from arraysmith.design.changes import with_notes
 from arraysmith.design.document import Document
-from arraysmith.formats.designs.file import read_document
+from arraysmith.formats.designs.file import looks_like_design, read_document
 from arraysmith.formats.files import decode, naming, read_bytes
 from arraysmith.formats.layouts.acoular import read_acoular
 from arraysmith.formats.layouts.apsynsim import looks_like_apsynsim, read_apsynsim
 from arraysmith.formats.layouts.casa import looks_like_casa, read_casa
 from arraysmith.formats.layouts.dialects import table_of
 from arraysmith.formats.layouts.friendly_vri import read_friendly_vri
+from arraysmith.formats.layouts.json_records import json_sheet
+from arraysmith.formats.layouts.lofar import looks_like_lofar, read_lofar
+from arraysmith.formats.layouts.lwa import looks_like_ssmif, read_ssmif
 from arraysmith.formats.layouts.matlab import read_matlab
 from arraysmith.formats.layouts.npz import read_npz
 from arraysmith.formats.layouts.odas import looks_like_odas, read_odas
@@ -32,9 +35,9 @@ _BY_EXTENSION = {
     ".json": "design", ".xlsx": "xlsx", ".xlsm": "xlsx", ".npz": "npz", ".mat": "matlab", ".xml": "acoular",
     ".cfg": "casa", ".config": "friendlyvri", ".hfss": "hfss", ".feko": "feko", ".array": "apsynsim",
 }  # fmt: skip
-READ_FORMATS = ("csv", "tsv", "oskar", "odas", *dict.fromkeys(_BY_EXTENSION.values()))
-READ_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", *_BY_EXTENSION)
-_OWN_OPTIONS = {"matlab": ("unit", "variable"), "apsynsim": ("variable",)}
+READ_FORMATS = ("csv", "tsv", "oskar", "odas", "lofar", "lwa", "json", *dict.fromkeys(_BY_EXTENSION.values()))
+READ_EXTENSIONS = (".csv", ".tsv", ".txt", ".dat", ".conf", *_BY_EXTENSION)
+_OWN_OPTIONS = {"matlab": ("unit", "variable"), "apsynsim": ("variable",), "lofar": ("variable",)}
 _BY_START = {b"PK\x03\x04": "xlsx", b"MATLAB ": "matlab"}
 
 
@@ -72,8 +75,21 @@ def _unused(path: Path, options: ReadOptions, content: Document | Result | Found
     else:
         names = ["unit", "phase_unit", "amplitude_unit", "columns", "sheet"]
     kind = options.format or _BY_EXTENSION.get(path.suffix.lower())
+    if path.suffix.lower() == ".conf" or (isinstance(content, FoundTable) and kind in ("design", "json")):
+        kind = "lofar"  # These take a variable too.
     names = [name for name in [*names, "variable"] if name not in _OWN_OPTIONS.get(kind or "", ())]
     return [not_used(name, "does not apply to this kind of file") for name in names if getattr(options, name)]
+
+
+def is_design_file(path: Path) -> bool:
+    """Whether a .json file is to be opened as a design, and not imported as another program's layout."""
+    if path.suffix.lower() != ".json":
+        return False
+    try:
+        with path.open("rb") as file:
+            return looks_like_design(decode(file.read(4000)))
+    except (OSError, InputError):
+        return True  # Opening it then says what is wrong.
 
 
 def open_file(path: Path, options: ReadOptions) -> Document | Result | FoundTable:
@@ -89,7 +105,7 @@ def open_file(path: Path, options: ReadOptions) -> Document | Result | FoundTabl
             raise InputError("is an old or password-protected Excel file: save it as plain .xlsx or .csv")
         kind = options.format or _BY_EXTENSION.get(path.suffix.lower())
         kind = kind or next((name for start, name in _BY_START.items() if data.startswith(start)), None)
-        options = replace(options, format=kind)
+        given_format, options = options.format, replace(options, format=kind)
         if kind == "npz":
             return read_npz(data)
         if kind == "matlab":
@@ -100,8 +116,15 @@ def open_file(path: Path, options: ReadOptions) -> Document | Result | FoundTabl
         if kind == "acoular":
             return read_acoular(data, options, notes)
         text = decode(data, options.encoding, notes)
-        if kind == "design" or (kind is None and re.match(r'\s*\{\s*"', text[:200])):
+        is_json = kind == "design" or (kind is None and re.match(r'\s*(\{\s*"|\[\s*[\[{])', text[:200]))
+        if kind == "json" or (is_json and given_format is None and not looks_like_design(text)):
+            return table_of(json_sheet(text, options.variable), path.name, replace(options, format=None))
+        if is_json:
             return read_document(text)
+        if kind == "lofar" or (kind is None and looks_like_lofar(text)):
+            return read_lofar(text, options, notes)
+        if kind == "lwa" or (kind is None and looks_like_ssmif(text)):
+            return read_ssmif(text, options, notes)
         if kind is None and re.match(r"\s*<(\?xml|MicArray)", text[:200]):
             return read_acoular(data, options, [])
         if kind == "odas" or (kind in (None, "casa") and looks_like_odas(text)):

@@ -13,7 +13,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import Wave
-from arraysmith.design.assembly import assemble, design_of, spread
+from arraysmith.design.assembly import assemble, design_of
 from arraysmith.design.changes import with_network, with_notes
 from arraysmith.design.document import Design, Document
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings, element_from, orientation_from
@@ -31,12 +31,13 @@ from arraysmith.design.settings import (
 from arraysmith.design.steps import checked_aim, layout_step, make_layout
 from arraysmith.design.tiles import tiled
 from arraysmith.formats.options import ReadOptions
+from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.patterns.reading import read_element
 from arraysmith.formats.reading import read
 from arraysmith.formats.solvers.listing import PortFiles
 from arraysmith.formats.solvers.ports import read_ports
 from arraysmith.formats.solvers.touchstone import read_touchstone
-from arraysmith.formats.weights import read_weights
+from arraysmith.formats.weights import WeightTable, read_weights
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, Element
@@ -55,10 +56,12 @@ class Request:
     element_values: dict[str, Any]
     site: SiteSettings
     touchstone: Any
+    weights: WeightTable | None
+    pattern_options: PatternOptions
     notes: list[str]
 
     @classmethod
-    def take_from(cls, values: dict[str, Any], reads: bool = True) -> "Request":
+    def take_from(cls, values: dict[str, Any], reads: bool = True, of_ports: bool = False) -> "Request":
         def taken(*names: str) -> dict[str, Any]:
             return {name: value for name in names if (value := values.pop(name, None)) is not None}
 
@@ -70,8 +73,10 @@ class Request:
             "polarization": checked_polarization,
         }
         parts, notes = {name: checks[name](value) for name, value in taken(*checks).items()}, list[str]()
+        weights = None
         if (table := values.pop("weights", None)) is not None:
-            parts["weights"], notes = _weights(table, reading)
+            weights, notes = _weights(table, reading)
+            parts["weights"] = weights.weights
             reading = replace(reading, phase_unit=None, amplitude_unit=None)
         if turning := taken(*OrientationSettings.model_fields):
             parts["orientation"] = orientation_from(turning)
@@ -83,7 +88,11 @@ class Request:
         if (disabled := values.pop("disable", None)) is not None:
             parts["disabled"] = _indices(disabled)
         site, touchstone = take(SiteSettings, values), values.pop("touchstone", None)
-        return cls(reading, parts, element, site, touchstone, notes)
+        pattern_options = take(PatternOptions, values)
+        if "element_file" not in element and not of_ports:
+            for name in sorted(pattern_options.model_fields_set):
+                raise InputError("applies only with --element-file, and to layout ports", name)
+        return cls(reading, parts, element, site, touchstone, weights, pattern_options, notes)
 
     def _element(self, wave: Wave, present: Element = ISOTROPIC) -> dict[str, Any]:
         values = dict(self.element_values)
@@ -94,7 +103,7 @@ class Request:
         if path := values.pop("element_file", None):
             if values.setdefault("element", "imported") != "imported":
                 raise InputError(f"cannot go with --element {values['element']}", "element_file")
-            present = read_element(Path(path), wave.frequency)
+            present = read_element(Path(path), wave.frequency, self.pattern_options)
         return {"element": element_from(values, wave, present)} if values else {}
 
     def applied(self, design: Design, job: Job | None = None, **parts: Any) -> Design:
@@ -107,14 +116,12 @@ class Request:
         parts = self.parts | self._element(wave, design.array.element.scaled(ratio)) | parts
         if "disabled" in parts:
             parts["disabled"] = tuple(sorted({*parts["disabled"], *design.recipe.hardware.disabled}))
-        if (stored := parts.get("weights")) and len(stored.values) == len(design.array):  # As an export has them.
-            parts["weights"] = replace(stored, values=spread({"values": stored.values}, design.enabled)["values"])
+        if self.weights:
+            parts["weights"] = self.weights.for_layout(design.layout.array, self.notes, design.enabled)
         if "weights" not in parts:
             self.notes += _notes_on_replacing(design.recipe.command.excitation, parts.get("excitation"))
         if self.touchstone and "excitation" in parts:  # The excitation may need the S matrix.
-            design = with_network(
-                with_settings(design, self.reading.wave, job), read_touchstone(Path(self.touchstone), self.notes), job
-            )
+            design = self._with_touchstone(with_settings(design, self.reading.wave, job), job)
             self.touchstone = None
         return self._finished(with_settings(design, self.reading.wave, job, **parts), job)
 
@@ -183,17 +190,22 @@ class Request:
             band=self.reading.wave.checked_band,
             **self.parts,
         )
-        return self._finished(
-            assemble(name, recipe, tiled(make_layout(step, job, start, recipe.setting), recipe.hardware.tile), job), job
-        )
+        layout = tiled(make_layout(step, job, start, recipe.setting), recipe.hardware.tile)
+        if self.weights:
+            recipe = recipe.changed(weights=self.weights.for_layout(layout.array, self.notes))
+        return self._finished(assemble(name, recipe, layout, job), job)
 
     def from_solver(self, name: str, files: PortFiles, job: Job) -> Design:
-        files, self.touchstone = replace(files, touchstone=self.touchstone and Path(self.touchstone)), None
+        files = replace(files, touchstone=self.touchstone and Path(self.touchstone), options=self.pattern_options)
+        self.touchstone = None
         return self.applied(design_of(name, read_ports(files, self.reading, job)), job)
+
+    def _with_touchstone(self, design: Design, job: Job | None) -> Design:
+        return with_network(design, read_touchstone(Path(self.touchstone), self.notes, design.layout.array.names), job)
 
     def _finished(self, design: Design, job: Job | None) -> Design:
         if self.touchstone:
-            design = with_network(design, read_touchstone(Path(self.touchstone), self.notes), job)
+            design = self._with_touchstone(design, job)
         if "orientation" in self.parts and design.array.element.is_isotropic:
             self.notes.append("The orientation changes no figure, because the elements have no pattern to turn.")
         return with_notes(with_site(design, self.site), self.notes)
@@ -222,8 +234,8 @@ def _indices(numbers: Any) -> tuple[int, ...]:
     return tuple(sorted({int(value) - 1 for value in values}))
 
 
-def _weights(table: Any, options: ReadOptions) -> tuple[StoredWeights, list[str]]:
+def _weights(table: Any, options: ReadOptions) -> tuple[WeightTable, list[str]]:
     if isinstance(table, str | os.PathLike):
         return read_weights(Path(table), options)
     values = Array(np.zeros((np.size(table), 3)), table).weights
-    return StoredWeights(values, np.iscomplexobj(table), "the list"), []
+    return WeightTable(StoredWeights(values, np.iscomplexobj(table), "the list"), is_file=False), []

@@ -39,6 +39,11 @@ def write_document(document: Document) -> bytes:
     return data
 
 
+def looks_like_design(text: str) -> bool:
+    """Whether JSON is, or was, a design file. A formatter may have sorted its keys, which puts the design first."""
+    return f'"{FORMAT}"' in text or bool(re.match(r'\s*\{\s*"design"\s*:', text[:200]))
+
+
 def read_document(text: str) -> Document:
     content = _parsed(text)
     if not isinstance(content, dict) or content.get("format") != FORMAT:

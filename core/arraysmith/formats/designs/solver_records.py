@@ -11,7 +11,8 @@ import numpy as np
 from arraysmith.base.errors import InputError
 from arraysmith.model.field_table import FieldTable
 from arraysmith.model.method import Record
-from arraysmith.model.ports import Network, Ports
+from arraysmith.model.network import Network
+from arraysmith.model.ports import Ports
 
 _MOST_BYTES = 2_000_000_000
 

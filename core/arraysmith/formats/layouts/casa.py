@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from arraysmith.base.errors import InputError
-from arraysmith.formats.earth import from_earth_centred, made_local, to_earth_centred
+from arraysmith.formats.earth import from_earth_centred, from_utm, made_local, to_earth_centred
 from arraysmith.formats.files import encoded
 from arraysmith.formats.options import ReadOptions, from_metres, in_metres
 from arraysmith.formats.tables.headings import is_mount
@@ -17,7 +17,8 @@ from arraysmith.model.method import Result
 from arraysmith.model.site import Site
 
 _SETTING = re.compile(
-    r"^[ \t]*#[ \t]*(coordsys|observatory|cofa)[ \t]*=[ \t]*(.*?)[ \t]*$", re.MULTILINE | re.IGNORECASE
+    r"^[ \t]*#[ \t]*(coordsys|observatory|cofa|zone|hemisphere|datum)[ \t]*=[ \t]*(.*?)[ \t]*$",
+    re.MULTILINE | re.IGNORECASE,
 )
 # CASA knows where these stand, and then ignores a COFA line.
 _KNOWN_NAMES = "ACA ALMA ASKAP ATCA BIMA CARMA DRAO EVLA GBT GMRT IRAM_PDB LOFAR MEERKAT MOST MWA SMA VLA VLBA WSRT"
@@ -41,16 +42,29 @@ def read_casa(text: str, options: ReadOptions, notes: list[str]) -> Result:
         metres, site = from_earth_centred(
             metres, sheet.lines, notes, replace(site, longitude_deg=None, latitude_deg=None)
         )
+    elif system == "UTM" and (utm := _utm_zone(settings)):
+        datum = re.sub(r"[\W_]", "", settings.get("datum", "WGS84")).upper()
+        unplaced = replace(site, longitude_deg=None, latitude_deg=None)
+        metres, site = from_utm(metres, *utm, datum, sheet.lines, notes, unplaced)
     elif system in ("LOC", "UTM", ""):
         notes += ["The file has no coordsys line, so its kind of coordinates was told from their size."] * (not system)
-        metres, found = made_local(
-            metres, sheet.lines, [] if system == "UTM" else notes, site, on_a_map=system == "UTM"
-        )
+        metres, found = made_local(metres, sheet.lines, notes, site, on_a_map=system == "UTM")
         site = found or site
     else:
         raise InputError(f"has coordsys={system}, which is not LOC, UTM or XYZ")
     names = [_pad(row[3 + (len(row) > 3 and is_number(row[3])) :]) for row in sheet.rows]
     return from_metres(metres, options.working(), notes, names=names if any(names) else None, site=site)
+
+
+def _utm_zone(settings: dict[str, str]) -> tuple[int, bool] | None:
+    """The zone's number, and whether it lies south of the equator. None unless the file says both."""
+    if "zone" not in settings:
+        return None
+    zone = re.fullmatch(r"(\d{1,2})\s*([NS]?)", settings["zone"].upper())
+    if zone is None or not 1 <= int(zone[1]) <= 60:
+        raise InputError(f"has zone={settings['zone'][:20]}, which is not a UTM zone from 1 to 60")
+    hemisphere = settings.get("hemisphere", zone[2]).upper()[:1]
+    return (int(zone[1]), hemisphere == "S") if hemisphere in ("N", "S") else None
 
 
 def _site(settings: dict[str, str], diameters: tuple[float, ...]) -> Site:

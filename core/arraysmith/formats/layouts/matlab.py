@@ -1,6 +1,7 @@
 """MATLAB files: the properties of `phased.ConformalArray`, or plain matrices and vectors."""
 
 import io
+import re
 
 import numpy as np
 
@@ -54,7 +55,9 @@ def read_matlab(data: bytes, options: ReadOptions) -> Result:
         name.removeprefix(scope): values for name, values in everything.items() if name[: name.rfind(".") + 1] == scope
     }
     name, notes = chosen.removeprefix(scope), list[str]()
-    parts = _vectors(own) if name in _vectors(own) else [name]
+    parts = next((names for names in _vector_sets(own) if name == names[0]), [name])
+    if len(parts) > 1 and column_from_heading(name).role != "x":
+        notes.append(f"{', '.join(parts)} were taken for the positions.")
     points = _points([own[part] for part in parts], chosen, notes)
     count = len(points)
     weights_name = next((each for wanted in _WEIGHTS for each in own if each.lower() == wanted), None)
@@ -91,11 +94,24 @@ def read_matlab(data: bytes, options: ReadOptions) -> Result:
     return Result(array, warnings=notes)
 
 
-def _vectors(variables: Variables) -> list[str]:
-    """The names of the x, y and z vectors, if there are two or more."""
-    by_role = {column_from_heading(name).role: name for name, values in reversed(variables.items()) if values.size > 1}
-    names = [by_role[axis] for axis in "xyz" if axis in by_role]
-    return names if {"x", "y"} <= by_role.keys() and len({variables[name].shape for name in names}) == 1 else []
+def _vector_sets(variables: Variables) -> list[list[str]]:
+    """The names of each set of x, y and perhaps z vectors. Those that plainly are positions come first."""
+    vectors = {name: values for name, values in variables.items() if values.size > 1}
+    by_role = {column_from_heading(name).role: name for name in reversed(vectors)}
+    sets = [[by_role[axis] for axis in "xyz" if axis in by_role]] if {"x", "y"} <= by_role.keys() else []
+    for name in vectors:  # Names that differ in one letter, such as el_xc, el_yc and el_zc.
+        for letter in re.finditer("[xX]", name):
+            others = "yz" if letter[0] == "x" else "YZ"
+            names = [name, *(name[: letter.start()] + axis + name[letter.end() :] for axis in others)]
+            if names[1] in vectors and not any(name in known for known in sets):
+                sets.append([each for each in names if each in vectors])
+    sets = [names for names in sets if len({vectors[name].shape for name in names}) == 1]
+    return sorted(sets, key=lambda names: not _is_plain(names[0]))
+
+
+def _is_plain(name: str) -> bool:
+    """Whether a vector's name says that it is the x of the elements' centres, and not that of a corner, say."""
+    return column_from_heading(name).role == "x" or "xc" in words_of(name)
 
 
 def _chosen(variables: Variables, wanted: str | None) -> str:
@@ -115,7 +131,8 @@ def _chosen(variables: Variables, wanted: str | None) -> str:
     ]
     kinds = (
         [name for name in variables if name.rpartition(".")[2] == "ElementPosition"],
-        [scope + names[0] for scope, own in scopes.items() if (names := _vectors(own))],
+        [scope + names[0] for scope, own in scopes.items() for names in _vector_sets(own)[:1] if _is_plain(names[0])],
+        [scope + names[0] for scope, own in scopes.items() for names in _vector_sets(own)],
         matrices,
     )
     for names in kinds:

@@ -3,51 +3,67 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from arraysmith.base.errors import InputError
-from arraysmith.formats.patterns.samples import Samples, number_block, plain_number, sections
+from arraysmith.formats.patterns.samples import Samples, axes_from, number_block, plain_number, sections
 
 _COMMENT = re.compile(r"(?m)^[ \t]*//(.*)$")
 
 
 def read_ffs(text: str, notes: list[str]) -> list[Samples]:
-    powers, found, counts = np.empty((0, 4)), list[Samples](), np.zeros(2)
+    """The file is a list of sections, each under a comment that names it."""
+    powers = np.empty((0, 4))  # For each frequency: the radiated, accepted and stimulated power, and the frequency.
+    vectors = {"position": np.zeros(3), "xaxis": np.eye(3)[0], "zaxis": np.eye(3)[2]}
+    counts, found = np.zeros(2), list[Samples]()
     for match, body, line in sections(text, _COMMENT):
-        title = match[1].lower()
+        title = match[1].lower().strip()
         if "stimulated" in title:
             numbers = [plain_number(word, "a power or frequency") for word in body.split()]
             if len(numbers) % 4:
                 raise InputError(f"line {line}: each frequency needs three powers and itself")
             powers = np.reshape(numbers, (-1, 4))
-        elif title.strip() == "frequency":
+        elif title == "frequency":
             powers = np.array([[0, 0, 0, plain_number(body, "the frequency")]])
-        elif (
-            title.strip() in ("zaxis", "xaxis")
-            and number_block(body, 3, line)[0, "xyz".index(title.strip()[0])] < 1 - 1e-6
-        ):
-            notes.append("Its axes are turned, and the pattern is used in those axes.")
+        elif title in vectors:
+            vectors[title] = number_block(body, 3, line)[0]
+        elif title == "data type" and "multipole" in body.lower():
+            raise InputError("holds multipoles: export it with the data type Farfield")
         elif "samples" in title:
             counts = number_block(body, 2, line)[0]
         elif "e_theta" in title:
             values = number_block(body, 6, line)
             if counts.prod() != len(values):
                 raise InputError(f"promises {counts[0]:g} × {counts[1]:g} directions, but {len(values)} follow")
-            *_, stimulated, frequency = powers[len(found)] if len(found) < len(powers) else np.zeros(4)
-            field = (values[:, 2::2] + 1j * values[:, 3::2]) * (math.sqrt(0.5 / stimulated) if stimulated > 0 else 1)
-            found.append(
-                Samples(
-                    values[:, 1],
-                    values[:, 0],
-                    field,
-                    float(frequency) or None,
-                    "calibrated" if stimulated > 0 else "volts",
-                )
+            radiated, _, stimulated, frequency = powers[len(found)] if len(found) < len(powers) else np.zeros(4)
+            samples = Samples(
+                values[:, 1],
+                values[:, 0],
+                values[:, 2::2] + 1j * values[:, 3::2],
+                float(frequency) or None,
+                origin_m=vectors["position"],
+                axes=axes_from(vectors["xaxis"], vectors["zaxis"]),
             )
+            found.append(_calibrated(samples, float(radiated), float(stimulated)))
     if not found or len(found) < len(powers):
         raise InputError(f"holds {len(found)} tables of Phi, Theta and field, for {max(len(powers), 1)} frequencies")
     return found
+
+
+def _calibrated(samples: Samples, radiated: float, stimulated: float) -> Samples:
+    """The samples for ½ W stimulated.
+
+    CST's manual has two forms for fields of unknown scale. Powers of −1 mean a perfect antenna. A radiated power of 1
+    means that the other two are the inverses of the efficiencies.
+    """
+    if stimulated < 0:
+        return replace(samples, scale="lossless", efficiency=1.0)
+    if stimulated == 0:
+        return replace(samples, scale="cst-volts")
+    values = samples.values * math.sqrt(0.5 / stimulated)
+    return replace(samples, values=values, scale="calibrated", efficiency=1 / stimulated if radiated == 1 else None)
 
 
 def ffs_text(values: np.ndarray, frequency: float, powers: Sequence[float]) -> str:

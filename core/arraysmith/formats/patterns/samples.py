@@ -6,20 +6,26 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from arraysmith.base.directions import normalised
 from arraysmith.base.errors import InputError
 from arraysmith.formats.tables.text import ANY, parse_text
 from arraysmith.formats.tables.values import leading_numbers
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
 
-# How the values are scaled: as r·E for ½ W incident; the same from a level in dBi, which may or may not count the
-# mismatch; or as r·E for a power that the file does not state.
-Scale = Literal["calibrated", "gain", "volts"]
+# How a file's values are scaled:
+#   calibrated  as r·E for ½ W incident
+#   gain        the same from a level in dBi, which may or may not count the mismatch
+#   lossless    the same for a perfect antenna, because the file says that its powers are not known
+#   volts       as r·E for a power that the file does not state; HFSS uses 1 W
+#   cst-volts   the same from CST, which uses ½ W
+Scale = Literal["calibrated", "gain", "lossless", "volts", "cst-volts"]
 FIELD_OF_UNIT_GAIN = math.sqrt(IMPEDANCE_OF_SPACE / (4 * math.pi))
+_WITHOUT_E = re.compile(r"(?<=\.\d{4})(\d*)([-+]\d{3})(?![\d.])")  # Fortran drops the E from an exponent of 3 digits.
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,24 +37,37 @@ class Samples:
     values: np.ndarray  # [direction, component]: Eθ and Eφ, or one scalar.
     frequency: float | None = None
     scale: Scale = "volts"
+    variation: str = ""  # Tells the patterns of a file apart, such as those of a swept design variable.
+    port: str = ""  # Tells apart those of one design, driven in different ways.
+    origin_m: np.ndarray = field(default_factory=lambda: np.zeros(3))  # The point that its phases refer to.
+    axes: np.ndarray = field(default_factory=lambda: np.eye(3))  # Rows: the x, y and z that its angles refer to.
+    efficiency: float | None = None  # Radiated over incident power, where that is to set the scale.
 
 
-def with_gain(samples: Samples, gain_db: np.ndarray) -> Samples:
-    """Scaled so that its strongest direction has that direction's gain."""
+def with_gain(samples: Samples, gain_db: np.ndarray, is_realised: bool = False) -> Samples:
+    """The samples scaled so that their strongest direction has that direction's gain."""
     levels = np.linalg.norm(samples.values, axis=1)
     top = int(levels.argmax())
-    return replace(
-        samples, values=samples.values * (FIELD_OF_UNIT_GAIN * 10 ** (gain_db[top] / 20) / levels[top]), scale="gain"
-    )
+    factor = FIELD_OF_UNIT_GAIN * 10 ** (gain_db[top] / 20) / levels[top]
+    return replace(samples, values=samples.values * factor, scale="calibrated" if is_realised else "gain")
+
+
+def axes_from(x_axis: np.ndarray, z_axis: np.ndarray) -> np.ndarray:
+    """Rows x, y and z of the frame with this z, and with its x as near to the given one as it can be."""
+    y_axis = np.cross(z_axis, x_axis)
+    if not np.linalg.norm(y_axis) > 1e-9:
+        raise InputError("has axes that are zero, or parallel to each other")
+    return normalised(np.array([np.cross(y_axis, z_axis), y_axis, z_axis]))
 
 
 def from_ludwig(along_x: np.ndarray, along_y: np.ndarray, phi_deg: np.ndarray) -> np.ndarray:
+    """Eθ and Eφ from the components of Ludwig's third definition (IEEE Trans. Antennas Propag. 21, 1973)."""
     cos, sin = np.cos(np.radians(phi_deg)), np.sin(np.radians(phi_deg))
     return np.stack([along_x * cos + along_y * sin, along_y * cos - along_x * sin], axis=1)
 
 
 def from_circular(right: np.ndarray, left: np.ndarray, phi_deg: np.ndarray) -> np.ndarray:
-    """With the hands' phases taken from Ludwig's x; a φ of 0 takes them from θ."""
+    """Eθ and Eφ from the two hands, whose phases are counted from Ludwig's x. With a φ of 0, from θ̂."""
     return from_ludwig((right + left) / math.sqrt(2), 1j * (left - right) / math.sqrt(2), phi_deg)
 
 
@@ -59,7 +78,7 @@ def number_block(text: str, width: int, first_line: int = 1) -> np.ndarray:
         values = np.loadtxt(io.StringIO(text), ndmin=2)
         if values.shape[1] == width and np.isfinite(values).all():
             return values
-    sheet = parse_text(text, ANY)
+    sheet = parse_text(_WITHOUT_E.sub(r"\1E\2", text), ANY)
     sheet.lines = [line + first_line - 1 for line in sheet.lines]
     for row, line in zip(sheet.rows, sheet.lines, strict=True):
         if len(row) != width:
@@ -76,6 +95,7 @@ def sections(text: str, start: re.Pattern[str]) -> Iterator[tuple[re.Match[str],
 
 
 def plain_number(text: str, what: str) -> float:
+    """The finite number in a text. `what` names it in the error."""
     try:
         if math.isfinite(value := float(text)):
             return value

@@ -1,155 +1,174 @@
 """A coupled array from the embedded pattern of each port."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from arraysmith.base.directions import from_radians
-from arraysmith.base.errors import Cancelled, InputError
+from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
-from arraysmith.base.parameters import not_used
+from arraysmith.base.notices import distinct
 from arraysmith.base.quantities import SPEED_OF_LIGHT, with_prefix
 from arraysmith.design.settings import WaveSettings
+from arraysmith.formats.names import order_by_name, order_only
 from arraysmith.formats.options import ReadOptions, in_metres
-from arraysmith.formats.patterns.reading import read_pattern
 from arraysmith.formats.reading import read
-from arraysmith.formats.solvers.listing import Listing, PortFiles, listing_of
+from arraysmith.formats.solvers.listing import PortFiles, listing_of
+from arraysmith.formats.solvers.port_patterns import PortPatterns, read_port_patterns
 from arraysmith.formats.solvers.touchstone import read_touchstone
+from arraysmith.model.across_frequency import band_text
 from arraysmith.model.array import Array
-from arraysmith.model.field_table import FieldTable, band_text, cartesian, grid_angles
+from arraysmith.model.field_table import FieldTable
 from arraysmith.model.method import Result, Table
-from arraysmith.model.ports import MOST_SAMPLES, Ports
+from arraysmith.model.network import Network
+from arraysmith.model.phase_centre import moved_to
+from arraysmith.model.ports import Ports
+from arraysmith.model.sphere_grid import grid_vectors
+
+_TOGETHER_WL = 0.1  # Phase centres that lie this close are not those of an array about a common origin.
+_FAR_FROM_PORT_WL = 0.35  # Coupling moves a phase centre by less. A half-wave array's neighbour lies farther.
+_ORIGINS = {True: "its own element", False: "one common origin"}
 
 
 def read_ports(files: PortFiles, options: ReadOptions, job: Job) -> Result:
-    """Equal weights with no phases, until it is steered."""
-    listing, notes = listing_of(files.patterns), list[str]()
+    """The array of a solver's export. It has equal weights with no phases, until it is steered."""
+    notes: list[str] = []
+    listing = listing_of(files.patterns, notes)
     if files.positions and listing.positions_m is not None:
         raise InputError(f"cannot go with {files.patterns[0].name}, which holds the positions", "positions")
-    patterns = _patterns(listing, files, job, notes)
-    count, network = len(listing.patterns), None
+    patterns, network = read_port_patterns(listing, files, job, notes), None
+    count = len(patterns.names)
     if touchstone := files.touchstone or listing.touchstone:
-        network = read_touchstone(touchstone, notes, listing.names)
+        network = read_touchstone(touchstone, notes, patterns.names)
         if len(network.impedances) != count:
             raise InputError(f"{touchstone} has {len(network.impedances)} ports, but there are {count} patterns")
-    known = patterns.frequencies or (network.frequencies if network and len(network.frequencies) == 1 else ())
-    frequency = options.working().frequency or (known[(len(known) - 1) // 2] if known else None)
-    if frequency is None:
-        raise InputError("is needed, because the pattern files state none", "frequency")
-    if len(known) > 1 and not options.wave.is_given:
-        notes.append(
-            f"The patterns hold {band_text(known)}; {with_prefix(frequency, 'Hz')} is shown until a frequency is given."
-        )
-    if not patterns.frequencies:  # They hold only here, and a sweep must not use them elsewhere.
-        patterns = FieldTable(patterns.values, (frequency,))
-    wavelength, metres = options.working().length or SPEED_OF_LIGHT / frequency, listing.positions_m
+    frequency = _working_frequency(patterns.table, network, options, notes)
+    if not patterns.table.frequencies:  # They hold only here, and a sweep must not use them elsewhere.
+        patterns = replace(patterns, table=FieldTable(patterns.table.values, (frequency,)))
+    Ports(np.zeros((count, 3)), network, patterns.table).check_frequency(frequency)
+    wavelength = options.working().length or SPEED_OF_LIGHT / frequency
+    positions = listing.positions_m
     if files.positions:
-        given = read(files.positions, replace(options, wave=WaveSettings(wavelength=wavelength))).design
-        if len(given.array) != count:
-            raise InputError(f"{files.positions} has {len(given.array):,} elements, but there are {count} patterns")
-        metres, notes = in_metres(given.array), notes + [f"{files.positions.name}: {note}" for note in given.warnings]
-    Ports(np.zeros((count, 3)), network, patterns).check_frequency(frequency)
-    metres, own = _origins(
-        phase_centres(patterns.at(frequency)) * wavelength, metres, files, listing, wavelength, notes
-    )
-    ports = Ports(metres, network, patterns, own)
-    array = Array(metres / wavelength, names=listing.names, wavelength=wavelength, ports=ports)
+        positions = _given_positions(files, replace(options, wave=WaveSettings(wavelength=wavelength)), patterns, notes)
+    usual_origin = "own" if listing.positions_m is not None else None
+    ports = _placed(patterns, positions, files.phase_origin, usual_origin, frequency, notes)
+    ports = replace(ports, network=network)
+    array = Array(ports.positions_m / wavelength, names=patterns.names, wavelength=wavelength, ports=ports)
     rows: list[list[Any]] = [
-        [n + 1, path.name, *place]
-        for n, (path, place) in enumerate(zip(listing.patterns, metres.round(9).tolist(), strict=True))
+        [port + 1, path.name, *place, name]
+        for port, (path, place, name) in enumerate(
+            zip(patterns.files, (ports.positions_m.round(9) + 0.0).tolist(), patterns.names, strict=True)
+        )
     ]
-    return Result(
-        array, warnings=notes, tables=[Table(title="Ports", columns=["port", "file", "x_m", "y_m", "z_m"], rows=rows)]
-    )
+    table = Table(title="Ports", columns=["port", "file", "x_m", "y_m", "z_m", "name"], rows=rows)
+    return Result(array, warnings=distinct(notes), tables=[table])
 
 
-def _patterns(listing: Listing, files: PortFiles, job: Job, notes: list[str]) -> FieldTable:
-    """As peak r·E for ½ W incident."""
-    values, first, assumed = None, None, set()
-    for index, path in enumerate(listing.patterns):
-        job.report(index / len(listing.patterns), f"Reading {path.name}")
-        if job.stopped:
-            raise Cancelled
-        said: list[str] = []
-        table, scale = read_pattern(path, said)
-        assumed.add(scale)
-        first = first or table
-        if table.values.shape != first.values.shape or table.frequencies != first.frequencies:
-            mine, theirs = (
-                "{2} × {3} directions, {4} components".format(*each.values.shape)
-                + (f", {band_text(each.frequencies)}" if each.frequencies else "")
-                for each in (table, first)
-            )
-            raise InputError(f"{path} has another grid ({mine}) than {listing.patterns[0].name} ({theirs})")
-        if values is None:
-            if 1.5 * len(listing.patterns) * table.values[0].size > MOST_SAMPLES:
-                raise InputError(f"the patterns hold more than the limit of {MOST_SAMPLES:.1e} samples")
-            values = np.empty((len(table.values), len(listing.patterns), *table.values.shape[2:]), np.complex64)
-        power = files.incident_power or (listing.powers[index] if listing.powers else 1.0)
-        values[:, index] = table.values[:, 0] * (math.sqrt(0.5 / power) if scale == "volts" else 1.0)
-        notes += [f"{path.name}: {note}" for note in said if not any(known.endswith(note) for known in notes)]
-    assert values is not None and first is not None
-    if "volts" in assumed and not (files.incident_power or listing.powers):
+def _working_frequency(patterns: FieldTable, network: Network | None, options: ReadOptions, notes: list[str]) -> float:
+    """The given one, or else the middle one of the data."""
+    known = patterns.frequencies
+    if not known and network and len(network.frequencies) == 1:
+        known = network.frequencies
+    if given := options.working().frequency:
+        return given
+    if not known:
+        raise InputError("is needed, because the pattern files state none", "frequency")
+    middle = known[(len(known) - 1) // 2]
+    if len(known) > 1:
         notes.append(
-            "The fields were taken as peak volts for 1 W incident, as HFSS gives them; --incident-power changes that."
+            f"The patterns hold {band_text(known)}; {with_prefix(middle, 'Hz')} is shown until a frequency is given."
         )
-    if "volts" not in assumed and files.incident_power:
-        notes.append(not_used("incident_power", "applies only to fields in volts whose power is not stated"))
-    if "gain" in assumed:
-        notes.append("The files' levels were taken as realised gain. If they are gain or directivity, it is too high.")
-    if not values.imag.any() and (values.real >= 0).all():
-        raise InputError("the patterns have no phases, so their fields cannot be added")
-    if not first.is_vector:
-        notes.append("The patterns are scalar, so all ports are taken to have one polarisation.")
-    return FieldTable(values, first.frequencies)
+    return middle
 
 
-def phase_centres(values: np.ndarray) -> np.ndarray:
-    """In wavelengths, for [port, θ, φ, component]: where the steps of phase between samples are best explained from."""
-    vectors, centres = from_radians(*grid_angles(*values.shape[1:3])), []
-    steps = np.concatenate([np.diff(vectors, axis=axis).reshape(-1, 3) for axis in (0, 1)])
-    for port in values:
-        field = cartesian(port)
-        products = np.r_[
-            (field[1:] * field[:-1].conj()).sum(axis=2).ravel(),
-            (field[:, 1:] * field[:, :-1].conj()).sum(axis=2).ravel(),
-        ]
-        weighted = steps.T * np.abs(products)
-        centres.append(np.linalg.lstsq(weighted @ steps, weighted @ np.angle(products) / (2 * np.pi))[0])
-    return np.array(centres)
+def _given_positions(files: PortFiles, options: ReadOptions, patterns: PortPatterns, notes: list[str]) -> np.ndarray:
+    """The positions of --positions in metres, in the order of the ports."""
+    assert files.positions is not None
+    given, count = read(files.positions, options).design, len(patterns.names)
+    if len(given.array) != count:
+        raise InputError(f"{files.positions} has {len(given.array):,} elements, but there are {count} patterns")
+    notes += [f"{files.positions.name}: {note}" for note in given.warnings]
+    order = order_by_name(patterns.names, given.array.names or ())
+    if order is None and count > 1:
+        notes.append(order_only(f"The positions of {files.positions.name}", patterns.names, given.array.names))
+    return in_metres(given.array)[order or slice(None)]
 
 
-def _origins(
-    centres: np.ndarray,
-    metres: np.ndarray | None,
-    files: PortFiles,
-    listing: Listing,
-    wavelength: float,
+def _placed(
+    patterns: PortPatterns,
+    positions: np.ndarray | None,
+    given_origin: str | None,
+    usual_origin: str | None,
+    frequency: float,
     notes: list[str],
-) -> tuple[np.ndarray, bool]:
-    """The positions, and whether each pattern is about its own. About a common origin, the phase centres lie apart."""
+) -> Ports:
+    """The ports with their positions, and with the point that each pattern's phases refer to.
+
+    That is what the user says, or else what the files or their kind say, or else what the phases suggest: about a
+    common origin, the phase centres lie apart as the ports do.
+    """
+    origins, wavelength = patterns.origins_m, SPEED_OF_LIGHT / frequency
+    if np.ptp(origins, axis=0).any():
+        if given_origin != "common":
+            return _about_stated_origins(patterns, origins if positions is None else positions, notes)
+        notes.append("The files state an origin of their own each, which --phase-origin common sets aside.")
+    if patterns.files[0].suffix.lower() == ".ffs":
+        usual_origin = usual_origin or "common"
+    stated = given_origin or usual_origin
+    centres = patterns.table.at(frequency, near_m=None if stated == "own" else positions).centres.round(4) * wavelength
     offsets = centres - centres.mean(axis=0)
-    if metres is None:
-        is_cst = listing.patterns[0].suffix.lower() == ".ffs"
-        together = len(centres) > 1 and np.abs(offsets).max() < 0.1 * wavelength
-        if files.phase_origin == "own" or (together and not is_cst and not files.phase_origin):
-            raise InputError(
-                "each pattern seems to be about its own element: give --positions, or else --phase-origin common"
-            )
-        notes.append(
-            "The positions are the patterns' phase centres. They serve tapers and pictures; no field depends on them."
-        )
-        return centres, False
-    spread = metres - metres.mean(axis=0)
-    seems_own = bool(np.sum(offsets * spread) < 0.4 * np.sum(spread**2))
-    stated = files.phase_origin or (
-        "own" if listing.positions_m is not None else "common" if listing.patterns[0].suffix.lower() == ".ffs" else None
-    )
-    own, words = seems_own if stated is None else stated == "own", ("one common origin", "its own element")
+    if positions is None:
+        _check_centres_will_do(np.abs(offsets).max() / wavelength if len(centres) > 1 else np.inf, stated, notes)
+        return Ports(centres, None, patterns.table)
+    spread = positions - positions.mean(axis=0)
+    seems_own = bool(np.sum(offsets**2) < 0.16 * np.sum(spread**2))
+    is_own = seems_own if stated is None else stated == "own"
     if stated is None:
-        notes.append(f"From its phases, each pattern was taken to be about {words[own]}; --phase-origin changes that.")
-    elif own != seems_own and spread.any():
-        notes.append(f"Each pattern was taken to be about {words[own]}, but its phases suggest {words[seems_own]}.")
-    return metres, own
+        notes.append(
+            f"From its phases, each pattern was taken to be about {_ORIGINS[is_own]}; --phase-origin changes that."
+        )
+    elif is_own != seems_own and spread.any():
+        notes.append(
+            f"Each pattern was taken to be about {_ORIGINS[is_own]}, but its phases suggest {_ORIGINS[seems_own]}."
+        )
+    misfits = np.linalg.norm(offsets - spread, axis=1) / wavelength
+    if not (is_own or seems_own) and misfits.max() > _FAR_FROM_PORT_WL:
+        notes.append(
+            f"Port {misfits.argmax() + 1} radiates from {misfits.max():.2g} λ beside its position: check "
+            "the positions' "
+            "order and unit. They serve tapers and pictures; no field depends on them."
+        )
+    return Ports(positions, None, patterns.table, is_own)
+
+
+def _check_centres_will_do(spread_wl: float, stated_origin: str | None, notes: list[str]) -> None:
+    """With no positions, the phase centres stand in for them. That needs a common origin."""
+    are_together = spread_wl < _TOGETHER_WL
+    if stated_origin == "own" or (are_together and stated_origin is None):
+        raise InputError(
+            "each pattern seems to be about its own element: give --positions, or else --phase-origin common"
+        )
+    if are_together:
+        notes.append(
+            "All ports seem to radiate from one point. If each pattern is about its own element, give --positions and "
+            "--phase-origin own."
+        )
+    notes.append(
+        "The positions are the patterns' phase centres. They serve tapers and pictures; no field depends on them."
+    )
+
+
+def _about_stated_origins(patterns: PortPatterns, positions: np.ndarray, notes: list[str]) -> Ports:
+    """The ports of files that each state their own origin, with the phases referred from there to these positions."""
+    table, shifts = patterns.table, positions - patterns.origins_m
+    if not shifts.any():
+        notes.append("Each pattern is about the origin that its file states, which was taken for its position.")
+        return Ports(positions, None, table, own_origins=True)
+    vectors, values = grid_vectors(*table.values.shape[2:4]), np.empty_like(table.values)
+    for index, frequency in enumerate(table.frequencies):
+        for port, shift in enumerate(shifts):
+            values[index, port] = moved_to(table.values[index, port], shift * frequency / SPEED_OF_LIGHT, vectors)
+    notes.append(
+        "Each pattern is about the origin that its file states. The given positions serve tapers and pictures."
+    )
+    return Ports(positions, None, FieldTable(values, table.frequencies), own_origins=True)

@@ -4,10 +4,11 @@ import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.directions import ZENITH
+from arraysmith.base.directions import ZENITH, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.quantities import METRES
@@ -19,6 +20,7 @@ from arraysmith.formats.tables.headings import (
     DEGREES,
     LENGTH_UNITS,
     LINEAR,
+    POLAR_ROLES,
     ROLE_UNITS,
     WAVELENGTHS,
     Column,
@@ -56,7 +58,9 @@ def chosen_columns(table: FoundTable, options: ReadOptions) -> list[Column]:
 
 def _with_advice(problem: str, table: FoundTable, options: ReadOptions, guess: list[Column]) -> InputError:
     """The example is tried first, so that it works as it stands."""
-    units = dict.fromkeys(_AXES, None if options.unit else "m") | {"phase": None if options.phase_unit else "deg"}
+    units = dict.fromkeys((*_AXES, "radius"), None if options.unit else "m") | {
+        "phase": None if options.phase_unit else "deg"
+    }
     whole = [Column(column.role, column.unit or units.get(column.role)) for column in guess]
     places = [column if column.role in (*_AXES, "longitude", "latitude", "name") else Column() for column in whole]
     for columns in (whole, places):
@@ -101,7 +105,7 @@ class _Elements:
         array = Array(
             positions,
             weights,
-            names=self._names(),
+            names=self.names(),
             normals=np.array(normals).T if all(part is not None for part in normals) else None,
             roll_deg=self._degrees("roll"),
             wavelength=wavelength,
@@ -146,7 +150,9 @@ class _Elements:
         count = len(self.table.rows)
         waves, metres = np.zeros((count, 3)), np.zeros((count, 3))
         twice: list[tuple[int, np.ndarray, np.ndarray]] = []
-        for axis, role in enumerate(_AXES):
+        if self._is_polar:
+            waves, metres = self._from_polar()
+        for axis, role in enumerate(() if self._is_polar else _AXES):
             indices = self.by_role[role]
             relative = [i for i in indices if self.columns[i].unit == WAVELENGTHS]
             twin = self._only([i for i in indices if i not in relative], role) if relative else None
@@ -162,6 +168,63 @@ class _Elements:
         if metres.any() and wavelength is None:
             raise NeedsWavelength
         return waves + metres / (wavelength or 1.0), wavelength
+
+    def bare_positions(self) -> np.ndarray | None:
+        """x, y and z as the numbers that they are written in; None if the table has none, or they are not all
+        numbers.
+        """
+        positions = np.zeros((len(self.table.rows), 3))
+        try:
+            for axis, role in enumerate(_AXES):
+                for index in self.by_role[role][:1]:
+                    positions[:, axis] = self.numbers.read(index, LENGTH_UNITS)[0]
+        except InputError:
+            return None
+        return positions if positions.any() else None
+
+    @property
+    def _is_polar(self) -> bool:
+        """Whether a radius and angles give the positions, in a plane, on a cylinder or on a sphere."""
+        has_angle = bool(self.by_role["azimuth"] or self.by_role["theta"])
+        return has_angle and bool(self.by_role["radius"]) and not (self.by_role["x"] or self.by_role["y"])
+
+    def _from_polar(self) -> tuple[np.ndarray, np.ndarray]:
+        """The positions' part in wavelengths, and their part in metres."""
+        angles = {role: self._direction(role) for role in ("azimuth", "theta", "elevation") if self.by_role[role]}
+        if angles.keys() == {"theta"}:
+            angles = {"azimuth": angles["theta"]}
+        elif angles.keys() == {"azimuth", "theta"} and angles["theta"].min() < 0 <= 90 - np.abs(angles["theta"]).max():
+            raise InputError("has a θ below zero, which may be an elevation: name the columns with --columns")
+        elif angles.keys() == {"azimuth", "theta"} and angles["theta"].max() > 180.001:
+            raise InputError("has a θ over 180°, which may be the azimuth: name the columns with --columns")
+        if "azimuth" not in angles:
+            raise InputError("has a radius and an elevation, but no azimuth")
+        theta = angles.get("theta", 90 - angles.get("elevation", np.zeros(len(self.lines))))
+        directions = unit_vectors(theta, angles["azimuth"]).round(15)
+        waves, metres = (
+            radius[:, None] * directions for radius in self._lengths(self._only(self.by_role["radius"], "radius") or 0)
+        )
+        if (height := self._only(self.by_role["z"], "z")) is not None:
+            if len(angles) > 1:
+                raise InputError("gives both a height and an angle from the plane: choose with --columns")
+            waves[:, 2], metres[:, 2] = self._lengths(height)
+        self.notes.append("The positions are a radius and angles; the azimuth was counted from +x towards +y.")
+        return waves, metres
+
+    def _direction(self, role: str) -> np.ndarray:
+        """An angle of the positions, in degrees. With no unit, that is plain only if some angle exceeds 2π."""
+        index = self._only(self.by_role[role], role) or 0
+        values, units = self._read(index, None, "")
+        others = [i for name in ("azimuth", "theta", "elevation") for i in self.by_role[name]]
+        if (
+            values[units == ""].any()
+            and max(np.abs(self._read(i, None, "")[0]).max() for i in others) <= 2 * np.pi + 0.01
+        ):
+            guess = [
+                Column(each.role, each.unit or "rad") if i in others else each for i, each in enumerate(self.columns)
+            ]
+            raise _with_advice(f"{self.numbers.heading(index)} states no unit", self.table, self.options, guess)
+        return values * _factors(units, DEGREES | {"": 1.0})
 
     @property
     def _is_geodetic(self) -> bool:
@@ -194,6 +257,7 @@ class _Elements:
     def _unused(self) -> list[int]:
         """Columns of numbers that have no role, besides a running number."""
         idle = {"skip"} | (set() if self._is_geodetic else {"longitude", "latitude"})
+        idle |= set() if self._is_polar else set(POLAR_ROLES)
         found = []
         for index, column in enumerate(self.columns):
             cells = [tidy(row[index]) for row in self.table.rows[:200] if index < len(row)]
@@ -210,7 +274,7 @@ class _Elements:
 
     def _check_axes(self) -> None:
         missing = [axis for axis in "xy" if not self.by_role[axis]]
-        if missing and not self._is_geodetic:
+        if missing and not (self._is_geodetic or self._is_polar):
             self._refuse_unused(f"has no column of {' or '.join(missing)}", missing)
             if not any(self.by_role[axis] for axis in _AXES):
                 raise InputError("has no column of positions: name the columns with --columns")
@@ -219,7 +283,10 @@ class _Elements:
         """Columns that the user has named are as the user wants them."""
         if self.options.columns or not (unused := self._unused()):
             return
-        guess = [Column() if column.role in (*wanted, "longitude", "latitude") else column for column in self.columns]
+        guess = [
+            Column() if column.role in (*wanted, "longitude", "latitude", *POLAR_ROLES) else column
+            for column in self.columns
+        ]
         for index, axis in zip(unused[-len(wanted) :], wanted, strict=False):
             guess[index] = Column(axis)
         names = ", ".join(map(self.numbers.heading, unused[:8]))
@@ -314,7 +381,7 @@ class _Elements:
         amplitudes = np.ones(len(self.table.rows)) if amplitudes is None else amplitudes
         return (amplitudes, False) if phases is None else (amplitudes * np.exp(1j * np.radians(phases)), True)
 
-    def _names(self) -> list[str] | None:
+    def names(self) -> list[str] | None:
         index = next((i for i, column in enumerate(self.columns) if column.role == "name"), None)
         if index is None:
             return None
@@ -337,6 +404,11 @@ class _Elements:
             return np.array(labels, float)
         return np.unique(labels, return_inverse=True)[1] + 1
 
+    def note_unused_columns(self) -> None:
+        if unused := self._unused():
+            names = [(self.table.headings[i : i + 1] or [""])[0].strip()[:40] or f"column {i + 1}" for i in unused]
+            self.notes.append(f"These columns were not used: {', '.join(names)}.")
+
     def _note_columns(self) -> None:
         table = self.table
         if self.options.columns or table.ragged or (table.transposed and not table.headings):
@@ -347,11 +419,10 @@ class _Elements:
             )
         if {heading.strip().lower() for heading in table.headings} & set(SETTINGS):
             self.notes.append(HALF_A_FEED)
-        if unused := self._unused():
-            names = [(table.headings[i : i + 1] or [""])[0].strip()[:40] or f"column {i + 1}" for i in unused]
-            self.notes.append(f"These columns were not used: {', '.join(names)}.")
+        self.note_unused_columns()
         for heading, column in zip(table.headings, self.columns, strict=False):
-            if column.weak and (column.role in ("phase", "complex") or words_of(heading)[:1] == ["w"]):
+            is_vague = column.weak and (column.role in ("phase", "complex") or words_of(heading)[:1] == ["w"])
+            if is_vague or column.is_guess:
                 role = "the weights" if column.role == "complex" else f"the {column.role}"
                 self.notes.append(f"The column {heading.strip()[:40]!r} was taken for {role}; --columns changes that.")
 
@@ -360,12 +431,21 @@ def _factors(units: np.ndarray, table: dict[str, float]) -> np.ndarray:
     return np.select([units == unit for unit in table], list(table.values()))
 
 
-def read_weight_columns(table: FoundTable, options: ReadOptions) -> tuple[np.ndarray, bool, list[str]]:
-    """The weights alone, whether they have phases, and notes."""
+class WeightColumns(NamedTuple):
+    values: np.ndarray
+    has_phases: bool
+    names: list[str] | None
+    positions: np.ndarray | None  # In the table's own unit.
+    notes: list[str]
+
+
+def read_weight_columns(table: FoundTable, options: ReadOptions) -> WeightColumns:
+    """The weights of a table, and the names and positions that it gives with them."""
     with np.errstate(all="ignore"):
         elements = _Elements(table, chosen_columns(table, options), options)
         if not any(elements.by_role[role] for role in ("amplitude", "phase", "real", "complex")):
             raise InputError("has no column of amplitude, phase, or real and imaginary parts")
         weights, has_phases = elements.weights()
     Array(np.zeros((len(weights), 3)), weights)  # Refuses what is not finite, or all zero.
-    return weights, has_phases, elements.notes
+    elements.note_unused_columns()
+    return WeightColumns(weights, has_phases, elements.names(), elements.bare_positions(), elements.notes)

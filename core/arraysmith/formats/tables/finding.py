@@ -58,7 +58,7 @@ def _heading_score(row: list[str], needed: frozenset[str]) -> int:
     return len(roles - {"skip"}) if roles & needed and _numbers(row) <= len(row) // 3 else 0
 
 
-def find_table(sheet: Sheet, needed: frozenset[str] = _PLACES, may_transpose: bool = True) -> FoundTable:
+def find_table(sheet: Sheet, needed: frozenset[str] = _PLACES | {"radius"}, may_transpose: bool = True) -> FoundTable:
     """A header is a row that names one of the `needed` roles."""
     if turned := _in_rows(sheet, may_transpose):
         return turned
@@ -92,7 +92,9 @@ def find_table(sheet: Sheet, needed: frozenset[str] = _PLACES, may_transpose: bo
     )
     if len(stated) == 1:
         columns = [
-            replace(c, unit=c.unit or next(iter(stated))) if c.role in ("x", "y", "z") and not c.odd_unit else c
+            replace(c, unit=c.unit or next(iter(stated)))
+            if c.role in ("x", "y", "z", "radius") and not c.odd_unit
+            else c
             for c in columns
         ]
     return FoundTable(
@@ -125,8 +127,10 @@ def _header(sheet: Sheet, needed: frozenset[str]) -> tuple[list[str], int]:
     if first == len(sheet.rows):
         return [], 0
     width = max(map(len, sheet.rows[first : first + 20]), default=0)
-    for line, text in reversed(sheet.comments[:_SEARCHED_ROWS]):
-        for delimiter in dict.fromkeys((sheet.delimiter or ",", ",", SPACES)):
+    # A header that is separated otherwise than the rows is one cell, or a few.
+    titles = list(zip(sheet.lines, sheet.texts[:first], strict=False))
+    for line, text in sorted([*sheet.comments[:_SEARCHED_ROWS], *titles], reverse=True):
+        for delimiter in dict.fromkeys((sheet.delimiter or ",", ",", SPACES, ";")):
             cells = split_line(text, delimiter) if len(text) < 2000 else []
             if delimiter == SPACES and len(cells) > width > 0 and (spaced := re.split(r"\s{2,}|\t", text.strip())):
                 cells = spaced if len(spaced) == width else cells
@@ -183,7 +187,8 @@ def _in_rows(sheet: Sheet, unlabelled_too: bool) -> FoundTable | None:
     headings = [row[0] for row in rows]
     columns, notes = columns_from_headings(headings), list(sheet.notes)
     places = [row for row, column in zip(rows, columns, strict=True) if column.role in _PLACES]
-    if len(places) > 1 and all(_numbers(row[1:]) * 2 >= len(row) - 1 for row in places):
+    has_header = _heading_score(rows[0], _PLACES) > 1 and not _numbers(rows[0])  # Then North and East are names.
+    if len(places) > 1 and not has_header and all(_numbers(row[1:]) * 2 >= len(row) - 1 for row in places):
         rows = [row[1:] for row in rows]
     elif unlabelled_too and len(rows) in (2, 3) and len(rows[0]) > 6 and all(_numbers(row) == len(row) for row in rows):
         headings, columns = [], list(map(Column, "xyz"[: len(rows)]))
@@ -230,7 +235,7 @@ def _with_complex(columns: list[Column], headings: list[str], rows: list[list[st
 
 def holds_positions(table: FoundTable) -> bool:
     """Whether x or a longitude is there, with numbers under it."""
-    index = next((i for i, column in enumerate(table.columns) if column.role in ("x", "longitude")), None)
+    index = next((i for i, column in enumerate(table.columns) if column.role in ("x", "longitude", "radius")), None)
     return index is not None and 2 * sum(_numbers(row[index : index + 1]) for row in table.rows[:20]) > len(
         table.rows[:20]
     )

@@ -43,11 +43,14 @@ ROLE_UNITS: dict[str, tuple[str, ...]] = {
     "name": (),
     "subarray": (),
     **dict.fromkeys(("longitude", "latitude", "roll"), tuple(DEGREES)),
+    "radius": LENGTH_UNITS,
+    **dict.fromkeys(("azimuth", "theta", "elevation"), tuple(DEGREES)),
     "diameter": tuple(METRES),
     **dict.fromkeys(("nx", "ny", "nz"), ()),
     "reflection_magnitude": (),
     "reflection_phase": tuple(DEGREES),
 }
+POLAR_ROLES = ("radius", "azimuth", "theta", "elevation")
 _HEADINGS = {
     "x": "x east easting dx",
     "y": "y north northing dy",
@@ -55,6 +58,9 @@ _HEADINGS = {
     "longitude": "longitude lon long lng",
     "latitude": "latitude lat",
     "diameter": "diameter diam diameters",
+    "radius": "radius r rho ρ",
+    "azimuth": "azimuth azim az phi φ",
+    "theta": "theta θ colatitude colat zenith inclination polar",
     "roll": "roll",
     "subarray": "subarray",
     "amplitude": "amplitude amplitudes amp ampl mag magnitude abs gain taper weight weights w excitation",
@@ -76,7 +82,7 @@ _PHRASES = {
 # Words that may stand beside the one that decides.
 _FILLER_WORDS = """pos position positions coord coords coordinate coordinates loc location offset axis local centre
 center element elem antenna ant mic sensor station weight weights w excitation current feed field part shift value
-of the in dish itrf ecef enu wgs84 geodetic geocentric rel relative normalized normalised"""
+of the in dish itrf etrs etrs89 etrf ecef enu wgs84 geodetic geocentric rel relative normalized normalised"""
 _FILLERS = frozenset(_FILLER_WORDS.split())
 _WEAK_WORDS = """weight weights w excitation element antenna ant mic sensor station port source angle id dx dy dz height
 altitude alt long"""
@@ -84,6 +90,7 @@ _WEAK = frozenset(_WEAK_WORDS.split())
 _MOUNT = re.compile(r"alt-?az\S*|equatorial|x-y|orbiting|bizarre|phased|fixed", re.IGNORECASE)
 # Letters and words that name an axis only beside these others.
 _IN_COMPANY = {"e": ("x", "n"), "n": ("y", "e"), "u": ("z", "e")}
+_NO_POSITIONS = re.compile("err(or)?|sigma|std|normal|dir(ection)?|vector|velocity|size|index|idx|pol|rcu")
 _HEIGHTS = ("h", "elev", "elevation", "hgt")
 
 
@@ -93,6 +100,7 @@ class Column:
     unit: str | None = None
     weak: bool = False  # A vague heading, which gives way to a plainer one for the same role.
     odd_unit: str = ""  # What the heading gave in place of a known unit.
+    is_guess: bool = False  # Its role is only likely, which earns a note.
 
     def __str__(self) -> str:
         return f"{self.role}:{self.unit}" if self.unit else self.role
@@ -149,7 +157,46 @@ def columns_from_headings(headings: Sequence[str]) -> list[Column]:
         unit = next((UNIT_OF[w] for w in words[index] if w in UNIT_OF), None)
         if role and partner in bare and columns[index].role == "skip" and unit in (None, *LENGTH_UNITS):
             columns[index] = Column(role, unit, weak=True)
+    if any(column.role in ("azimuth", "radius") for column in columns) and not on_ground:
+        _name_polar_angles(columns, bare, words)
+    if not any(column.role in ("x", "y", "longitude") for column in columns):
+        _name_axes_with_prefix(columns, words)
     return columns
+
+
+def _name_polar_angles(columns: list[Column], bare: list[str], words: list[list[str]]) -> None:
+    """Beside an azimuth, an elevation is an angle.
+
+    Beside a radius and no x, so is a column that is called just that.
+    """
+    roles = {column.role for column in columns}
+    for index, word in enumerate(bare):
+        unit = next((UNIT_OF[w] for w in words[index] if w in UNIT_OF), None)
+        if unit not in (None, *DEGREES):
+            continue
+        if word in ("elevation", "elev", "el") and "azimuth" in roles:
+            columns[index] = Column("elevation", unit)
+        elif word == "angle" and not roles & {"x", "azimuth", "theta"}:
+            columns[index] = Column("azimuth", unit)
+
+
+def _name_axes_with_prefix(columns: list[Column], words: list[list[str]]) -> None:
+    """Headings that differ only in an x, y or z are the axes, such as ETRS-X beside RCU-X, if one set is the
+    fullest.
+    """
+    sets: dict[tuple[str, ...], dict[str, int]] = {}
+    for index, each in enumerate(words):
+        letters = [word for word in each if word in ("x", "y", "z")]
+        others = tuple(word for word in each if word not in ("x", "y", "z"))
+        if len(letters) == 1 and columns[index].role == "skip" and not any(map(_NO_POSITIONS.fullmatch, others)):
+            sets.setdefault(others, {})[letters[0]] = index
+    sizes = sorted((len(axes) for axes in sets.values() if {"x", "y"} <= axes.keys()), reverse=True)
+    if not sizes or sizes[1:2] == sizes[:1]:
+        return
+    others, axes = next(entry for entry in sets.items() if len(entry[1]) == sizes[0] and {"x", "y"} <= entry[1].keys())
+    unit = next((UNIT_OF[word] for word in others if word in UNIT_OF), None)
+    for axis, index in axes.items() if unit in (None, *LENGTH_UNITS) else ():
+        columns[index] = Column(axis, unit, weak=True, is_guess=True)
 
 
 def is_mount(cell: str) -> bool:

@@ -11,7 +11,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.base.limits import MAX_ELEMENTS, check_element_count
 from arraysmith.formats.tables.headings import column_from_heading
-from arraysmith.formats.tables.numbers import is_number, is_value, tidy
+from arraysmith.formats.tables.numbers import degrees_in, is_number, is_value, tidy
 
 MOST_ROWS = MAX_ELEMENTS + 1000  # Room for titles.
 MOST_COLUMNS = 256
@@ -27,6 +27,7 @@ _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|(\S+(?:\s+[(\[][^)\]]*[)\]])?)')
 _RUN_TOGETHER = re.compile(
     r"\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?(?:[,;]\s*$|\s{2,}\S|(?<=\.)\s+\S)|\s*[-+]?\d+\.\d+\s+\S{3}"
 )
+_SEXAGESIMAL_MARK = re.compile(r"\d[°º:d]\s*\d|\d[°º]\s*[NSEW]")
 _SEPARATORS = re.compile(r"[\s,;|]+")
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 SPACES, ANY = " ", "any"
@@ -80,6 +81,7 @@ def _fits(line: str, delimiter: str) -> bool:
     """Two or more cells, some of them numbers, and none that is several numbers run together."""
     cells = split_line(line, delimiter)
     numbers = [cell for cell in cells if is_value(cell) and (delimiter in ";\t" or not re.search(r"\d \d", cell))]
+    numbers += [cell for cell in cells if _SEXAGESIMAL_MARK.search(cell) and degrees_in(cell) is not None]
     if delimiter == "\t" and any(_RUN_TOGETHER.match(cell) and cell not in numbers for cell in cells):
         return False
     for cell in cells:

@@ -166,3 +166,62 @@ def test_matlab_gets_normals_and_our_sign():
 def test_a_calibration_file_is_called_one():
     with pytest.raises(InputError, match="calibration"):
         opened('<Calib><pos Name="Point 1" factor="1.02"/></Calib>', "a.xml")
+
+
+POINTS = np.array([[0, 0, 0], [30, 0, 0], [0, 40, 5]], float)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        {"units": "mm", "array": {"mics": [{"name": "m", "pos": dict(zip("xyz", p, strict=True))} for p in POINTS]}},
+        {"positions_mm": POINTS.tolist(), "gain": 3},
+        {"unit": "mm", "x": POINTS[:, 0].tolist(), "y": POINTS[:, 1].tolist(), "z": POINTS[:, 2].tolist()},
+        {"units": "cm", "antennas": dict(zip("abc", (POINTS / 10).tolist(), strict=True))},
+        [dict(zip(("x_mm", "y_mm", "z_mm"), point, strict=True)) for point in POINTS],
+    ],
+)
+def test_json_of_other_programs(content):
+    assert opened(json.dumps(content), "a.json").positions == pytest.approx(POINTS / 1000)
+
+
+@pytest.mark.parametrize(
+    ("text", "second"),
+    [
+        ("r (m),azimuth,elevation\n1,0,0\n2,90,30", (0, np.sqrt(3), 1)),
+        ("radius_m,angle_deg\n1,0\n2,90", (0, 2, 0)),
+        ("rho_m,phi_rad,z_m\n1,0,0\n2,3.141592653589793,5", (-2, 0, 5)),
+        ("id,Probe X (m),Probe Y (m),Probe Z (m),RCU-X,RCU-Y\na,0,0,0,0,1\nb,1,2,3,2,3", (1, 2, 3)),
+    ],
+)
+def test_other_coordinates(text, second):
+    assert opened(text).positions[1] == pytest.approx(second, abs=1e-12)
+
+
+def test_each_field_of_a_lofar_station():
+    local = np.array([[3, 4, 0], [-20, 7, 0], [50, 0, 0], [55, 5, 0]], float)
+    centre, offsets = on_earth(np.zeros(3)), on_earth(local) - on_earth(np.zeros(3))
+
+    def field(name, rows):
+        numbers = lines("{0} {1} {2}  {0} {1} {2}", rows)
+        return f"{name}\n3 [ {' '.join(map(str, centre))} ]\n{len(rows)} x 2 x 3 [\n{numbers}]\n\n"
+
+    text = (
+        "# A station\n" + field("LBA", offsets[:3]) + field("HBA", offsets) + "HBA0\n3 [ 0 0 0 ]\n\nHBA1\n3 [ 0 0 0 ]\n"
+    )
+    for variable, rows in ((None, local[:3]), ("HBA", local), ("HBA1", local[2:])):
+        assert opened(text, "CS999-AntennaField.conf", variable=variable).positions == pytest.approx(rows, abs=1e-6)
+
+
+def test_utm_is_freed_of_the_scale_and_turn_of_its_map():
+    """On the central meridian the scale is 0.9996. Three degrees east of it, the map's north is turned by
+    3°·sin(latitude).
+    """
+    head = "# coordsys=UTM\n# datum=WGS84\n# zone=32\n# hemisphere=N\n"
+    central = opened(head + "500000 5000000 0 12\n500000 5001000 0 12\n", "a.cfg")
+    assert np.diff(central.positions, axis=0)[0] == pytest.approx([0, 1000 / 0.9996, 0], abs=1e-3)
+    assert central.site.longitude_deg == pytest.approx(9)
+    eastern = opened(head + "736000 5000000 0 12\n736000 5001000 0 12\n", "a.cfg")
+    east, north, _ = np.diff(eastern.positions, axis=0)[0]
+    turn = (eastern.site.longitude_deg - 9) * np.sin(np.radians(eastern.site.latitude_deg))
+    assert np.degrees(np.arctan2(east, north)) == pytest.approx(turn, abs=0.005)

@@ -96,3 +96,65 @@ def test_damage_gives_a_result_or_a_clear_error(name, place, length, insert):
     Path(name).write_text(text[:at] + insert + text[at + length :])
     with contextlib.suppress(InputError):
         assert np.isfinite(load_element(name).table).all()
+
+
+def dipole_table(header, level, angle=float):
+    """A short dipole along z, whose `level` is given as a function of its gain."""
+    gains = ((t, p, 1.5 * np.sin(np.radians(t)) ** 2 + 1e-12) for t in range(0, 181, 10) for p in range(0, 360, 45))
+    Path("a.csv").write_text(header + "\n" + "".join(f"{angle(t)},{angle(p)},{level(gain)}\n" for t, p, gain in gains))
+
+
+@pytest.mark.parametrize(
+    ("header", "level", "angle", "options", "note"),
+    [
+        ("theta,phi,gain", float, float, {}, "read as linear power"),
+        ("theta,phi,gain", lambda gain: 10 * np.log10(gain), np.radians, {}, "read as radians"),
+        ("theta,phi,amplitude", lambda gain: 10 * np.log10(gain), float, {}, "read as dB"),
+        ("theta,phi,level", float, float, {"pattern_levels": "power"}, None),
+        ("theta,phi,E (dBuV/m)", lambda gain: 90 + 10 * np.log10(gain), float, {}, None),
+        ("theta,phi,P [mW]", float, float, {}, None),
+        ("a,b,c", np.sqrt, np.radians, {"pattern_columns": "theta (rad), phi (rad), field"}, None),
+        ("theta,phi,gain (dBi),gain (dB)", lambda gain: f"{10 * np.log10(gain)},0", float, {}, "not used: gain (dB)"),
+    ],
+)
+def test_units_come_from_the_heading_the_values_or_an_option(header, level, angle, options, note):
+    dipole_table(header, level, angle)
+    element = load_element("a.csv", **options)
+    assert analyze(Array([[0, 0, 0]], element=element)).directivity_dbi == pytest.approx(1.761, abs=0.005)
+    assert any(note in text for text in element.notes) if note else not element.notes
+
+
+def test_doubt_names_the_option(run):
+    Path("a.csv").write_text("theta,gain\n0,20\n1,19\n2,17\n3,14\n")
+    command = "layout line --elements 1 --element-file a.csv"
+    assert "--pattern-angles" in run(command, refused=True)
+    assert "--pattern-levels" in run(f"{command} --pattern-angles deg", refused=True)
+    assert run(f"{command} --pattern-angles deg --pattern-levels dB")["hpbw_min_deg"] == pytest.approx(4, abs=0.05)
+    assert "applies only with --element-file" in run("layout line --pattern-levels dB", refused=True)
+
+
+def test_a_variation_is_picked_by_name():
+    rows = (f"{w},{t},{((1 + np.cos(np.radians(t))) / 2) ** (w / 5)}\n" for w in (10, 20) for t in range(0, 181, 5))
+    Path("a.csv").write_text("w [mm],Theta [deg],GainTotal []\n" + "".join(rows))
+    for options, directivity in (({}, 3), ({"pattern_variation": "20mm"}, 5)):
+        metrics = analyze(Array([[0, 0, 0]], element=load_element("a.csv", **options)))
+        assert metrics.directivity_dbi == pytest.approx(10 * np.log10(directivity), abs=0.002)
+    with pytest.raises(InputError, match="w=10mm; w=20mm"):
+        load_element("a.csv", pattern_variation="0mm")
+
+
+def test_blocks_under_titles_of_frequency_and_a_matrix():
+    def block(power):
+        rows = (f"{t}" + f",{db((1 + np.cos(np.radians(t))) ** power + 1e-9)}" * 8 + "\n" for t in range(0, 181, 5))
+        return f"Frequency = {power} GHz\ntheta\\phi,{','.join(map(str, range(0, 360, 45)))}\n" + "".join(rows)
+
+    Path("a.csv").write_text(block(1) + block(2))
+    for power in (1, 2):
+        metrics = analyze(alone("a.csv", wavelength=0.299792458 / power))
+        assert metrics.directivity_dbi == pytest.approx(10 * np.log10(2 * power + 1), abs=0.002)
+
+
+def test_a_beam_that_its_grid_cannot_resolve_is_doubted():
+    rows = (f"{t},{db(np.sinc(t / 14) + 1e-6)}\n" for t in range(0, 181, 10))
+    Path("a.csv").write_text("theta_deg,gain_dbi\n" + "".join(rows))
+    assert any("too coarse" in text for text in analyze(alone("a.csv")).warnings)

@@ -8,23 +8,27 @@ import numpy as np
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import ZENITH, decibels
+from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.methods.layouts.free.parameters import FreeParameters
 from arraysmith.methods.layouts.free.posing import envelope_of, posed
+from arraysmith.methods.layouts.free.problem import Problem
 from arraysmith.methods.layouts.free.search import FreeChain
 from arraysmith.methods.layouts.free.start import first_legal
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, run_search
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.element import ISOTROPIC, uncoupled
+from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import geometry_of, middle_of, smallest_separation
 from arraysmith.model.method import Method, Preset, Result, Setting
+
+_MOST_WIDENING = 4.0
 
 
 def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | None = None) -> Result:
     envelope = envelope_of(parameters, setting)
-    problem = posed(parameters, setting, envelope)
-    first = first_legal(problem, parameters.seed, start)
+    problem, first = _problem_and_start(parameters, setting, envelope, start)
     ball = {"radius_wl": problem.domain.radius} if parameters.outline == "ball" else {}
     outcome = run_search(
         lambda index: FreeChain(problem, first, start is not None, parameters.seed, index),
@@ -47,6 +51,24 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
     }
     figures |= {} if ball else {"scan_sector_deg": parameters.scan_sector}
     return outcome.attach(Result(array, figures=figures))
+
+
+def _problem_and_start(
+    parameters: FreeParameters, setting: Setting, envelope: Envelope, start: Array | None
+) -> tuple[Problem, np.ndarray]:
+    """The problem and a legal layout.
+
+    A beamwidth that nobody asked for gives way, as to fixed elements near the middle.
+    """
+    widening = 1.0
+    while True:
+        problem = posed(parameters, setting, envelope, widening)
+        try:
+            return problem, first_legal(problem, parameters.seed, start)
+        except InputError as error:
+            if error.field != "max_beamwidth" or parameters.max_beamwidth or widening > _MOST_WIDENING:
+                raise
+        widening *= 1.25
 
 
 def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:

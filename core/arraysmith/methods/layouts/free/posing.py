@@ -69,7 +69,8 @@ def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
     return Envelope.of(parameters.scan_sector, None if parameters.scan_sector else parameters.steer, band)
 
 
-def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope) -> Problem:
+def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope, widening: float = 1.0) -> Problem:
+    """The problem that these parameters set. With no beamwidth given, the usual one is multiplied by `widening`."""
     domain, sector = _domain(parameters), parameters.scan_sector
     low, high = envelope.low, envelope.high
     dimensions = domain.dimensions
@@ -89,7 +90,7 @@ def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope) -> P
     radius = (
         low * math.sin(math.radians(parameters.max_beamwidth) / 2)
         if parameters.max_beamwidth
-        else min(_DEFAULT_WIDENING * _FILLED[kind] / half, 0.7 * low)
+        else min(widening * _DEFAULT_WIDENING * _FILLED[kind] / half, 0.7 * low)
     )
     if radius < (least := _NARROWEST[kind] / half):
         bound = math.degrees(2 * math.asin(min(least / low, 1)))
