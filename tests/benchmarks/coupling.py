@@ -15,7 +15,8 @@ from engine import best_ms
 from arraysmith import Array, analyze, layout, save
 from arraysmith.base.directions import unit_vectors
 from arraysmith.model.field_table import FieldTable
-from arraysmith.model.ports import Network, Ports
+from arraysmith.model.network import Network
+from arraysmith.model.ports import Ports
 from arraysmith.pattern.field import Radiator
 from arraysmith.pattern.wires import solve_wires
 

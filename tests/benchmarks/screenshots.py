@@ -5,11 +5,13 @@ ARRAYSMITH_TEST_SCREEN=1920x1080 python -m pytest tests/benchmarks/screenshots.p
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from driving import Driver, pause
+from exports import line
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "build" / "screenshots"
@@ -83,4 +85,25 @@ def test_margins(qtbot, monkeypatch):
     app.show("margins")
     pause(500)
     assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "margins.png"))
+    app.close()
+
+
+def test_previews(qtbot, monkeypatch):
+    def take(path):
+        dialog = app.window.documents.import_dialog
+        app.until(dialog.import_button.isEnabled)
+        pause(1500)
+        assert app.window.screen().grabWindow(dialog.winId()).save(str(path))
+        dialog.reject()
+
+    app = Driver(monkeypatch)
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    export = line(8, coupling=0.9 * np.eye(8) + 0.1j * (np.eye(8, k=1) + np.eye(8, k=-1)))
+    app.window.take([Path(export.write([1e10], 5))])
+    take(ROOT / "docs" / "images" / "ports.png")
+    app.window.set_theme("dark")
+    app.window.import_element(ROOT / "tests" / "data" / "cases" / "two_cuts_named.csv")
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    take(FOLDER / "element-preview.png")
     app.close()

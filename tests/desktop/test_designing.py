@@ -169,6 +169,8 @@ def test_the_element_step(app):
     Path("e.csv").write_text("theta,amplitude\n" + "".join(f"{t},1\n" for t in range(0, 181, 30)))
     app.file = "e.csv"
     QTest.mouseClick(element.load_button, LEFT)
+    app.until(app.window.documents.import_dialog.import_button.isEnabled)
+    app.window.documents.import_dialog.accept()
     app.settle()
     assert app.figures["Directivity"] == f"{directivity_dbi(app.array.positions, app.array.weights, 0, 0):.2f} dBi"
 

@@ -136,3 +136,19 @@ def test_a_click_on_the_map_of_margins_steers_there(app):
     app.type(steps.requirements.form, "directivity", 10)
     verdicts.show_verdicts(check(replace(app.session.design), "first look"), None)
     assert (verdicts.heading.text(), verdicts.labels[0].text()[0]) == ("Requirements (provisional)", "…")
+
+
+def test_an_element_is_previewed_and_its_units_are_asked_for(app):
+    Path("horn.csv").write_text("theta,gain\n" + "".join(f"{t},{20 - 0.75 * t * t}\n" for t in range(5)))
+    app.window.import_element(Path("horn.csv"))
+    dialog = app.window.documents.import_dialog
+    app.until(dialog.error.text)
+    assert "choose it under angles" in dialog.error.text() and not dialog.import_button.isEnabled()
+    dialog.options.editors["pattern_angles"].box.choose("deg")
+    dialog.options.editors["pattern_levels"].box.choose("dB")
+    app.until(dialog.import_button.isEnabled)
+    assert "covers θ from 0° to 4°" in dialog.notes.text()
+    assert len(dialog.canvas.figure.axes) >= 2
+    dialog.accept()
+    app.settle()
+    assert app.array.element.name == "horn.csv"

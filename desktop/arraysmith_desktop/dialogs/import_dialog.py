@@ -1,6 +1,5 @@
 """Shows what was understood of a layout file, and lets the user correct columns and units."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -22,24 +21,13 @@ from arraysmith.formats.tables.finding import FoundTable
 from arraysmith.formats.tables.headings import ROLE_UNITS, Column
 from arraysmith.model.geometry import largest_separation
 from arraysmith.model.method import Result
+from arraysmith_desktop.dialogs.wording import for_people
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.state.worker import Task, Worker
 from arraysmith_desktop.views.tables import TableView
-from arraysmith_desktop.widgets import Choice, Text, column, row, sentence
+from arraysmith_desktop.widgets import Choice, Text, column, row
 
 _PREVIEW_ROWS = 50
-# The library's messages name command options; here the same things have controls.
-_CONTROLS = {
-    r"give --(phase|amplitude)-unit.*": "choose it above that column",
-    r"with --wavelength or --frequency": "in the fields above",
-    r"(give )?--decimal.*": "choose the decimal mark",
-    r"give --unit.*": "choose the length unit",
-    r"pick one, as in --variable.*": "name one as the variable",
-    r"--variable ": "the variable ",
-    r"(name the columns|choose),? with .*--columns.*": "choose above each column what it holds",
-    r"give --encoding": "name its encoding",
-    r"; --[a-z-]+( or --[a-z-]+)? (changes that|picks another)": "",
-}
 
 
 class _Scale(Parameters):
@@ -54,16 +42,12 @@ class _Text(Parameters):
     )
     encoding: str = option("", "Encoding", "Of text that is not Unicode, such as cp1251.", none="auto")
     sheet: str = option("", "Sheet", "The name of a workbook's sheet.", none="first with a table")
-    variable: str = option("", "Variable", "Of a MATLAB file that holds several arrays.", none="the only one")
+    variable: str = option(
+        "", "Variable", "Of a MATLAB, JSON or LOFAR file that holds several arrays.", none="the only one"
+    )
     unit: Literal["not given", "wl", "m", "cm", "mm", "km", "in", "ft"] = option(
         "not given", "Length unit", "Where the file states none."
     )
-
-
-def _for_people(text: str) -> str:
-    for pattern, replacement in _CONTROLS.items():
-        text = re.sub(pattern, replacement, text)
-    return sentence(text)
 
 
 class ImportDialog(QDialog):
@@ -153,7 +137,7 @@ class ImportDialog(QDialog):
             if isinstance(content, FoundTable):
                 return content
             if isinstance(content, Result):
-                content = replace(content, warnings=list(map(_for_people, content.warnings)))
+                content = replace(content, warnings=list(map(for_people, content.warnings)))
             document = document_of(content, path.stem)
             design = with_settings(document.design, options.wave, job)
             return replace(document, design=design), largest_separation(design.array.positions)
@@ -182,7 +166,7 @@ class ImportDialog(QDialog):
             if isinstance(error, NeedsWavelength)
             else str(error)
         )
-        self._report("", _for_people(text))
+        self._report("", for_people(text))
 
     def _report(self, summary: str, error: str) -> None:
         notes = list(self.document.design.layout.warnings) if self.document else []

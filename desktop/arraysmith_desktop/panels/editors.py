@@ -252,12 +252,15 @@ class TableEditor(Editor):
 
     def _read(self) -> None:
         if path := prompts.file_to_open(self.widget, self.option.title, "Tables (*.csv *.tsv *.txt *.xlsx)"):
+            notes: list[str] = []
             try:
-                self.load(read_rows(path, self.option.columns))
+                self.load(read_rows(path, self.option, notes))
             except InputError as error:
                 prompts.tell(self.widget, str(error))
-            else:
-                self.edited(True)
+                return
+            self.edited(True)
+            if notes:
+                prompts.tell(self.widget, "\n".join(notes), problem=False)
 
     def _remove(self) -> None:
         rows = self.value()

@@ -90,7 +90,8 @@ class ElementPanel(QWidget):
     def attach(self, path: Path | None) -> None:
         def update(design: Design, job: Job) -> Design:
             notes: list[str] = []
-            return with_notes(with_network(design, read_touchstone(path, notes) if path else None, job), notes)
+            network = read_touchstone(path, notes, design.layout.array.names) if path else None
+            return with_notes(with_network(design, network, job), notes)
 
         self.session.update("network", update)
         self.session.reload_forms_next()

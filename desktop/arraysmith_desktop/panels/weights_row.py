@@ -38,7 +38,8 @@ class WeightsRow(QWidget):
 
     def apply(self, path: Path) -> None:
         def update(design: Design, job: Job) -> Design:
-            weights, notes = read_weights(path, ReadOptions())
+            table, notes = read_weights(path, ReadOptions())
+            weights = table.for_layout(design.layout.array, notes, design.enabled)
             return with_notes(changed(design, job, weights=weights), notes)
 
         self._update(update)

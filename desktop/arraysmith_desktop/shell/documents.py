@@ -6,16 +6,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from arraysmith.base.errors import InputError
 from arraysmith.design.document import Document
 from arraysmith.formats.designs.file import write_document
 from arraysmith.formats.files import write_bytes
 from arraysmith.formats.options import ReadOptions
-from arraysmith.formats.reading import READ_EXTENSIONS, read
+from arraysmith.formats.reading import READ_EXTENSIONS, is_design_file, read
 from arraysmith.formats.solvers.listing import PortFiles, is_solver_export
+from arraysmith.model.element import Element
+from arraysmith.plots.style import DARK, LIGHT, Theme
 from arraysmith_desktop import prompts
+from arraysmith_desktop.dialogs.element_dialog import ElementDialog
 from arraysmith_desktop.dialogs.import_dialog import ImportDialog
 from arraysmith_desktop.dialogs.ports_dialog import PortsDialog
 from arraysmith_desktop.state.recovery import Recovery
@@ -36,7 +39,7 @@ class Documents(QObject):
         super().__init__(window)
         self.window, self.session, self._finish_typing, self._say = window, session, finish_typing, say
         self.recovery = Recovery()
-        self.import_dialog: ImportDialog | PortsDialog | None = None
+        self.import_dialog: ImportDialog | PortsDialog | ElementDialog | None = None
         self._opening: Task | None = None
         self._keeping: Task | None = None
         self._keep_soon = delay(self, _KEEP_AFTER_MS, self._keep)
@@ -90,7 +93,7 @@ class Documents(QObject):
         if is_solver_export(path):
             self.import_ports(PortFiles((path,)))
             return
-        if path.suffix.lower() != ".json":
+        if not is_design_file(path):
             self._import(path)
             return
 
@@ -109,7 +112,24 @@ class Documents(QObject):
         )
 
     def import_ports(self, files: PortFiles) -> None:
-        self._offer(PortsDialog(self.window, self.session.worker, files), files.patterns[0])
+        self._offer(PortsDialog(self.window, self.session.worker, files, self._theme()), files.patterns[0])
+
+    def import_element(self, path: Path, use: Callable[[Element], None]) -> None:
+        """Shows the pattern's preview, and hands the element to `use` if it is accepted."""
+        dialog = ElementDialog(self.window, self.session.worker, path, self.session.design.array.wave, self._theme())
+        self.import_dialog = dialog
+
+        def finished(accepted: int) -> None:
+            if accepted and dialog.element:
+                use(dialog.element)
+            self.import_dialog = None
+            dialog.deleteLater()
+
+        dialog.finished.connect(finished)
+        dialog.open()
+
+    def _theme(self) -> Theme:
+        return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
     def _offer(self, dialog: ImportDialog | PortsDialog, path: Path) -> None:
         self.import_dialog = dialog

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter,
 
 from arraysmith.base.errors import InputError
 from arraysmith.formats.options import ReadOptions
-from arraysmith.formats.patterns.reading import PATTERN_EXTENSIONS, read_element
+from arraysmith.formats.patterns.reading import PATTERN_EXTENSIONS
 from arraysmith.formats.reading import read
 from arraysmith.formats.solvers.listing import PortFiles, is_touchstone
 from arraysmith_desktop import prompts
@@ -181,20 +181,10 @@ class MainWindow(QMainWindow):
         self.gallery.open()
 
     def import_element(self, path: Path | None = None) -> None:
-        frequency, panel = self.session.design.array.wave.frequency, self.steps.element
-        if chosen := path or prompts.file_to_open(
-            self, "Import an element pattern", f"Element patterns (*.csv *.tsv *.txt *{' *'.join(PATTERN_EXTENSIONS)})"
-        ):
-            self.steps.tabs.setCurrentWidget(panel)
-            self.worker.submit(
-                "files",
-                Task(
-                    lambda job: read_element(chosen, frequency),
-                    panel.use,
-                    panel.pattern.show_error,
-                    text=f"Reading {chosen.name}",
-                ),
-            )
+        kinds = f"Element patterns (*.csv *.tsv *.txt *{' *'.join(PATTERN_EXTENSIONS)})"
+        if chosen := path or prompts.file_to_open(self, "Import an element pattern", kinds):
+            self.steps.tabs.setCurrentWidget(self.steps.element)
+            self.documents.import_element(chosen, self.steps.element.use)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -208,7 +198,7 @@ class MainWindow(QMainWindow):
         patterns = [path for path in paths if path.suffix.lower() in PATTERN_EXTENSIONS]
         matrix = next((path for path in paths if is_touchstone(path)), None)
         if len(patterns) > 1:
-            self.documents.import_ports(PortFiles(tuple(patterns), touchstone=matrix))
+            self.documents.import_ports(PortFiles(tuple(sorted(patterns)), touchstone=matrix))
         elif patterns:
             self.import_element(patterns[0])
         elif matrix:
