@@ -25,20 +25,20 @@ _FITS = 8  # Of the aim and the polarisation phases in turn; each fit gains abou
 
 def with_stated_form(array: Array) -> Array:
     """With its unsteered weights stored, if it states its aim and is plainly steered to it."""
-    if array.aim is None or array.beam.form is not None:
+    if array.aim is None or array.beam.unsteered is not None:
         return array
     form = array.weights * plane_wave(array, array.aim).conj()
-    return array.replace(beam=replace(array.beam, form=form)) if in_phase(form) else array
+    return array.replace(beam=replace(array.beam, unsteered=form)) if in_phase(form) else array
 
 
 def with_command(array: Array) -> Array:
     """With its aim and its unsteered weights stored, as far as its phases tell them. The weights stay as they are."""
     array = _with_inferred_aim(with_stated_form(array))
-    if array.aim is None or array.beam.form is not None:
+    if array.aim is None or array.beam.unsteered is not None:
         return array
     # Weights that were made before the element was chosen hold only the plane wave.
     form = max(_forms(array, array.aim), key=lambda form: abs(form.sum()) + math.sqrt(abs((form * form).sum())))
-    return array.replace(beam=replace(array.beam, form=form))
+    return array.replace(beam=replace(array.beam, unsteered=form))
 
 
 def with_aim(array: Array) -> tuple[Array, list[str]]:
@@ -53,7 +53,7 @@ def with_aim(array: Array) -> tuple[Array, list[str]]:
         "θ {:.2f}°, φ {:.2f}°, is a guess at the aim.".format(*aim),
     )
     form = array.weights * array.steering(aim).conj()
-    return array.replace(aim=aim, beam=replace(array.beam, form=form)), [warning]
+    return array.replace(aim=aim, beam=replace(array.beam, unsteered=form)), [warning]
 
 
 def _peak(array: Array) -> tuple[Direction, float]:

@@ -59,7 +59,7 @@ def cut_through(
     return cut
 
 
-def telling_turn(array: Array, beam: Direction) -> float:
+def principal_turn(array: Array, beam: Direction) -> float:
     """The turn of the cut that shows most: for a line, the one in the plane of its axis."""
     geometry = geometry_of(array.positions)
     if geometry.kind != "line":

@@ -42,7 +42,7 @@ class _Quadrature:
     The panels meet at the equator, where a cosine element has its kink, and end where the elements' field does.
     """
 
-    def __init__(self, radiator: Radiator, radius: float, girth: float, rough: bool = False) -> None:
+    def __init__(self, radiator: Radiator, radius: float, radius_about_z: float, rough: bool = False) -> None:
         element, shared = radiator.array.element, has_one_horizon(radiator.array)
         profile, table = profile_of(element), table_of_element(element, radiator.array.wave.frequency)
         # The element's own harmonics. Where each has its own horizon, the kinks and steps there cross the panels and
@@ -57,7 +57,7 @@ class _Quadrature:
             detail += 150
         detail += 2 * math.pi * radiator.centre_offset
         panels_in_half = math.ceil((harmonics(radius) + detail) * (math.pi / 2) / _PANEL_PHASE)
-        self._around = 8 * math.ceil((harmonics(girth) + detail + 1) / 4)
+        self._around = 8 * math.ceil((harmonics(radius_about_z) + detail + 1) / 4)
         # The lower half adds nothing to a cosine element, and mirrors the upper one for flat isotropic arrays.
         self._mirrored = radiator.isotropic and not radiator.sources.half_extent[2]
         self._span = table.extent.angles if table and shared else (0.0, math.pi)

@@ -55,11 +55,11 @@ class Chart:
 
 def cell_at(alpha: Any, sizes: tuple[float, float, float]) -> tuple[Any, Any]:
     """Steps in α and β, at these α, over which the pattern changes moderately. Kernels compile it too."""
-    radius, girth, coarsest = sizes
+    radius, radius_about_z, coarsest = sizes
     sine = np.maximum(np.abs(np.sin(alpha)), 1e-12)
-    seen = np.minimum(radius, radius * sine + girth + math.sqrt(radius))
+    seen = np.minimum(radius, radius * sine + radius_about_z + math.sqrt(radius))
     along = 1 / np.maximum(OVERSAMPLING * seen, 1 / coarsest)
-    return along, np.minimum(1 / max(OVERSAMPLING * girth, 1 / coarsest) / sine, 0.3)
+    return along, np.minimum(1 / max(OVERSAMPLING * radius_about_z, 1 / coarsest) / sine, 0.3)
 
 
 class Sky:
@@ -84,9 +84,9 @@ class Sky:
         alike = self.radiator.alike or len(facing(array)) == 1
         self.conical = alike and (self.geometry.kind == "line" or lone_cone)
         self.radius = self.radiator.radius
-        self.girth = self.radiator.girth
+        self.radius_about_z = self.radiator.radius_about_z
         self.coarsest = element.detail_rad
-        self.sizes = float(self.radius), float(self.girth), float(self.coarsest)
+        self.sizes = float(self.radius), float(self.radius_about_z), float(self.coarsest)
         self.step = self._step(self.radius)
         self.zenith = self.axes[:, 2].copy()
         self._charts: dict[tuple[bytes, float, bool], Chart] = {}
@@ -112,10 +112,10 @@ class Sky:
         low, high = max(centre - cap.radius, 0.0), min(centre + cap.radius, math.pi)
         rows = math.ceil((high - low) / self.step * fineness) + 2
         widest = 1.0 if low < math.pi / 2 < high else max(math.sin(low), math.sin(high))
-        around = max(24, math.ceil(2 * math.pi * widest / self._step(self.girth) * fineness))
+        around = max(24, math.ceil(2 * math.pi * widest / self._step(self.radius_about_z) * fineness))
         around = next_fast_len(around, real=True) if around < 1e6 else around
-        if self.conical and self.radiator.isotropic and self.girth < 0.3:
-            around = 36 if self.girth else 1
+        if self.conical and self.radiator.isotropic and self.radius_about_z < 0.3:
+            around = 36 if self.radius_about_z else 1
         holds_pole = cap.radius > min(centre, math.pi - centre) + 1e-9
         columns = around
         if not (holds_pole or self.conical):

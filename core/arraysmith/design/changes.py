@@ -183,7 +183,7 @@ def _changes_elements(old: Recipe, new: Recipe) -> bool:
 def _held(design: Design, recipe: Recipe, layout: Result, job: Job) -> Result:
     """The design's command on the recipe's hardware."""
     commanded, command = design.commanded, recipe.command
-    is_table = command.excitation is None and command.steer is None and as_built(recipe, layout).beam.form is None
+    is_table = command.excitation is None and command.steer is None and as_built(recipe, layout).beam.unsteered is None
     # Setting a feed has steered the table, so from then on it is a beam like any other.
     if is_table and design.array.feed is None and _reads_otherwise(design, recipe, layout):
         return commanded_for(recipe.changed(made_for=commanded.array.wavelength), layout, job)

@@ -58,9 +58,11 @@ def as_built(recipe: Recipe, layout: Result) -> Array:
     if len(stored.values) != len(array):
         raise InputError(f"{stored.name} has {len(stored.values):,} weights for {len(array):,} elements")
     if stored.has_phases:
-        return array.replace(weights=stored.values, aim=None, beam=replace(beam, kind="sum", others=(), form=None))
-    form = None if beam.form is None else stored.values * np.exp(1j * np.angle(beam.form))
-    return array.replace(weights=stored.values * np.exp(1j * np.angle(array.weights)), beam=replace(beam, form=form))
+        return array.replace(weights=stored.values, aim=None, beam=replace(beam, kind="sum", others=(), unsteered=None))
+    form = None if beam.unsteered is None else stored.values * np.exp(1j * np.angle(beam.unsteered))
+    return array.replace(
+        weights=stored.values * np.exp(1j * np.angle(array.weights)), beam=replace(beam, unsteered=form)
+    )
 
 
 def tiling_of(recipe: Recipe, layout: Result) -> Result:
@@ -80,7 +82,7 @@ def before_excitation(recipe: Recipe, layout: Result) -> Result:
     """The layout's own weights, steered as the recipe says and set on its feed."""
     command = recipe.command
     array = as_built(recipe, layout).replace(subarrays=tiling_of(recipe, layout).array.subarrays)
-    is_table = array.beam.form is None  # Its weights came with no command, so they hold as they stand.
+    is_table = array.beam.unsteered is None  # Its weights came with no command, so they hold as they stand.
     if command.weights and command.weights.has_phases and command.steer is None:
         array = at_wavelength(array, command.made_for)
     array, notes = with_command(array), list[str]()
@@ -92,7 +94,7 @@ def before_excitation(recipe: Recipe, layout: Result) -> Result:
     )
     if command.steer is not None:
         has_no_phases = in_phase(array.weights) and not array.beam.others
-        if not (has_no_phases or has_plain_phases(array) or array.beam.keeps_form):
+        if not (has_no_phases or has_plain_phases(array) or array.beam.keeps_phases):
             notes.append(PHASES_REPLACED)
         array = with_amplitudes_kept(tuned, command.steer)
     elif array.aim is None:
@@ -152,7 +154,7 @@ def has_plain_phases(array: Array) -> bool:
 
 def notes_on_phases(array: Array) -> list[str]:
     """Says so if the weights are not what their command gives, as when they were steered for other elements."""
-    if array.aim is None or array.beam.form is None or array.beam.codes:
+    if array.aim is None or array.beam.unsteered is None or array.beam.codes:
         return []
-    commanded = array.beam.form * array.steering(array.aim)
+    commanded = array.beam.unsteered * array.steering(array.aim)
     return [] if in_phase(array.weights * commanded.conj()) else [PHASES_STAND]

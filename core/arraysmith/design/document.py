@@ -60,7 +60,9 @@ class Design(Operation):
             return self.excited
         whole = with_fixed_normals(self.whole)
         codes = whole.beam.codes and switched_off(whole.beam.codes, ~self.enabled)
-        beam = replace(whole.beam, form=None if whole.aim is None else whole.unsteered() * self.enabled, codes=codes)
+        beam = replace(
+            whole.beam, unsteered=None if whole.aim is None else whole.unsteered() * self.enabled, codes=codes
+        )
         array = whole.replace(weights=whole.weights * self.enabled, beam=beam)
         return replace(self.excited, array=array, columns=self.commanded.columns)
 
@@ -177,7 +179,7 @@ class Analysed:
     def peak_level(self) -> float:
         return float(abs(self.radiator().at(unit_vectors(*peak_of(self.metrics)), precise=True)))
 
-    def glimpse(self, aim: Direction) -> "Analysed | None":
+    def steered_without_analysis(self, aim: Direction) -> "Analysed | None":
         """Steered there without an analysis, for a picture that must keep up; None if that will not do."""
         design = self.design
         is_slow = design.resteer == "solve" and design.depends_on_aim

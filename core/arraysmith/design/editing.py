@@ -53,12 +53,14 @@ def with_elements(design: Design, elements: Array, own_phases: bool) -> Edit:
     )
     elements = elements.replace(feed=None)
     if own_phases or elements.aim is None:
-        return _own(recipe, elements.replace(aim=None, beam=replace(elements.beam, kind="sum", others=(), form=None)))
+        return _own(
+            recipe, elements.replace(aim=None, beam=replace(elements.beam, kind="sum", others=(), unsteered=None))
+        )
     form = elements.weights * elements.steering(elements.aim).conj()
     if design.recipe.command.aim and in_phase(design.whole.unsteered()):
         recipe = recipe.changed(steer=design.recipe.command.aim)
         form = np.abs(form) + 0j
-    return _own(recipe, elements.replace(beam=replace(elements.beam, form=form, codes=None)))
+    return _own(recipe, elements.replace(beam=replace(elements.beam, unsteered=form, codes=None)))
 
 
 def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:
@@ -82,9 +84,13 @@ def extended(array: Array, count: int) -> Array:
     last = int(array.positions[:, 0].argmax())
     positions = array.positions[last] + np.outer(np.arange(1, count + 1), (0.5, 0, 0))
     weights = np.abs(array.weights).max() * _aim_phases(array, positions)
-    form = None if array.beam.form is None else np.r_[array.beam.form, np.full(count, np.abs(array.beam.form).max())]
+    form = (
+        None
+        if array.beam.unsteered is None
+        else np.r_[array.beam.unsteered, np.full(count, np.abs(array.beam.unsteered).max())]
+    )
     return array.subset(np.r_[: len(array), np.full(count, last)]).replace(
-        beam=replace(array.beam, form=form, codes=None),
+        beam=replace(array.beam, unsteered=form, codes=None),
         positions=np.vstack([array.positions, positions]),
         weights=np.r_[array.weights, weights],
         names=None if array.names is None else [*array.names, *[""] * count],

@@ -103,7 +103,7 @@ class Operation:
         array = self.commanded.array
         if self.depends_on_aim or array.aim is None:
             return True
-        if array.beam.keeps_form:
+        if array.beam.keeps_phases:
             return self.recipe.command.excitation is not None and array.beam.kind == "shaped"
         return bool(array.beam.others) or not has_plain_phases(array)
 
@@ -123,7 +123,7 @@ class Operation:
             return [Notice(f"moved-by-{way}", text)]
         if way == "solve" and command.excitation is None:
             return [NOTHING_TO_SOLVE]
-        if way == "amplitudes" and beam.keeps_form:
+        if way == "amplitudes" and beam.keeps_phases:
             return [Notice("form-kept", f"A {beam.kind} beam is made by its phases, so they were moved with it.")]
         return []
 

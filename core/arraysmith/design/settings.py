@@ -95,7 +95,7 @@ def with_settings(design: Design, wave: WaveSettings, job: Job | None = None, **
     is_chosen = parts.get("resteer") or design.recipe.command.resteer
     if "steer" in parts and not is_chosen and not parts.keys() & {"excitation", "weights"}:
         if design.array.aim is not None or not in_phase(design.array.weights):
-            notes = design.notes_on_moving("shift" if design.array.beam.keeps_form else "amplitudes")
+            notes = design.notes_on_moving("shift" if design.array.beam.keeps_phases else "amplitudes")
         if design.recipe.command.excitation:
             design = with_weights_fixed(design)
     working = wave.applied_to(design.recipe.conditions.wave)

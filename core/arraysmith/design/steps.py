@@ -81,7 +81,7 @@ def run_excitation(step: Step, array: Array, job: Job, enabled: np.ndarray | Non
 
 def notes_on_feed(step: Step, fed: Array) -> list[str]:
     """Says so if the feed changes the weights that this excitation's own figures of the pattern are for."""
-    has_levels = not EXCITATIONS[step.method].is_fixed or fed.beam.keeps_form
+    has_levels = not EXCITATIONS[step.method].is_fixed or fed.beam.keeps_phases
     if fed.feed and has_levels and not np.allclose(fed.weights, fed.fed_by(None).weights, rtol=1e-6):
         return [BEFORE_THE_FEED]
     return []
@@ -94,7 +94,7 @@ def on_whole_layout(part: Array, whole: Array, used: np.ndarray, feed: Feed | No
     Otherwise it is the mean amplitude, in phase with the beam.
     """
     assert part.aim is not None
-    whole = whole.replace(aim=part.aim, beam=replace(part.beam, form=None), feed=None)
+    whole = whole.replace(aim=part.aim, beam=replace(part.beam, unsteered=None), feed=None)
     phases, weights = whole.steering(part.aim), _filled(part.weights, used)
     form = weights * phases.conj()
     if not used.all():
@@ -109,7 +109,7 @@ def on_whole_layout(part: Array, whole: Array, used: np.ndarray, feed: Feed | No
             spare = np.where(groups.mean(used * 1.0) > 0, own, spare)
         form = np.where(used, form, spare)
         weights = np.where(used, weights, form * phases * whole.active(part.aim))
-    return whole.replace(weights=weights, beam=replace(whole.beam, form=form))
+    return whole.replace(weights=weights, beam=replace(whole.beam, unsteered=form))
 
 
 def _filled(values: np.ndarray, used: np.ndarray) -> np.ndarray:

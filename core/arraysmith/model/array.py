@@ -147,8 +147,8 @@ class Array:
 
     def replace(self, **changes: Any) -> "Array":
         """A copy with some of the constructor's arguments changed."""
-        if changes.keys() & {"weights", "positions"} and self.beam.form is not None:
-            changes.setdefault("beam", replace(self.beam, form=None))
+        if changes.keys() & {"weights", "positions"} and self.beam.unsteered is not None:
+            changes.setdefault("beam", replace(self.beam, unsteered=None))
         if changes.keys() <= {"weights", "aim", "beam"} and isinstance(changes.get("beam", SUM_BEAM), BeamSpec):
             return self._with_command(changes)
         return Array(**(self.__getstate__() | changes))
@@ -193,8 +193,8 @@ class Array:
 
     def unsteered(self) -> np.ndarray:
         """The wanted weights without their steering."""
-        if self.beam.form is not None:
-            return self.beam.form
+        if self.beam.unsteered is not None:
+            return self.beam.unsteered
         return self.weights if self.aim is None else self.weights * self.steering(self.aim).conj()
 
     def steered(self, theta_deg: float, phi_deg: float) -> "Array":

@@ -20,12 +20,12 @@ Resteer = Literal["amplitudes", "shift", "solve"]
 class BeamSpec:
     """A difference beam's aim is its null. Of several beams, the aim is the first and `others` the rest.
 
-    `form` holds the wanted weights without their steering. It is None for weights that came with no command.
+    `unsteered` holds the wanted weights without their steering. It is None for weights that came with no command.
     """
 
     kind: BeamKind = "sum"
     others: tuple[Direction, ...] = ()
-    form: np.ndarray | None = None
+    unsteered: np.ndarray | None = None
     polarization: BeamPolarization = "auto"  # What steering and synthesis aim for.
     active_within: float | None = None  # Elements that face further than this from the aim are switched off.
     inferred: bool = False  # The aim was read off the phases, so a grating lobe would fit as well.
@@ -38,8 +38,8 @@ class BeamSpec:
         """From the lists and dictionaries in which an exported script writes the beam of `count` elements."""
         values = dict(values)
         try:
-            if "form" in values:
-                values["form"] = np.array(values["form"], complex).reshape(count)
+            if "form" in values:  # The key under which files and scripts hold the unsteered weights.
+                values["unsteered"] = np.array(values.pop("form"), complex).reshape(count)
             if "codes" in values:
                 values["codes"] = {name: np.array(each).reshape(count) for name, each in values["codes"].items()}
             if "shape" in values:
@@ -50,16 +50,16 @@ class BeamSpec:
             raise InputError(f"does not describe a beam of {count} elements", "beam") from None
 
     @property
-    def keeps_form(self) -> bool:
+    def keeps_phases(self) -> bool:
         """Whether steering must keep the phases that make this kind of beam."""
         return self.kind in ("difference", "shaped")
 
     def subset(self, kept: np.ndarray) -> "BeamSpec":
         codes = self.codes and {name: values[kept] for name, values in self.codes.items()}
-        return self if self.form is None else replace(self, form=self.form[kept], codes=codes)
+        return self if self.unsteered is None else replace(self, unsteered=self.unsteered[kept], codes=codes)
 
     def __post_init__(self) -> None:
-        if self.form is None:  # The weights are no longer the feed's.
+        if self.unsteered is None:  # The weights are no longer the feed's.
             object.__setattr__(self, "codes", None)
         if self.kind != "shaped":
             object.__setattr__(self, "shape", None)

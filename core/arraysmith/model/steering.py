@@ -74,16 +74,16 @@ def pointed(array: "Array", form: np.ndarray, aim: Direction, **beam: Any) -> "A
         codes, drive = array.feed.set(weights, paths_towards(array, aim), array.subarrays, on)
         weights = drive * array.feed.deliver(codes)
     described = replace(
-        array.beam, form=form + 0j, codes=codes, inferred=False, cancels_polarization=own is not None, **beam
+        array.beam, unsteered=form + 0j, codes=codes, inferred=False, cancels_polarization=own is not None, **beam
     )
     return array.replace(weights=weights, aim=aim, beam=described)
 
 
 def with_amplitudes_kept(array: "Array", aim: Direction) -> "Array":
     """The wanted amplitudes, phased towards `aim`. A difference or shaped beam keeps the phases that make it one."""
-    if array.beam.keeps_form and array.aim is not None:
+    if array.beam.keeps_phases and array.aim is not None:
         return pointed(array, array.unsteered(), aim)
-    amplitudes = np.abs(array.weights if array.beam.form is None else array.beam.form)
+    amplitudes = np.abs(array.weights if array.beam.unsteered is None else array.beam.unsteered)
     return pointed(array, amplitudes, aim, kind="sum", others=())
 
 

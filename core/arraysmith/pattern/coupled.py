@@ -31,7 +31,7 @@ class WireFields:
         moments = np.tile(self.solution.moments.reshape(-1, len(array)) @ array.weights, len(sets))
         turned = frames(np.repeat(self._directions.reshape(-1, 3), len(nodes), axis=0))
         self._dipoles = Turned(_SHORT_DIPOLE, None, self._points.reshape(-1, 3), turned, moments)
-        self.radius, self.girth = self._dipoles.sources.radius, self._dipoles.sources.radius_about_z
+        self.radius, self.radius_about_z = self._dipoles.sources.radius, self._dipoles.sources.radius_about_z
         self.grid_cost_ns, self._weights = self._dipoles.grid_cost_ns, array.weights
 
     def _in_front(self, k: np.ndarray) -> np.ndarray | float:
@@ -73,7 +73,7 @@ class EmbeddedFields:
         self._scale = float(np.abs(array.weights).max())
         self._weights = np.zeros(self._tables.values.shape[-1], np.complex64)
         self._weights[self._kept] = array.weights / self._scale
-        self.radius = self.girth = self._tables.degree / (2 * np.pi)
+        self.radius = self.radius_about_z = self._tables.degree / (2 * np.pi)
 
     @property
     def _sum(self) -> np.ndarray:

@@ -67,8 +67,8 @@ class Radiator:
         return Lattice.of(self.positions, self.array.weights) if self.alike else None
 
     @property
-    def girth(self) -> float:
-        return self.coupled.girth if self.coupled else self.sources.radius_about_z + self.centre_offset
+    def radius_about_z(self) -> float:
+        return self.coupled.radius_about_z if self.coupled else self.sources.radius_about_z + self.centre_offset
 
     @property
     def centre_offset(self) -> float:

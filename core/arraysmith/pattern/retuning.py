@@ -31,7 +31,7 @@ def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: b
     )
     if (aim := array.aim) is None:
         return moved
-    beam = replace(array.beam, form=array.unsteered())
+    beam = replace(array.beam, unsteered=array.unsteered())
     if anew:
         others = tuple(_moved(array, other, aim, aim, 1 / ratio) for other in beam.others)
         return moved.pointed(array.unsteered(), aim, others=others)

@@ -45,9 +45,9 @@ def blank_sums(sources: Sources) -> tuple[np.ndarray, np.ndarray]:
     The sums are [tile, φ, ring, 8]. With c + js for an element's phasor in z and P for that in the plane, the eight are
     the real and imaginary parts of Σ w c Re P, Σ w s Im P, Σ w c Im P and Σ w s Re P.
     """
-    rings, girth = ring_shape(sources)[0], sources.radius_about_z
+    rings, radius_about_z = ring_shape(sources)[0], sources.radius_about_z
     widest = (min(first + TILE, rings // 2) - 0.5 for first in range(0, rings // 2, TILE))
-    halves = np.array([_half_for(rings, harmonics(girth * math.sin(math.pi * i / rings))) for i in widest])
+    halves = np.array([_half_for(rings, harmonics(radius_about_z * math.sin(math.pi * i / rings))) for i in widest])
     return halves, np.zeros((len(halves), halves[-1], TILE, 8), np.float32)
 
 

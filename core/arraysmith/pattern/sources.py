@@ -49,11 +49,11 @@ def _centre(xyz: np.ndarray, box: np.ndarray) -> tuple[float, float]:
         box[0, axis], box[1, axis] = centre, max(high - centre, centre - low)
         for n in range(len(values)):
             values[n] -= centre
-    radius = girth = 0.0
+    radius = radius_about_z = 0.0
     for n in range(xyz.shape[1]):
         level = xyz[0, n] ** 2 + xyz[1, n] ** 2
-        radius, girth = max(radius, level + xyz[2, n] ** 2), max(girth, level)
-    return np.sqrt(radius), np.sqrt(girth)
+        radius, radius_about_z = max(radius, level + xyz[2, n] ** 2), max(radius_about_z, level)
+    return np.sqrt(radius), np.sqrt(radius_about_z)
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arraysmith.analysis.cuts import tangent_at, telling_turn
+from arraysmith.analysis.cuts import principal_turn, tangent_at
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.base.directions import decibels, unit_vectors
 from arraysmith.base.errors import InputError
@@ -30,7 +30,7 @@ def band_view(analysed: Analysed, display: Display) -> Drawing:
     scale, unit = prefixed(working * ends[1], "Hz") if working else (1.0, "× f₀")
     shown, label = ratios * (working or 1) / scale, f"Frequency ({unit})"
     angles = np.linspace(-1, 1, _ANGLES) * (display.cut_span or 90.0)
-    tangent, turns = tangent_at(aim, telling_turn(array, aim) + display.cut_turn), np.radians(angles)[:, None]
+    tangent, turns = tangent_at(aim, principal_turn(array, aim) + display.cut_turn), np.radians(angles)[:, None]
     vectors = np.cos(turns) * unit_vectors(*aim) + np.sin(turns) * tangent
     levels, every, figures = [], (len(ratios) - 1) // (_ANALYSED - 1), []
     for index, ratio in enumerate(ratios.tolist()):

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from arraysmith.analysis.cuts import NEAR_ZENITH_DEG, Cut, cut_through, telling_turn
+from arraysmith.analysis.cuts import NEAR_ZENITH_DEG, Cut, cut_through, principal_turn
 from arraysmith.analysis.metrics import peak_of
 from arraysmith.base.directions import Direction, direction_of
 from arraysmith.design.document import Analysed
@@ -25,7 +25,7 @@ def _cut(analysed: Analysed, turn: float, span: float) -> Cut:
     return cut_through(
         array,
         beam,
-        telling_turn(array, beam) + turn,
+        principal_turn(array, beam) + turn,
         span,
         peak_of(analysed.metrics),
         analysed.design.recipe.conditions.polarization,
@@ -54,7 +54,7 @@ def _principal_cuts(analysed: Analysed, display: Display, span: float) -> dict[s
         plain = ideal(array if array.aim else array.steered(*beam), uncoupled(own))
         name = "array factor alone" if array.ports else "uncoupled"
         found[f"{labels[0]}, {name}"] = cut_through(
-            plain, beam, telling_turn(array, beam) + turn, span, peak_of(metrics)
+            plain, beam, principal_turn(array, beam) + turn, span, peak_of(metrics)
         )
     return found
 

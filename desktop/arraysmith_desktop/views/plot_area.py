@@ -165,7 +165,7 @@ class PlotArea(QWidget):
         if (key := (aim, model.analysed)) not in (self._followed, (None, self.drawn)) and not self.markers.places:
 
             def work(job: Job) -> Drawing:
-                subject = (aim and model.analysed.glimpse(aim)) or model.analysed
+                subject = (aim and model.analysed.steered_without_analysis(aim)) or model.analysed
                 return prepare_strip(view, subject, display, aspect, quick=True)
 
             def show(drawing: Drawing) -> None:

@@ -108,5 +108,7 @@ def test_a_line_has_one_width():
 
 def test_a_beam_behind_the_elements_gets_no_quick_picture():
     analysed = Analysed.of(read(example_file("taylor-radar"), ReadOptions()).design)
-    assert analysed.glimpse((60, 0)).peak_level == pytest.approx(np.abs(analysed.design.array.weights).sum() / 2)
-    assert analysed.glimpse((120, 0)) is None
+    assert analysed.steered_without_analysis((60, 0)).peak_level == pytest.approx(
+        np.abs(analysed.design.array.weights).sum() / 2
+    )
+    assert analysed.steered_without_analysis((120, 0)) is None

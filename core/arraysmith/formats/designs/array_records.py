@@ -35,7 +35,7 @@ def parts_of(values: np.ndarray | None) -> tuple[list[float], list[float]] | Non
 class BeamRecord(Record):
     kind: BeamKind = "sum"
     others: Sequence[tuple[float, float]] = ()
-    form: tuple[list[float], list[float]] | None = None
+    form: tuple[list[float], list[float]] | None = None  # The unsteered weights.
     inferred: bool = False
     cancels_polarization: bool = False
     polarization: BeamPolarization = "auto"
@@ -75,8 +75,8 @@ class ElementRecord(Record):
 
 def dump_beam(beam: BeamSpec) -> dict[str, Any]:
     codes = beam.codes and {name: values.tolist() for name, values in beam.codes.items()}
-    plain = {"form": parts_of(beam.form), "shape": beam.shape and asdict(beam.shape), "codes": codes}
-    return {each.name: getattr(beam, each.name) for each in fields(beam)} | plain
+    plain = {"form": parts_of(beam.unsteered), "shape": beam.shape and asdict(beam.shape), "codes": codes}
+    return {name: plain[name] if name in plain else getattr(beam, name) for name in BeamRecord.model_fields}
 
 
 def load_beam(stored: BeamRecord | None, count: int) -> BeamSpec:
@@ -89,7 +89,8 @@ def load_beam(stored: BeamRecord | None, count: int) -> BeamSpec:
         codes = {name: np.array(values).reshape(count) for name, values in stored.codes.items()}
     if stored.kind == "shaped" and not (stored.shape and any(each.lower_db for each in stored.shape.segments)):
         raise InputError("a shaped beam has no shape")
-    described: dict[str, Any] = dict(stored) | {"others": others, "form": form, "codes": codes}
+    described: dict[str, Any] = dict(stored) | {"others": others, "unsteered": form, "codes": codes}
+    del described["form"]
     return replace(SUM_BEAM, **described)
 
 

@@ -17,10 +17,12 @@ from arraysmith.pattern.retuning import at_wavelength
 def whole_command(stored: Result, recipe: Recipe, layout: Result) -> Result:
     """The stored command for every element of the layout. No stored weight or setting changes."""
     array, enabled = stored.array, enabled_in(recipe, layout)
-    if array.aim is not None and array.beam.form is None:
+    if array.aim is not None and array.beam.unsteered is None:
         was_made_here = recipe.command.excitation or recipe.command.steer
         array = (
-            array.replace(beam=replace(array.beam, form=array.unsteered())) if was_made_here else with_command(array)
+            array.replace(beam=replace(array.beam, unsteered=array.unsteered()))
+            if was_made_here
+            else with_command(array)
         )
     if len(array) == len(enabled):
         return replace(stored, array=array)
@@ -47,10 +49,10 @@ def _overlaid(whole: Array, part: Array, enabled: np.ndarray) -> Array:
         return values
 
     weights, form, codes = merged(whole.weights, part.weights), None, None
-    if part.beam.form is not None:
-        form = merged(whole.unsteered(), part.beam.form)
+    if part.beam.unsteered is not None:
+        form = merged(whole.unsteered(), part.beam.unsteered)
     if part.feed and part.beam.codes and whole.beam.codes:
         codes = {name: merged(whole.beam.codes[name], own) for name, own in part.beam.codes.items()}
         drive = np.abs(part.weights).max() / np.abs(part.feed.deliver(part.beam.codes)).max()
         weights = merged(drive * part.feed.deliver(codes), part.weights)
-    return whole.replace(weights=weights, aim=part.aim, beam=replace(part.beam, form=form, codes=codes))
+    return whole.replace(weights=weights, aim=part.aim, beam=replace(part.beam, unsteered=form, codes=codes))

@@ -115,8 +115,8 @@ def _beam(array: Array) -> dict[str, Any]:
     plain = {name: getattr(beam, name) for name in names if getattr(beam, name) != getattr(SUM_BEAM, name)}
     if beam.shape:
         plain["shape"] = asdict(beam.shape) | {"segments": [tuple(each) for each in beam.shape.segments]}
-    if beam.form is not None:
-        plain["form"] = beam.form.tolist() if beam.form.imag.any() else beam.form.real.tolist()
+    if beam.unsteered is not None:
+        plain["form"] = beam.unsteered.tolist() if beam.unsteered.imag.any() else beam.unsteered.real.tolist()
     if beam.codes:
         plain["codes"] = {name: values.tolist() for name, values in beam.codes.items()}
     return plain

@@ -44,11 +44,11 @@ def write_npz(result: Result) -> bytes:
         **setting_columns(array),
         **result.columns,
     }
-    described = dump_beam(replace(array.beam, form=None))
+    described = dump_beam(replace(array.beam, unsteered=None))
     if described != dump_beam(SUM_BEAM):
         arrays["beam"] = json.dumps(described)
-    if array.beam.form is not None:
-        arrays[_FORM] = array.beam.form
+    if array.beam.unsteered is not None:
+        arrays[_FORM] = array.beam.unsteered
     if array.feed:
         arrays["feed"] = json.dumps(asdict(array.feed))
     if array.site:
@@ -87,14 +87,14 @@ def _with_command(array: Array, arrays: dict[str, np.ndarray]) -> tuple[Array, l
     if "beam" in arrays:
         beam = load_beam(BeamRecord.model_validate_json(str(arrays["beam"])), count)
     if _FORM in arrays:
-        beam = replace(beam, form=np.asarray_chkfinite(arrays[_FORM], complex).reshape(count))
+        beam = replace(beam, unsteered=np.asarray_chkfinite(arrays[_FORM], complex).reshape(count))
     codes = {name: np.asarray_chkfinite(arrays[name]).reshape(count) for name in SETTINGS if name in arrays}
     codes.pop("delay_s", None)  # The same delays as in periods.
     if "feed" in arrays:
         feed = load_feed(TypeAdapter(Feed).validate_json(str(arrays["feed"])))
         return with_whole_settings(array.replace(feed=feed, beam=replace(beam, codes=codes or None))), []
     if codes or beam.codes is not None:  # The unsteered weights are those before a feed that is not known.
-        return array.replace(beam=replace(beam, form=None)), [HALF_A_FEED]
+        return array.replace(beam=replace(beam, unsteered=None)), [HALF_A_FEED]
     return array.replace(beam=beam), []
 
 

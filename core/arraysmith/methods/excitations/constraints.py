@@ -125,4 +125,4 @@ def about_origin(array: Array, weights: np.ndarray) -> Array:
 
 def synthesised(array: Array, weights: np.ndarray) -> Array:
     """With weights made for a sum beam, whatever beam it had before."""
-    return array.replace(weights=weights, beam=replace(array.beam, kind="sum", others=(), form=None))
+    return array.replace(weights=weights, beam=replace(array.beam, kind="sum", others=(), unsteered=None))

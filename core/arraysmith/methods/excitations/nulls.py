@@ -55,9 +55,9 @@ def mvdr(array: Array, parameters: NullParameters, job: Job) -> Result:
     jammers = (parts[1:] * 10 ** (np.array([row[2] for row in parameters.interferers]) / 20)[:, None, None]).reshape(
         -1, len(array)
     )
-    form = array.unsteered() if array.beam.keeps_form else np.abs(array.weights)
+    form = array.unsteered() if array.beam.keeps_phases else np.abs(array.weights)
     quiescent = form * rows[0].conj()
-    if array.beam.keeps_form:  # The signal is where the beam peaks, and not in its null.
+    if array.beam.keeps_phases:  # The signal is where the beam peaks, and not in its null.
         parts[0] = field_rows(array, [peak_of(analyze(array))])[1]
     # R = I + JᴴJ differs from the identity only on the interferers' own few directions.
     _, strengths, directions = np.linalg.svd(jammers, full_matrices=False)
@@ -92,7 +92,7 @@ def mvdr(array: Array, parameters: NullParameters, job: Job) -> Result:
     )
     nulled = about_origin(array, weights / np.abs(weights).max())
     return Result(
-        nulled.replace(beam=replace(array.beam, form=None)) if array.beam.keeps_form else nulled,
+        nulled.replace(beam=replace(array.beam, unsteered=None)) if array.beam.keeps_phases else nulled,
         figures={
             "sinr_before_db": before,
             "sinr_db": after,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysmith.analysis.cuts import cut_through, telling_turn
+from arraysmith.analysis.cuts import cut_through, principal_turn
 from arraysmith.analysis.metrics import SUPERDIRECTIVE_DB
 from arraysmith.analysis.power import coupling_matrix
 from arraysmith.base.directions import decibels
@@ -134,7 +134,7 @@ def low_scattering(array: Array, parameters: ScatteringParameters, job: Job) -> 
 
 def _before_and_after(title: str, quantity: str, array: Array, reflection: np.ndarray, unit_power: float) -> Graph:
     assert array.aim is not None
-    cut = cut_through(array, array.aim, telling_turn(array, array.aim), 90.0)
+    cut = cut_through(array, array.aim, principal_turn(array, array.aim), 90.0)
     levels = [
         decibels(
             Radiator(array.replace(weights=array.weights * factor)).at(cut.vector(cut.angles_deg), precise=True)
