@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
-    from arraysmith.analysis.metrics import Metrics
+    from arraysmith.analysis.figures import Metrics
     from arraysmith.api import (
         adjust,
         analyze,
@@ -58,7 +58,7 @@ _HOMES = {
     "Element": "model.element",
     "InputError": "base.errors",
     "Job": "base.job",
-    "Metrics": "analysis.metrics",
+    "Metrics": "analysis.figures",
     "analyze": "api",
     "pattern_at": "pattern.field",
     "pattern_grid": "pattern.field",

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from arraysmith.analysis import metrics
-from arraysmith.analysis.metrics import Metrics
+from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job

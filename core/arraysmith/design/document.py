@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from arraysmith.analysis.aim import with_aim
+from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.judging import FIGURES, judged
-from arraysmith.analysis.metrics import Metrics, analyze, peak_of
+from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, angle_between, unit_vectors
 from arraysmith.base.notices import Notice, distinct, has_code

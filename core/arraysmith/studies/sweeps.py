@@ -7,8 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.judging import FIGURES, judged
-from arraysmith.analysis.metrics import Metrics, analyze, peak_of
+from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, over_the_pole, unit_vectors
 from arraysmith.base.job import Job

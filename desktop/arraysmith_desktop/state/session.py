@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QObject, Signal
 
-from arraysmith.analysis.metrics import Metrics
+from arraysmith.analysis.figures import Metrics
 from arraysmith.base.directions import Direction
 from arraysmith.base.job import Job
 from arraysmith.base.quantities import Wave
