@@ -24,7 +24,8 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 # Waking a thread costs about 0.1 ms; a chunk must stay short enough for Cancel to feel immediate.
 _SHORTEST_SHARED_NS = 3e5
 _LONGEST_CHUNK_NS = 3e7
-_NICENESS = 10
+_NICENESS = 10  # Of searches that run behind a window. It is what the `nice` command adds by default.
+# LLVM's fast-math flags, less the two that assume away NaN and infinity. Sums vectorise only if they may be reordered.
 _FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _thread = threading.local()
 
@@ -33,20 +34,28 @@ class _Compiling(event.Listener):
     """Adds up the time during which any thread compiles or loads a kernel."""
 
     def __init__(self) -> None:
-        self.seconds, self._depth, self._since, self._lock = 0.0, 0, 0.0, threading.Lock()
+        self.seconds = 0.0
+        self._depth = 0  # Compilations nest, and those of several threads overlap.
+        self._since = 0.0  # When the outermost one began.
+        self._lock = threading.Lock()
 
     def on_start(self, _: Any) -> None:
         with self._lock:
-            self._since, self._depth = self._since if self._depth else time.perf_counter(), self._depth + 1
+            if self._depth == 0:
+                self._since = time.perf_counter()
+            self._depth += 1
 
     def on_end(self, _: Any) -> None:
         with self._lock:
             self._depth = max(self._depth - 1, 0)
-            self.seconds += 0 if self._depth or not self._since else time.perf_counter() - self._since
+            if self._depth == 0 and self._since:
+                self.seconds += time.perf_counter() - self._since
 
     def clock(self) -> float:
+        """The time in seconds from an arbitrary start, less all that was spent on compiling."""
         with self._lock:
-            return (self._since if self._depth else time.perf_counter()) - self.seconds
+            now = self._since if self._depth else time.perf_counter()
+            return now - self.seconds
 
 
 _compiling = _Compiling()
@@ -56,6 +65,7 @@ working_clock = _compiling.clock
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compiles a function with Numba on its first call, so that it runs without the GIL, and caches it on disk."""
     options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:
         return numba.njit(cache=True, **options)(function)
@@ -64,17 +74,18 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """A helper for kernels, inlined so that the loops around it still vectorise."""
+    """Compiles a helper for kernels, which is inlined so that the loops around it still vectorise."""
     return numba.njit(fastmath=_FAST_MATH, error_model="numpy", forceinline=True)(function)
 
 
 def available_cores() -> int:
+    """The number of cores over which the calling thread may spread its work."""
     return 1 if getattr(_thread, "single", False) else CORES
 
 
 @contextmanager
 def single_core() -> Iterator[None]:
-    """For a thread that is already one of a team that fills the cores."""
+    """Keeps the calling thread's kernels on that thread, for one whose team already fills the cores."""
     before = getattr(_thread, "single", False)
     _thread.single = True
     try:
@@ -92,18 +103,23 @@ def give_way() -> None:
 
 @cache
 def _helpers(process_id: int) -> ThreadPoolExecutor:
-    """One pool for each process, because threads do not survive a fork."""
+    """The pool of helper threads. Each process has its own, because threads do not survive a fork."""
     return ThreadPoolExecutor(max(CORES - 1, 1), thread_name_prefix="arraysmith-kernel")
 
 
 def in_chunks(work: Callable[..., Any], count: int, cost_ns: float, *arguments: Any) -> None:
-    """Call `work(*arguments, start, stop)` over `range(count)`; `cost_ns` estimates the whole."""
+    """Calls `work(*arguments, start, stop)` for chunks that together cover `range(count)`, on all available cores.
+
+    `cost_ns` estimates the whole work on one core, and decides only how it is divided. Chunks run at the same time, so
+    they must not write to the same memory. The calling thread takes chunks too, and can be cancelled between them.
+    """
     checkpoint()
     if cost_ns < _SHORTEST_SHARED_NS or count < 2:
         work(*arguments, 0, count)
         return
     cores = available_cores()
     pieces = min(count, max(2 * cores, int(cost_ns / _LONGEST_CHUNK_NS)))
+    # All the threads draw from one iterator. That of a list is safe to share, and a generator is not.
     chunks = iter([(count * i // pieces, count * (i + 1) // pieces) for i in range(pieces)])
 
     def help_out() -> None:

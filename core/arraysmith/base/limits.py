@@ -10,5 +10,6 @@ MAX_IMAGE_SIDE = 8192
 
 
 def check_element_count(count: int, field: str | None = None, limit: int = MAX_ELEMENTS) -> None:
+    """Raises an `InputError` that names `field` if there are more elements than `limit`."""
     if count > limit:
         raise InputError(f"{count:,} elements are more than the limit of {limit:,}", field)

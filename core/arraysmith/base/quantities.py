@@ -11,10 +11,12 @@ WAVE_SPEEDS = {"vacuum": SPEED_OF_LIGHT, "air": 343.0, "water": 1481.0}
 METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 _WAVELENGTH_NAMES = ("wl", "λ", "lambda")
-_FASTEST_SOUND = 1e5
+_FASTEST_SOUND = 1e5  # In m/s: far above sound in any solid, and far below light in any dielectric.
+# A decimal number, and then a unit of letters only.
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_]+)\s*")
 # The units that parameters are declared in, and which a typed unit can be turned into.
 CONVERTIBLE = ("λ", "m", "Hz", "MHz", "× f₀")
+_PREFIXES = (("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0), ("m", 1e-3), ("µ", 1e-6))
 
 
 @dataclass(frozen=True)
@@ -26,56 +28,74 @@ class Wave:
 
     @property
     def frequency(self) -> float | None:
-        return None if self.length is None else float(f"{(self.speed or SPEED_OF_LIGHT) / self.length:.14g}")
+        """The working frequency in Hz, rounded so that one that was typed comes back from its wavelength unchanged."""
+        if self.length is None:
+            return None
+        return float(f"{(self.speed or SPEED_OF_LIGHT) / self.length:.14g}")
 
     @property
     def is_sound(self) -> bool:
+        """Whether the wave is too slow to be electromagnetic."""
         return self.speed is not None and self.speed < _FASTEST_SOUND
 
     @property
     def medium(self) -> str:
+        """The name of the medium, or the wave's speed as text if no known medium has it."""
         speed = self.speed or SPEED_OF_LIGHT
         return next((name for name, known in WAVE_SPEEDS.items() if known == speed), f"{speed:g} m/s")
 
 
 def in_unit(value: Any, unit: str, wave: Wave, field: str) -> Any:
-    """A text such as 50mm or 8 kHz as a number of `unit`. Anything else passes untouched."""
-    match = _QUANTITY.fullmatch(value.replace("−", "-")) if isinstance(value, str) else None
+    """A text such as 50mm or 8 kHz as a number of `unit`, one of `CONVERTIBLE`. Anything else passes untouched."""
+    if not isinstance(value, str):
+        return value
+    match = _QUANTITY.fullmatch(value.replace("−", "-"))
     if match is None:
         return value
-    number, typed = float(match[1]), match[2].replace("µ", "u").replace("μ", "u")
-    is_length = unit in ("λ", "m")
-    if typed in _WAVELENGTH_NAMES and unit == "λ":
+    number = float(match[1])
+    typed_unit = match[2].replace("µ", "u").replace("μ", "u")  # The micro sign, and the Greek letter.
+    if typed_unit in _WAVELENGTH_NAMES and unit == "λ":
         return number
-    factor = METRES.get(typed) if is_length else HERTZ.get(typed.lower())
-    if factor is None:
-        units = ", ".join([*METRES, *["wl"] * (unit == "λ")]) if is_length else "Hz, kHz, MHz, GHz, THz"
-        raise InputError(f"must be a number, or one with a unit ({units}), not {value[:40]}", field)
-    per_unit = {"λ": wave.length, "m": 1.0, "Hz": 1.0, "MHz": 1e6, "× f₀": wave.frequency}[unit]
-    if per_unit is None:
+    typed_size = METRES.get(typed_unit) if unit in ("λ", "m") else HERTZ.get(typed_unit.lower())
+    if typed_size is None:
+        raise InputError(f"must be a number, or one with a unit ({_accepted_units(unit)}), not {value[:40]}", field)
+    wanted_size = {"λ": wave.length, "m": 1.0, "Hz": 1.0, "MHz": 1e6, "× f₀": wave.frequency}[unit]
+    if wanted_size is None:
         raise InputError(f"{value.strip()} needs a working frequency or wavelength", field)
-    return float(f"{number * factor / per_unit:.15g}")
+    return float(f"{number * typed_size / wanted_size:.15g}")  # Fifteen digits drop the conversion's rounding error.
+
+
+def _accepted_units(unit: str) -> str:
+    """The units that may be typed for a parameter that is declared in `unit`, as a list for a message."""
+    if unit == "λ":
+        return ", ".join([*METRES, "wl"])
+    if unit == "m":
+        return ", ".join(METRES)
+    return "Hz, kHz, MHz, GHz, THz"
 
 
 def words_with_units(text: str) -> list[str]:
     """The entries of a typed list; a unit stays with the number before it."""
-    return [part for part in re.split(r"[,;\s]+", re.sub(r"(?<=[\d.])\s+(?=[^\W\d_]+\b)", "", text)) if part]
+    with_units_joined = re.sub(r"(?<=[\d.])\s+(?=[^\W\d_]+\b)", "", text)
+    return [word for word in re.split(r"[,;\s]+", with_units_joined) if word]
 
 
 def prefixed(value: float, unit: str) -> tuple[float, str]:
     """The size and name of the multiple of `unit` that suits the value."""
-    prefixes = (("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0), ("m", 1e-3), ("µ", 1e-6))
-    prefix, scale = next((pair for pair in prefixes if abs(value) >= pair[1]), ("", 1.0))
-    return scale, prefix + unit
+    for prefix, scale in _PREFIXES:
+        if abs(value) >= scale:
+            return scale, prefix + unit
+    return 1.0, unit
 
 
 def with_prefix(value: float, unit: str) -> str:
+    """The value as text with five digits and a suitable prefix, such as "9.4 GHz"."""
     scale, name = prefixed(value, unit)
     return f"{value / scale:.5g} {name}"
 
 
 def band_ratios(band: tuple[float, float] | None, wave: Wave) -> tuple[float, float]:
-    """Its ends as multiples of the working frequency."""
+    """The ends of a band, given in Hz, as multiples of the working frequency. With no band, both are 1."""
     if band is None:
         return 1.0, 1.0
     if wave.frequency is None:
