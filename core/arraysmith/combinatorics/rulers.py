@@ -1,4 +1,10 @@
-"""Marks on a ruler whose differences repeat as little as possible."""
+"""Marks on a ruler whose differences repeat as little as possible.
+
+A complete ruler measures every whole distance up to its length, as a minimum-redundancy line does. A Golomb ruler
+measures no distance twice. Both are given as rising whole numbers from 0.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -27,35 +33,52 @@ _GOLOMB = {
 
 
 def complete_ruler(marks: int) -> np.ndarray:
-    """The longest known that measures every distance up to its length (Wichmann, 1963)."""
+    """The longest known ruler with so many marks that measures every distance up to its length."""
     if marks in _COMPLETE:
         return np.array(_COMPLETE[marks])
+    candidates = [_wichmann_gaps(r, marks - 4 * r - 3) for r in range((marks - 3) // 4 + 1)]
+    return np.cumsum(max(candidates, key=np.sum))
 
-    def gaps(r: int) -> np.ndarray:
-        return np.repeat([0, 1, r + 1, 2 * r + 1, 4 * r + 3, 2 * r + 2, 1], [1, r, 1, r, marks - 4 * r - 3, r + 1, r])
 
-    return np.cumsum(max(map(gaps, range((marks - 3) // 4 + 1)), key=np.sum))
+def _wichmann_gaps(r: int, s: int) -> np.ndarray:
+    """The gap before each of the 4r + s + 3 marks of Wichmann's (1963) complete ruler."""
+    gaps = [0, 1, r + 1, 2 * r + 1, 4 * r + 3, 2 * r + 2, 1]
+    repeats = [1, r, 1, r, s, r + 1, r]
+    return np.repeat(gaps, repeats)
 
 
 def golomb_ruler(marks: int) -> np.ndarray:
-    """No distance occurs twice. The shortest stretch of any multiple of Singer's and Bose's (1942) cyclic sets."""
+    """A short ruler with so many marks on which no distance occurs twice.
+
+    If a set's differences are distinct modulo some number, so are those of its multiples, and any run of neighbouring
+    members is a Golomb ruler. This is the shortest such run.
+    """
     if marks in _GOLOMB:
         return np.array(_GOLOMB[marks])
-    best = None
-    for order in range(max(marks - 1, 2), marks + 7 + marks // 10):
-        if len(set(factors := prime_factors(order))) > 1:
+    rulers = [_shortest_run(members, modulus, marks) for members, modulus in _modular_rulers(marks)]
+    return min(rulers, key=lambda ruler: ruler[-1])
+
+
+def _modular_rulers(marks: int) -> Iterator[tuple[list[int], int]]:
+    """The members and modulus of Singer's and Bose's (1942) cyclic sets that have `marks` members, or a few more.
+
+    For a prime power q, Singer's set has q + 1 members. Bose's has q, and is made here only for a prime.
+    """
+    # Larger sets seldom hold a shorter run, and each takes longer. The range only has to hold a few prime powers.
+    for q in range(max(marks - 1, 2), marks + 7 + marks // 10):
+        factors = prime_factors(q)
+        if len(set(factors)) > 1:
             continue
-        sets = [(singer(factors[0], len(factors), 2), order * order + order + 1)]
-        if len(factors) == 1 and order >= marks:
-            sets.append(
-                (np.flatnonzero(maximal_sequence(order, 2, order * order - 1) == 1).tolist(), order * order - 1)
-            )
-        for members, modulus in sets:
-            checkpoint()
-            once = np.sort(np.outer(units(modulus), members) % modulus)
-            twice = np.c_[once, once[:, : marks - 1] + modulus]
-            row, first = np.unravel_index((twice[:, marks - 1 :] - once).argmin(), once.shape)
-            found = twice[row, first : first + marks] - once[row, first]
-            best = found if best is None or found[-1] < best[-1] else best
-    assert best is not None
-    return best
+        yield singer(factors[0], len(factors), 2), q * q + q + 1
+        if len(factors) == 1 and q >= marks:
+            yield np.flatnonzero(maximal_sequence(q, 2, q * q - 1) == 1).tolist(), q * q - 1
+
+
+def _shortest_run(members: list[int], modulus: int, marks: int) -> np.ndarray:
+    """The shortest run of `marks` neighbours in any multiple of a cyclic set, moved to begin at 0."""
+    checkpoint()
+    multiples = np.sort(np.outer(units(modulus), members) % modulus)  # [multiplier, member]
+    continued = np.c_[multiples, multiples[:, : marks - 1] + modulus]  # A run may pass the modulus.
+    lengths = continued[:, marks - 1 :] - multiples
+    row, first = np.unravel_index(lengths.argmin(), lengths.shape)
+    return continued[row, first : first + marks] - multiples[row, first]
