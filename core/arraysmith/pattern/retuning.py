@@ -1,4 +1,9 @@
-"""The same hardware at another frequency, or with its beam moved."""
+"""The same hardware at another frequency, or with its beam moved.
+
+At r times the frequency, positions in wavelengths are r times as large. Phases that were set for u₀ then leave the
+error 2π p·(r·u − u₀) towards u. On a line or a plane that vanishes where the direction cosines along the aperture are
+those of u₀/r, so the beam squints. Delay lines scale their phases by r too, and keep the beam on its aim.
+"""
 
 import math
 from dataclasses import replace
@@ -12,7 +17,9 @@ from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import DELAY
 from arraysmith.model.geometry import geometry_of, visible_direction
 
-_SQUINT_STEPS = 4  # Of Gauss-Newton on the sphere.
+_SQUINT_STEPS = (
+    4  # Gauss-Newton steps on the sphere. The phase error is nearly linear in the squint, so few are needed.
+)
 
 
 def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: bool = False) -> Array:
@@ -29,21 +36,22 @@ def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: b
         wavelength=wavelength or (array.wavelength and array.wavelength / ratio),
         terminated=array.terminated and array.terminated.scaled(ratio),
     )
-    if (aim := array.aim) is None:
+    aim = array.aim
+    if aim is None:
         return moved
     beam = replace(array.beam, unsteered=array.unsteered())
     if anew:
-        others = tuple(_moved(array, other, aim, aim, 1 / ratio) for other in beam.others)
+        others = tuple(_lobe_moved(array, other, aim, aim, 1 / ratio) for other in beam.others)
         return moved.pointed(array.unsteered(), aim, others=others)
     if array.feed and beam.codes and array.feed.has_delays:
-        drive = np.abs(array.weights).max() / np.abs(array.feed.deliver(beam.codes)).max()
+        drive = np.abs(array.weights).max() / np.abs(array.feed.deliver(beam.codes)).max()  # Keeps the weights' scale.
         weights = drive * array.feed.deliver(beam.codes, ratio)
         beam = replace(beam, codes=beam.codes | {DELAY: beam.codes[DELAY] * ratio})
         moved = moved.replace(weights=weights, beam=beam)
         if array.feed.holds_its_aim:
             return moved
-    aim, *others_squinted = (_squinted(array, each, ratio) for each in (aim, *beam.others))
-    return moved.replace(aim=aim, beam=replace(beam, others=tuple(others_squinted)))
+    others = tuple(_squinted(array, other, ratio) for other in beam.others)
+    return moved.replace(aim=_squinted(array, aim, ratio), beam=replace(beam, others=others))
 
 
 def at_wavelength(array: Array, wavelength: float | None) -> Array:
@@ -56,9 +64,9 @@ def at_wavelength(array: Array, wavelength: float | None) -> Array:
 
 
 def shifted(array: Array, aim: Direction) -> Array:
-    """With the whole pattern moved to `aim`: only the steering changes, so nulls and further beams move along."""
+    """The array with its whole pattern moved to `aim`. Only the steering changes, so nulls and beams move too."""
     assert array.aim is not None
-    others = tuple(_moved(array, other, array.aim, aim, 1.0) for other in array.beam.others)
+    others = tuple(_lobe_moved(array, other, array.aim, aim, 1.0) for other in array.beam.others)
     return array.pointed(array.unsteered(), aim, others=others)
 
 
@@ -66,25 +74,34 @@ def _squinted(array: Array, lobe: Direction, ratio: float) -> Direction:
     """Where a lobe goes at `ratio` times the frequency, if the phases hold.
 
     On a line or plane its direction cosines shrink by that ratio. A curved array's lobe goes to the u that leaves the
-    least phase error, r·u − u₀, over the aperture. It keeps its name while it still covers its old direction.
+    least squared phase error, Σ |w| (p·(r·u − u₀))². It keeps its old direction while that is still within its
+    half-power width.
     """
     if geometry_of(array.positions).kind != "volume":
-        return _moved(array, lobe, None, None, 1 / ratio)
+        return _lobe_moved(array, lobe, None, None, 1 / ratio)
     amplitudes, start = np.abs(array.weights), unit_vectors(*lobe)
-    spread = array.positions - amplitudes @ array.positions / amplitudes.sum()
-    moments, towards = spread.T @ (amplitudes[:, None] * spread), start
+    offsets = array.positions - amplitudes @ array.positions / amplitudes.sum()
+    second_moments = offsets.T @ (amplitudes[:, None] * offsets)
+    towards = start
     for _ in range(_SQUINT_STEPS):
         tangents = frames(towards)[:2]
-        step = np.linalg.lstsq(tangents @ moments @ tangents.T, tangents @ moments @ (start / ratio - towards))[0]
+        projected = tangents @ second_moments
+        step = np.linalg.lstsq(projected @ tangents.T, projected @ (start / ratio - towards))[0]
         towards = normalised(towards + step @ tangents)
-    before, after = (abs(amplitudes @ phasors(spread @ (ratio * each - start))) for each in (start, towards))
-    return direction_of(towards) if before < HALF_POWER * after else lobe
+    level_at_start = abs(amplitudes @ phasors(offsets @ (ratio * start - start)))
+    level_at_peak = abs(amplitudes @ phasors(offsets @ (ratio * towards - start)))
+    return direction_of(towards) if level_at_start < HALF_POWER * level_at_peak else lobe
 
 
-def _moved(array: Array, lobe: Direction, old: Direction | None, new: Direction | None, scale: float) -> Direction:
-    """The lobe's direction cosines along the aperture, less `old`'s, are scaled and added to `new`'s."""
+def _lobe_moved(array: Array, lobe: Direction, old: Direction | None, new: Direction | None, scale: float) -> Direction:
+    """Where a lobe goes when the aim moves from `old` to `new`, and offsets from the aim are multiplied by `scale`.
+
+    That is (lobe − old)·scale + new, in direction cosines along the aperture. An aim of None stands for no steering.
+    """
     geometry, towards = geometry_of(array.positions), unit_vectors(*lobe)
-    cosines = (towards - (unit_vectors(*old) if old else 0)) * scale + (unit_vectors(*new) if new else 0)
+    old_steering = unit_vectors(*old) if old else np.zeros(3)
+    new_steering = unit_vectors(*new) if new else np.zeros(3)
+    cosines = (towards - old_steering) * scale + new_steering
     if geometry.kind in ("point", "volume"):
         return direction_of(cosines) if new and cosines.any() else lobe
     return direction_of(visible_direction(geometry, cosines, towards))

@@ -1,8 +1,15 @@
 """Thin dipoles, solved together by the method of moments.
 
-One dipole is solved with piecewise sinusoids. Its responses to the feed and to a few smooth incident fields then span
-its current among the others (characteristic basis functions), so an array needs five unknowns for each dipole.
-Galerkin's method keeps the matrix symmetric.
+Each dipole's current is a sum of the few modes of `wire_modes`. By Galerkin's method, which keeps the matrix symmetric,
+the mutual impedance of the modes f and g, on wires along â and b̂, is
+
+    Z = (jη/4π) ∬ (k â·b̂ f(s) g(t) − f′(s) g′(t)/k) exp(−jkR)/R ds dt,
+
+where R is the distance between the two points. The terms are those of the vector and the scalar potential. A ground
+plane adds each wire's image.
+
+A wave a that arrives at a port is a source of 2a√Z₀ behind the port's impedance Z₀. If it drives the current I through
+the feed, the wave that leaves is a − I√Z₀, which gives the S matrix.
 """
 
 import hashlib
@@ -21,20 +28,34 @@ from arraysmith.model.element import Element
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
 from arraysmith.model.orientation import element_frames, facing
 from arraysmith.model.terminated import with_terminated
+from arraysmith.pattern.wire_modes import WAVENUMBER, Quadratures, characteristic_modes, quadratures, self_impedance
 
-MOST_WIRES = 2048
-_K = 2 * np.pi
-_SEGMENTS = 22
-_FEW_MODES = 5
-_MOST_UNKNOWNS_FOR_ALL_MODES = 200
-_NODES = (8, 16, 48, 160)  # Of the quadratures between two wires, from far apart to nearly touching.
-_BLOCK = 640
+MOST_WIRES = 2048  # Their impedance matrix takes 1.7 GB.
+_SEGMENTS = 22  # An even number, so that a joint lies at the feed.
+_RADII_PER_SEGMENT = 4  # The thin-wire kernel fails on shorter segments.
+_MOST_UNKNOWNS_FOR_ALL_MODES = 200  # An array this small is quick to solve with every sinusoid as a mode.
+
+# The nodes of the quadratures between two wires, from far apart to nearly touching, and the gaps, in wire lengths, down
+# to which the first three serve. The nearer the wires, the more sharply 1/R peaks. They were set by trial.
+_NODES = (8, 16, 48, 160)
+_FAR_GAP, _MIDDLE_GAP, _NEAR_GAP = 0.8, 0.3, 0.08
+
+# These set how much is done between two reports of progress, at which the work can be cancelled.
+_WIRES_AT_ONCE = 64
+_BLOCK = 640  # Unknowns. Fewer would slow the matrix products.
+_FILLING_SHARE = 0.3  # The part of the progress that is given to filling the matrix.
+_NS_PER_PAIR = 2500.0
+
+# Solutions are kept up to these limits, and the one that has gone unused for longest is dropped first.
+_KEPT_SOLUTIONS = 32
 _KEPT_BYTES = 1e9
 _solutions: dict[bytes, "WireSolution"] = {}
 
 
 @dataclass(frozen=True, eq=False)
 class WireSolution:
+    """The S matrix of the wires' ports, and the currents that each port drives, as short dipoles."""
+
     s: np.ndarray
     nodes: np.ndarray  # Along each wire, from its centre.
     moments: np.ndarray  # [wire, node, port]: short dipoles at the nodes, as peak r·E for a unit incident wave.
@@ -42,6 +63,8 @@ class WireSolution:
 
 @dataclass(frozen=True, eq=False)
 class Wires:
+    """The centres and unit directions (N × 3) of equal wires, and the ground plane that they may stand over."""
+
     centres: np.ndarray
     directions: np.ndarray
     normal: np.ndarray | None  # Of the ground plane, if there is one.
@@ -52,166 +75,163 @@ class Wires:
     def of(cls, array: Array) -> "Wires":
         """All the wires, terminated ones too. A ground plane lies `ground_height` behind the lowest of them."""
         array = with_terminated(array)[0]
-        element, turned = array.element, element_frames(array)
-        directions = np.broadcast_to(turned[:, "xyz".index(element.axis)], (len(array), 3)).copy()
+        element, frames = array.element, element_frames(array)
+        directions = np.broadcast_to(frames[:, "xyz".index(element.axis)], (len(array), 3)).copy()
         if element.ground_height is None:
-            return cls(np.array(array.positions), directions, None, 0.0)
+            return cls(np.array(array.positions), directions, normal=None, level=0.0)
         if len(facing(array)) > 1:
             raise InputError("wire dipoles share one ground plane, so they must all face the same way", "ground_height")
-        normal = turned[0, 2]
-        return cls(
-            np.array(array.positions),
-            directions,
-            normal,
-            float((array.positions @ normal).min()) - element.ground_height,
-        )
+        normal = frames[0, 2]
+        level = float((array.positions @ normal).min()) - element.ground_height
+        return cls(np.array(array.positions), directions, normal, level)
 
     def with_images(self) -> list["Wires"]:
-        """An image is its wire mirrored, with the current reversed."""
+        """These wires and, over a ground plane, their images: the same mirrored, with the currents reversed."""
         if self.normal is None:
             return [self]
         centres = self.centres - 2 * np.outer(self.centres @ self.normal - self.level, self.normal)
-        return [
-            self,
-            replace(
-                self,
-                centres=centres,
-                sign=-1.0,
-                directions=self.directions - 2 * np.outer(self.directions @ self.normal, self.normal),
-            ),
-        ]
+        directions = self.directions - 2 * np.outer(self.directions @ self.normal, self.normal)
+        return [self, replace(self, centres=centres, directions=directions, sign=-1.0)]
 
 
 def segments_of(element: Element) -> int:
-    """The thin-wire kernel needs segments several radii long."""
-    return min(_SEGMENTS, 2 * int(element.dipole_length / (8 * element.wire_radius)))
+    """The even number of segments into which the dipole is cut. A thick one has fewer, each several radii long."""
+    return min(_SEGMENTS, 2 * int(element.dipole_length / (2 * _RADII_PER_SEGMENT * element.wire_radius)))
 
 
 def solve_wires(array: Array, job: Job | None = None) -> WireSolution:
-    """For all the wires, terminated ones too. Each geometry and frequency is solved once; steering only multiplies."""
-    element, wires = array.element, Wires.of(array)
-    sizes = np.array([element.dipole_length, element.wire_radius, element.impedance, element.ground_height or 0])
-    parts = (wires.centres, wires.directions, sizes, np.zeros(0) if wires.normal is None else wires.normal)
-    key = hashlib.sha256(b"".join((np.round(part, 11) + 0.0).tobytes() for part in parts)).digest()
-    if (solution := _solutions.pop(key, None)) is None:
-        solution = _solve(element, wires, job or Job())
-        while len(_solutions) > 32 or sum(kept.moments.nbytes for kept in list(_solutions.values())) > _KEPT_BYTES:
-            _solutions.pop(next(iter(_solutions)), None)
+    """The solution for all of the array's wires, terminated ones too.
+
+    It does not depend on the weights. So each geometry and frequency is solved once, and steering only multiplies.
+    """
+    wires = Wires.of(array)
+    key = _geometry_key(array.element, wires)
+    solution = _solutions.pop(key, None)  # It goes back in at the end, as the latest.
+    if solution is None:
+        solution = _solve(array.element, wires, job or Job())
+        _drop_oldest_solutions()
     _solutions[key] = solution
     return solution
 
 
+def _geometry_key(element: Element, wires: Wires) -> bytes:
+    """A digest of all that a solution depends on, rounded so that the last bits make no difference."""
+    sizes = np.array([element.dipole_length, element.wire_radius, element.impedance, element.ground_height or 0])
+    parts = [wires.centres, wires.directions, sizes]
+    if wires.normal is not None:
+        parts.append(wires.normal)
+    rounded = [np.round(part, 11) + 0.0 for part in parts]  # Adding zero turns −0.0 into 0.0.
+    return hashlib.sha256(b"".join(part.tobytes() for part in rounded)).digest()
+
+
+def _drop_oldest_solutions() -> None:
+    """Brings the kept solutions within their limits. Other threads may add or drop some meanwhile."""
+    while (
+        len(_solutions) > _KEPT_SOLUTIONS
+        or sum(kept.moments.nbytes for kept in list(_solutions.values())) > _KEPT_BYTES
+    ):
+        _solutions.pop(next(iter(_solutions)), None)
+
+
 def _solve(element: Element, wires: Wires, job: Job) -> WireSolution:
-    count, length, radius = len(wires.centres), element.dipole_length, element.wire_radius
+    """Fills the impedance matrix, and solves it for a unit wave into each port in turn."""
+    count, length = len(wires.centres), element.dipole_length
     check_element_count(count, "element", MOST_WIRES)
+    _check_thin_wire(element)
+    segments = segments_of(element)
+    own_impedance = self_impedance(length, element.wire_radius, segments)
+    if count * (segments - 1) <= _MOST_UNKNOWNS_FOR_ALL_MODES:
+        modes = np.eye(segments - 1)
+    else:
+        modes = characteristic_modes(own_impedance)
+    at_feed = modes[segments // 2 - 1]  # Each mode's current there.
+    extra_nodes = 4 * int(length / 0.5 - 0.2)  # Four more from 0.6 λ, and eight from 1.1 λ, to follow the phase.
+    rules = quadratures(length, segments, modes, np.array(_NODES) + extra_nodes)
+
+    matrix = _mutual_impedances(element, wires, rules, job)
+    loaded_wire = modes.T @ own_impedance @ modes + element.impedance * np.outer(at_feed, at_feed)
+    matrix[np.arange(count), :, np.arange(count)] += loaded_wire
+    voltages = np.kron(np.eye(count), 2 * math.sqrt(element.impedance) * at_feed[:, None]) + 0j
+    currents = _solve_by_blocks(matrix.reshape(len(voltages), -1), voltages, job)
+    currents = currents.reshape(count, -1, count)  # [wire, mode, port]
+
+    s = np.eye(count) - math.sqrt(element.impedance) * (at_feed @ currents)
+    # The far field needs only the coarsest rule. A current element has r·E = −jηk I dl/4π, and k/4π is ½.
+    far_nodes = slice(rules.counts[0])
+    moments = (-0.5j * IMPEDANCE_OF_SPACE * rules.currents[0, far_nodes]) @ currents
+    return WireSolution(s, rules.nodes[0, far_nodes], moments)
+
+
+def _check_thin_wire(element: Element) -> None:
+    """Refuses a dipole for which the model does not hold."""
+    length = element.dipole_length
     if not 0.02 <= length <= 1.5:
         raise InputError(f"is {length:.3g} λ, and the wire model holds from 0.02 to 1.5 λ", "dipole_length")
-    if radius > min(0.02, length / 24):
+    if element.wire_radius > min(0.02, length / 24):
         raise InputError("must be under 0.02 λ and a 24th of the length, for the wire to be thin", "wire_radius")
-    segments = segments_of(element)
-    own = _self_impedance(length, radius, segments)
-    modes = np.eye(segments - 1) if count * (segments - 1) <= _MOST_UNKNOWNS_FOR_ALL_MODES else _few_modes(own)
-    size, feed = modes.shape[1], modes[segments // 2 - 1]
-    counts = np.array(_NODES) + 4 * int(length / 0.5 - 0.2)
-    nodes, currents, charges = _rules(length, segments, modes, counts)
-    matrix = np.zeros((count, size, count, size), complex)
+
+
+def _mutual_impedances(element: Element, wires: Wires, rules: Quadratures, job: Job) -> np.ndarray:
+    """The impedances [wire, mode, wire, mode] between different wires, and between all wires and images, in ohms."""
+    count, modes = len(wires.centres), rules.currents.shape[2]
+    matrix = np.zeros((count, modes, count, modes), complex)
     for others in wires.with_images():
-        geometry = (
-            wires.centres,
-            wires.directions,
-            others.centres,
-            others.directions,
-            others.sign,
-            _gaps(wires, others, length, radius) / length,
-        )
-        for first in range(0, count, 64):
-            _proceed(job, 0.3 * first / count, "Filling the impedance matrix")
-            rows = min(64, count - first)
-            in_chunks(_couple, rows, 2500.0 * rows * count, *geometry, counts, nodes, currents, charges, first, matrix)
-    matrix[np.arange(count), :, np.arange(count)] += modes.T @ own @ modes + element.impedance * np.outer(feed, feed)
-    voltages = np.kron(np.eye(count), 2 * math.sqrt(element.impedance) * feed[:, None]) + 0j
-    solved = _eliminated(matrix.reshape(count * size, -1), voltages, job).reshape(count, size, count)
-    s = np.eye(count) - math.sqrt(element.impedance) * (feed @ solved)
-    return WireSolution(s, nodes[0, : counts[0]], (-0.5j * IMPEDANCE_OF_SPACE * currents[0, : counts[0]]) @ solved)
+        gaps = _gaps(wires, others, element.dipole_length, element.wire_radius) / element.dipole_length
+        geometry = (wires.centres, wires.directions, others.centres, others.directions, others.sign, gaps)
+        for first in range(0, count, _WIRES_AT_ONCE):
+            _proceed(job, _FILLING_SHARE * first / count, "Filling the impedance matrix")
+            rows = min(_WIRES_AT_ONCE, count - first)
+            in_chunks(_couple, rows, _NS_PER_PAIR * rows * count, *geometry, *rules, first, matrix)
+    return matrix
 
 
 def _proceed(job: Job, fraction: float, text: str) -> None:
+    """Reports progress, and gives up if the job was stopped: half a solution is of no use."""
     job.report(fraction, text)
     if job.stopped:
         raise Cancelled
 
 
-def _eliminated(matrix: np.ndarray, right: np.ndarray, job: Job) -> np.ndarray:
-    """Gaussian elimination by blocks of a symmetric matrix, in place, so that it can report and be cancelled."""
-    total, starts = len(matrix), range(0, len(matrix), _BLOCK)
+def _solve_by_blocks(matrix: np.ndarray, right: np.ndarray, job: Job) -> np.ndarray:
+    """The solution X of matrix·X = right, for a symmetric matrix. Both arguments are overwritten.
+
+    It is Gaussian elimination by blocks, so that it can report and be cancelled. Only the upper triangle of blocks is
+    kept up to date, which halves the work.
+    """
+    total = len(matrix)
+    starts = range(0, total, _BLOCK)
     for first in starts:
         block, rest = slice(first, first + _BLOCK), slice(first + _BLOCK, None)
         below = matrix[block, rest].T.copy()
         solved = np.linalg.solve(matrix[block, block], np.c_[matrix[block, rest], right[block]])
         matrix[block, rest], right[block] = solved[:, : len(below)], solved[:, len(below) :]
+        work_left = (1 - first / total) ** 3
         for row in range(first + _BLOCK, total, _BLOCK):
-            _proceed(job, 1 - 0.7 * (1 - first / total) ** 3, "Solving for the currents")
-            part = below[row - first - _BLOCK :][:_BLOCK]
-            matrix[row : row + _BLOCK, row:] -= part @ matrix[block, row:]
-            right[row : row + _BLOCK] -= part @ right[block]
-    for first in reversed(starts):
+            _proceed(job, 1 - (1 - _FILLING_SHARE) * work_left, "Solving for the currents")
+            multipliers = below[row - first - _BLOCK :][:_BLOCK]
+            matrix[row : row + _BLOCK, row:] -= multipliers @ matrix[block, row:]
+            right[row : row + _BLOCK] -= multipliers @ right[block]
+    for first in reversed(starts):  # Back substitution.
         checkpoint()
-        right[first : first + _BLOCK] -= matrix[first : first + _BLOCK, first + _BLOCK :] @ right[first + _BLOCK :]
+        block, rest = slice(first, first + _BLOCK), slice(first + _BLOCK, None)
+        right[block] -= matrix[block, rest] @ right[rest]
     return right
 
 
-def _self_impedance(length: float, radius: float, segments: int) -> np.ndarray:
-    """A sinusoid's field is that of its three nodes. Each is integrated in asinh(z/a), which takes out the peak."""
-    from scipy.linalg import toeplitz
-
-    step, (points, weights) = length / segments, np.polynomial.legendre.leggauss(32)
-    offsets = step * np.arange(-1, segments)[:, None]
-    from_node = np.zeros(len(offsets), complex)
-    for low, high in ((-step, 0.0), (0.0, step)):
-        start, stop = np.arcsinh((offsets + low) / radius), np.arcsinh((offsets + high) / radius)
-        t = (start + stop) / 2 + (stop - start) / 2 * points
-        test = np.sin(_K * (step - np.abs(radius * np.sinh(t) - offsets)))
-        from_node += (test * np.exp(-1j * _K * radius * np.cosh(t)) * (stop - start) / 2) @ weights
-    column = from_node[:-2] + from_node[2:] - 2 * math.cos(_K * step) * from_node[1:-1]
-    column *= 1j * IMPEDANCE_OF_SPACE / (4 * np.pi * math.sin(_K * step) ** 2)
-    return toeplitz(column, column)
-
-
-def _few_modes(own: np.ndarray) -> np.ndarray:
-    along = np.linspace(-1, 1, len(own))
-    responses = np.linalg.solve(own, np.stack([np.abs(along) < 1e-9, *(along**power for power in range(4))], axis=1))
-    responses *= np.array([10, 1, 1, 1, 1]) / np.linalg.norm(responses, axis=0)  # The feed's own matters most.
-    return np.linalg.svd(np.c_[responses.real, responses.imag])[0][:, :_FEW_MODES]
-
-
-def _rules(length: float, segments: int, modes: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each count: Gauss nodes, and the weights that integrate each mode, and its slope, against a smooth field."""
-    legendre, step = np.polynomial.legendre, length / segments
-    points, weights = legendre.leggauss(40)
-    along = (step * (np.arange(segments)[:, None] + (points + 1) / 2)).ravel() - length / 2
-    offsets = along[:, None] - (step * np.arange(1, segments) - length / 2)
-    scale = (np.abs(offsets) < step) * np.tile(weights, segments)[:, None] * step / 2 / math.sin(_K * step)
-    shapes = np.sin(_K * (step - np.abs(offsets))), -_K * np.sign(offsets) * np.cos(_K * (step - np.abs(offsets)))
-    nodes, rules = np.zeros((len(counts), counts[-1])), np.zeros((2, len(counts), counts[-1], modes.shape[1]))
-    for index, count in enumerate(counts):
-        gauss, shares = legendre.leggauss(count)
-        lagrange = legendre.legvander(gauss, count - 1) * np.outer(shares, np.arange(count) + 0.5)
-        nodes[index, :count] = gauss * length / 2
-        rules[:, index, :count] = [
-            lagrange @ (legendre.legvander(2 * along / length, count - 1).T @ (shape * scale @ modes))
-            for shape in shapes
-        ]
-    return nodes, rules[0], rules[1]
-
-
 def _gaps(wires: Wires, others: Wires, length: float, radius: float) -> np.ndarray:
-    """The least distance between the axes of each two wires; −1 for a wire and itself."""
+    """The least distance between the axes of each two wires, as [wire, other], and −1 for a wire and itself.
+
+    Wires that touch each other, or their images, are refused.
+    """
     offsets, half = others.centres - wires.centres[:, None], length / 2
     cosine = wires.directions @ others.directions.T
-    own, their = np.einsum("nmi,ni->nm", offsets, wires.directions), np.einsum("nmi,mi->nm", offsets, others.directions)
-    s = np.clip((own - cosine * their) / np.maximum(1 - cosine**2, 1e-12), -half, half)
-    t = np.clip(s * cosine - their, -half, half)
-    s = np.clip(t * cosine + own, -half, half)
+    along_wire = np.einsum("nmi,ni->nm", offsets, wires.directions)
+    along_other = np.einsum("nmi,mi->nm", offsets, others.directions)
+    # The nearest points lie at s on one wire and t on the other. Start from those of endless lines, and clip each in
+    # turn.
+    s = np.clip((along_wire - cosine * along_other) / np.maximum(1 - cosine**2, 1e-12), -half, half)
+    t = np.clip(s * cosine - along_other, -half, half)
+    s = np.clip(t * cosine + along_wire, -half, half)
     gaps = np.linalg.norm(offsets + t[..., None] * others.directions - s[..., None] * wires.directions[:, None], axis=2)
     if others is wires:
         np.fill_diagonal(gaps, np.inf)
@@ -232,15 +252,30 @@ def _couple(
     gaps: np.ndarray, counts: np.ndarray, nodes: np.ndarray, currents: np.ndarray, charges: np.ndarray,
     first: int, matrix: np.ndarray, start: int, stop: int,
 ) -> None:  # fmt: skip
-    """Mutual impedances by the vector and scalar potentials. Each row also fills its column."""
-    size = currents.shape[2]
-    seen, block = np.empty((2, size), np.complex128), np.empty((size, size), np.complex128)
+    """Adds the mutual impedances of some wires to `matrix` [wire, mode, wire, mode]. Each row also fills its column.
+
+    The rows are those from `first + start` to `first + stop`. The others are the same wires, or their images with the
+    `sign` −1. `gaps` are in wire lengths, and negative for a pair to skip. `counts`, `nodes`, `currents` and `charges`
+    are the `Quadratures`.
+    """
+    modes = currents.shape[2]
+    potentials = np.empty(
+        (2, modes), np.complex128
+    )  # The vector and scalar potential of the other's modes, at one node.
+    block = np.empty((modes, modes), np.complex128)
     for n in range(first + start, first + stop):
         for m in range(n, len(centres)):
             gap = gaps[n, m]
             if gap < 0:
                 continue
-            rule = 0 if gap > 0.8 else 1 if gap > 0.3 else 2 if gap > 0.08 else 3
+            if gap > _FAR_GAP:
+                rule = 0
+            elif gap > _MIDDLE_GAP:
+                rule = 1
+            elif gap > _NEAR_GAP:
+                rule = 2
+            else:
+                rule = 3
             a, b = directions[n], other_directions[m]
             aligned = a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
             block[:] = 0
@@ -248,21 +283,22 @@ def _couple(
                 s = nodes[rule, i]
                 x, y = centres[n, 0] + s * a[0] - other_centres[m, 0], centres[n, 1] + s * a[1] - other_centres[m, 1]
                 z = centres[n, 2] + s * a[2] - other_centres[m, 2]
-                seen[:] = 0
+                potentials[:] = 0
                 for j in range(counts[rule]):
                     t = nodes[rule, j]
                     distance = math.sqrt((x - t * b[0]) ** 2 + (y - t * b[1]) ** 2 + (z - t * b[2]) ** 2)
                     cos, sin = cos_sin_64(distance)
+                    # j·exp(−jkR) is sin kR + j cos kR.
                     green = complex(sin, cos) * (sign * IMPEDANCE_OF_SPACE / (4 * np.pi) / distance)
-                    for q in range(size):
-                        seen[0, q] += green * currents[rule, j, q]
-                        seen[1, q] += green * charges[rule, j, q]
-                for p in range(size):
-                    current, charge = _K * aligned * currents[rule, i, p], charges[rule, i, p] / _K
-                    for q in range(size):
-                        block[p, q] += current * seen[0, q] - charge * seen[1, q]
-            for p in range(size):
-                for q in range(size):
+                    for q in range(modes):
+                        potentials[0, q] += green * currents[rule, j, q]
+                        potentials[1, q] += green * charges[rule, j, q]
+                for p in range(modes):
+                    current, charge = WAVENUMBER * aligned * currents[rule, i, p], charges[rule, i, p] / WAVENUMBER
+                    for q in range(modes):
+                        block[p, q] += current * potentials[0, q] - charge * potentials[1, q]
+            for p in range(modes):
+                for q in range(modes):
                     matrix[n, p, m, q] += block[p, q]
                     if m != n:
                         matrix[m, q, n, p] += block[p, q]
