@@ -21,7 +21,11 @@ from arraysmith.model.terminated import with_terminated
 def assemble(
     name: str, recipe: Recipe, layout: Result, job: Job | None = None, commanded: Result | None = None
 ) -> Design:
-    """A layout with no size yet gets it from the conditions. Weights that are given as `commanded` hold."""
+    """The design that a recipe gives on this layout.
+
+    Weights that are given as `commanded` hold; without them the recipe's command is worked out. If only one of the
+    layout and the conditions has a wavelength, the other takes it.
+    """
     if layout.array.wavelength is None and recipe.conditions.wavelength is not None:
         layout = replace(layout, array=layout.array.replace(wavelength=recipe.conditions.wavelength))
     if recipe.conditions.wavelength is None:
@@ -30,7 +34,8 @@ def assemble(
     feeding = Findings()
     if recipe.hardware.feed is not None:
         feeding = joined(tiling_of(recipe, layout), feed_findings(operation.programmed, operation.enabled))
-    return Design(recipe, layout, operation.commanded, name, with_coupling_solved(operation.at(), job), feeding)
+    array = with_coupling_solved(operation.at(), job)
+    return Design(recipe, layout, operation.commanded, name, array, feeding)
 
 
 def design_of(name: str, result: Result, region: RegionChoice = "auto", polarization: Polarization = "total") -> Design:
@@ -41,16 +46,19 @@ def design_of(name: str, result: Result, region: RegionChoice = "auto", polariza
     )
     hardware = Hardware(element=array.element, disabled=tuple(np.flatnonzero(~enabled).tolist()))
     command = Command(beam_polarization=array.beam.polarization, active_within=array.beam.active_within)
-    layout = replace(result, array=array.replace() if array.origin else array, columns=spread(result.columns, enabled))
+    if array.origin:
+        array = array.replace()  # A copy has no link to the design that the array came from.
+    layout = replace(result, array=array, columns=spread(result.columns, enabled))
     own = with_command(layout.array)
     commanded = Result(own, warnings=notes_on_phases(own), columns=layout.columns)
     return assemble(name, Recipe(hardware, command, conditions), layout, commanded=commanded)
 
 
 def spread(columns: dict[str, np.ndarray], enabled: np.ndarray) -> dict[str, np.ndarray]:
-    """Columns of the enabled elements as columns of all, with zeros for the others."""
-    places = np.flatnonzero(~enabled) - np.arange(np.count_nonzero(~enabled))
-    return {name: np.insert(values, places, 0) for name, values in columns.items()}
+    """Columns of the enabled elements, widened to all elements with zeros for the disabled ones."""
+    disabled = np.flatnonzero(~enabled)
+    enabled_before = disabled - np.arange(len(disabled))
+    return {name: np.insert(values, enabled_before, 0) for name, values in columns.items()}
 
 
 def with_known_aim(design: Design) -> Design:

@@ -14,7 +14,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice, code_of
 from arraysmith.design.element_settings import oriented
-from arraysmith.design.recipe import Recipe
+from arraysmith.design.recipe import Command, Recipe, StoredWeights
 from arraysmith.design.steps import feed_in, find_subarrays, run_excitation
 from arraysmith.model.array import Array
 from arraysmith.model.feed import Feed
@@ -32,6 +32,8 @@ PHASES_STAND = Notice(
     "The phases are kept as they stand, and are not those that steering gives these elements. --steer makes them "
     "anew, and so does any study that moves the beam.",
 )
+# Unit steering phasors that are closer than this count as equal, so that rounding never has a beam steered again.
+_SAME_STEERING = 1e-6
 
 
 def enabled_in(recipe: Recipe, layout: Result) -> np.ndarray:
@@ -47,22 +49,26 @@ def enabled_in(recipe: Recipe, layout: Result) -> np.ndarray:
 
 def as_built(recipe: Recipe, layout: Result) -> Array:
     """Every element of the layout, with the recipe's element and stored weights, and no feed yet."""
-    command, array = recipe.command, with_stated_form(layout.array)
+    command = recipe.command
+    array = with_stated_form(layout.array)
     beam = replace(array.beam, polarization=command.beam_polarization, active_within=command.active_within, codes=None)
     array = array.replace(
         element=recipe.hardware.element, wave_speed=recipe.conditions.wave_speed, beam=beam, feed=None
     )
     array = oriented(array, recipe.hardware.orientation)
-    if (stored := command.weights) is None:
-        return array
+    return array if command.weights is None else _with_stored_weights(array, command.weights)
+
+
+def _with_stored_weights(array: Array, stored: StoredWeights) -> Array:
+    """The array with a table's weights. With phases they replace its whole beam; without, only its amplitudes."""
     if len(stored.values) != len(array):
         raise InputError(f"{stored.name} has {len(stored.values):,} weights for {len(array):,} elements")
+    beam = array.beam
     if stored.has_phases:
         return array.replace(weights=stored.values, aim=None, beam=replace(beam, kind="sum", others=(), unsteered=None))
-    form = None if beam.unsteered is None else stored.values * np.exp(1j * np.angle(beam.unsteered))
-    return array.replace(
-        weights=stored.values * np.exp(1j * np.angle(array.weights)), beam=replace(beam, unsteered=form)
-    )
+    if beam.unsteered is not None:
+        beam = replace(beam, unsteered=stored.values * np.exp(1j * np.angle(beam.unsteered)))
+    return array.replace(weights=stored.values * np.exp(1j * np.angle(array.weights)), beam=beam)
 
 
 def tiling_of(recipe: Recipe, layout: Result) -> Result:
@@ -83,30 +89,45 @@ def before_excitation(recipe: Recipe, layout: Result) -> Result:
     command = recipe.command
     array = as_built(recipe, layout).replace(subarrays=tiling_of(recipe, layout).array.subarrays)
     is_table = array.beam.unsteered is None  # Its weights came with no command, so they hold as they stand.
-    if command.weights and command.weights.has_phases and command.steer is None:
+    if command.keeps_stored_phases:  # Their aim must be read off them at the wavelength that they are meant for.
         array = at_wavelength(array, command.made_for)
-    array, notes = with_command(array), list[str]()
-    tuned = at_wavelength(array, command.made_for)
-    own_beam = layout.array.beam
-    has_new_options = (command.active_within, command.beam_polarization) != (
-        own_beam.active_within,
-        own_beam.polarization,
-    )
-    if command.steer is not None:
-        has_no_phases = in_phase(array.weights) and not array.beam.others
-        if not (has_no_phases or has_plain_phases(array) or array.beam.keeps_phases):
+    array = with_command(array)
+    notes: list[str] = []
+    if command.steer is None:
+        array = _at_own_aim(array, command, layout.array, is_table)
+    else:
+        if _loses_phases_when_steered(array):
             notes.append(PHASES_REPLACED)
-        array = with_amplitudes_kept(tuned, command.steer)
-    elif array.aim is None:
-        if command.active_within != own_beam.active_within and command.moved is None:
-            raise InputError("needs a beam direction: steer the array", "active_within")
-        array = tuned
-    elif not is_table or has_new_options or tuned is not array:
-        array = shifted(tuned, array.aim)
+        array = with_amplitudes_kept(at_wavelength(array, command.made_for), command.steer)
     if feed := feed_of_design(recipe, layout):
         array, guesses = with_aim(array)
-        array, notes = array.fed_by(feed), notes + guesses
+        array = array.fed_by(feed)
+        notes += guesses
     return Result(array, warnings=notes + notes_on_phases(array), columns=layout.columns)
+
+
+def _loses_phases_when_steered(array: Array) -> bool:
+    """Whether the phases make something, such as a null or a further beam, that steering the amplitudes would lose."""
+    has_no_phases = in_phase(array.weights) and not array.beam.others
+    return not (has_no_phases or has_plain_phases(array) or array.beam.keeps_phases)
+
+
+def _at_own_aim(array: Array, command: Command, in_layout: Array, is_table: bool) -> Array:
+    """The array under a command that does not steer it, at the wavelength that the command is made for.
+
+    A beam with an aim is steered there again, for the present elements. A table's phases stand, unless the wavelength
+    or the beam's options differ from those that the array had `in_layout`.
+    """
+    tuned = at_wavelength(array, command.made_for)
+    has_new_limit = command.active_within != in_layout.beam.active_within
+    if array.aim is None:
+        if has_new_limit and command.moved is None:
+            raise InputError("needs a beam direction: steer the array", "active_within")
+        return tuned
+    has_new_options = has_new_limit or command.beam_polarization != in_layout.beam.polarization
+    if is_table and not has_new_options and tuned is array:
+        return array
+    return shifted(tuned, array.aim)
 
 
 def commanded_for(recipe: Recipe, layout: Result, job: Job) -> Result:
@@ -115,6 +136,7 @@ def commanded_for(recipe: Recipe, layout: Result, job: Job) -> Result:
     if recipe.command.excitation is None:
         return start
     result = run_excitation(recipe.command.excitation, start.array, job, enabled_in(recipe, layout))
+    # The excitation makes phases of its own, so the warnings about those that it started from do not apply.
     guesses = [text for text in start.warnings if code_of(text) not in (PHASES_REPLACED.code, PHASES_STAND.code)]
     return replace(result, warnings=[*guesses, *result.warnings])
 
@@ -132,7 +154,8 @@ def on_new_hardware(commanded: Result, before: Recipe, recipe: Recipe, layout: R
     array = hardware.replace(weights=old.weights, aim=old.aim, beam=beam, feed=old.feed, subarrays=old.subarrays)
     if array.aim is not None and _needs_other_steering(old, array, array.aim):
         array = shifted(array, array.aim)
-    feed, subarrays = feed_of_design(recipe, layout), tiling_of(recipe, layout).array.subarrays
+    feed = feed_of_design(recipe, layout)
+    subarrays = tiling_of(recipe, layout).array.subarrays
     if feed != old.feed or not np.array_equal(subarrays, old.subarrays):  # type: ignore[arg-type]
         array = array.replace(subarrays=subarrays).fed_by(feed)
     return replace(commanded, array=array)
@@ -144,7 +167,7 @@ def _needs_other_steering(old: Array, new: Array, aim: Direction) -> bool:
         return True  # A file has kept the phases of some element, but not the element.
     if not np.array_equal(faces(new, aim), faces(old, aim)):
         return True
-    return not np.allclose(new.steering(aim), old.steering(aim), rtol=0, atol=1e-6)
+    return not np.allclose(new.steering(aim), old.steering(aim), rtol=0, atol=_SAME_STEERING)
 
 
 def has_plain_phases(array: Array) -> bool:
@@ -153,7 +176,7 @@ def has_plain_phases(array: Array) -> bool:
 
 
 def notes_on_phases(array: Array) -> list[str]:
-    """Says so if the weights are not what their command gives, as when they were steered for other elements."""
+    """A warning if the weights are not what their command gives, as when they were steered for other elements."""
     if array.aim is None or array.beam.unsteered is None or array.beam.codes:
         return []
     commanded = array.beam.unsteered * array.steering(array.aim)

@@ -38,21 +38,29 @@ _WITHOUT_ELEMENT = Notice(
 )
 _MOVED = Notice("moved", "The excitation's own figures and tables are those from before the beam was moved.")
 OF_OWN_FIGURES = ("moved", "retuned")  # The codes of the warnings that say nothing of the array itself.
+_LEAST_SQUINT = 1e-8  # Radians. A smaller angle between two aims is only rounding.
+# A preview assumes that the beam peaks at its aim. It is not trusted where the field there has fallen to this share of
+# the analysed peak (−20 dB). The value is a judgement: a higher one sends more previews to the slow analysis.
+_WEAKEST_PREVIEW = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Design(Operation):
-    """Made by `assembly.assemble`. `at` gives its array for any other aim or frequency."""
+    """A named recipe with the array that it gives, and its methods' findings.
+
+    `assembly.assemble` makes it, and `at` gives its array for any other aim or frequency.
+    """
 
     name: str
     array: Array  # What `at()` gives: the elements in use, as they are now.
-    feeding: Findings  # Of the feed, with its present settings.
+    feeding: Findings  # The feed's findings, for its present settings.
 
     @property
     def excited(self) -> Result:
         """The array, with the findings of the excitation and the feed."""
         columns = {name: values[self.enabled] for name, values in self.commanded.columns.items()}
-        return Result(self.array, columns=columns, **vars(joined(self.commanded, self.feeding)))
+        findings = joined(self.commanded, self.feeding)
+        return Result(self.array, columns=columns, **vars(findings))
 
     @property
     def mounted(self) -> Result:
@@ -60,47 +68,73 @@ class Design(Operation):
         if self.array.terminated is None:
             return self.excited
         whole = with_fixed_normals(self.whole)
-        codes = whole.beam.codes and switched_off(whole.beam.codes, ~self.enabled)
-        beam = replace(
-            whole.beam, unsteered=None if whole.aim is None else whole.unsteered() * self.enabled, codes=codes
-        )
+        codes = whole.beam.codes
+        if codes:
+            codes = switched_off(codes, ~self.enabled)
+        unsteered = None if whole.aim is None else whole.unsteered() * self.enabled
+        beam = replace(whole.beam, unsteered=unsteered, codes=codes)
         array = whole.replace(weights=whole.weights * self.enabled, beam=beam)
         return replace(self.excited, array=array, columns=self.commanded.columns)
 
     @property
     def stretch(self) -> float:
-        """Lengths in working wavelengths, over the same in the layout's."""
+        """The factor that turns a length in the layout's wavelengths into one in working wavelengths."""
         built, working = self.layout.array.wavelength, self.array.wavelength
         return built / working if built and working else 1.0
 
     @property
     def requirements(self) -> Requirements:
-        """With lengths in working wavelengths."""
+        """The recipe's requirements, with their lengths in working wavelengths."""
         return self.recipe.requirements.scaled(self.stretch)
 
     @property
     def figures(self) -> dict[str, Any]:
+        """The own figures of the layout, the excitation and the feed, by their JSON keys."""
         return self.layout.figures | self.commanded.figures | self.feeding.figures
 
     @property
     def warnings(self) -> list[str]:
-        made_for, working = self.commanded.array.wavelength, self.array.wavelength
-        notes = [*self.layout.warnings, *self.commanded.warnings, *self.feeding.warnings]
-        if self.recipe.command.moved:
-            notes += self.notes_on_moving(self.resteer)
-            if self.resteer == "shift" and self.commanded.array.aim is None:
-                notes += with_aim(self.commanded.array)[1]
-            if self.commanded.figures:
-                notes.append(_MOVED)
+        """The warnings of the layout, the excitation and the feed, and those on what has happened to them since."""
+        return distinct(
+            [
+                *self.layout.warnings,
+                *self.commanded.warnings,
+                *self.feeding.warnings,
+                *self._notes_on_moved_beam(),
+                *self._notes_on_uncounted_element(),
+                *self._notes_on_retuning(),
+            ]
+        )
+
+    def _notes_on_moved_beam(self) -> list[str]:
+        """The warnings that are due if the beam was moved after its weights were made."""
+        if not self.recipe.command.moved:
+            return []
+        notes = self.notes_on_moving(self.resteer)
+        if self.resteer == "shift" and self.commanded.array.aim is None:
+            _, guesses = with_aim(self.commanded.array)
+            notes += guesses
+        if self.commanded.figures:
+            notes.append(_MOVED)
+        return notes
+
+    def _notes_on_uncounted_element(self) -> list[str]:
+        """A warning if the layout's own sidelobe figure leaves the element's pattern out."""
+        if "sector_sidelobe_db" not in self.layout.figures or self.array.element.is_isotropic:
+            return []
         step = self.recipe.hardware.layout
-        counts_element = self.array.element.is_isotropic or (step and step.parameters.get("count_element"))
-        if "sector_sidelobe_db" in self.layout.figures and not counts_element:
-            notes.append(_WITHOUT_ELEMENT)
-        if self.figures and made_for and working and not math.isclose(made_for, working, rel_tol=1e-9):
-            hertz = with_prefix(Wave(made_for, self.array.wave_speed).frequency or 0, "Hz")
-            text = f"The methods' own figures and tables are still those at {hertz}, where the weights were made."
-            notes.append(Notice("retuned", text))
-        return distinct(notes)
+        if step and step.parameters.get("count_element"):
+            return []
+        return [_WITHOUT_ELEMENT]
+
+    def _notes_on_retuning(self) -> list[str]:
+        """A warning if the methods' own figures are for another frequency than the working one."""
+        made_for, working = self.commanded.array.wavelength, self.array.wavelength
+        if not (self.figures and made_for and working) or math.isclose(made_for, working, rel_tol=1e-9):
+            return []
+        hertz = with_prefix(Wave(made_for, self.array.wave_speed).frequency or 0, "Hz")
+        text = f"The methods' own figures and tables are still those at {hertz}, where the weights were made."
+        return [Notice("retuned", text)]
 
     @property
     def squints(self) -> bool:
@@ -108,21 +142,23 @@ class Design(Operation):
         commanded, present = self.programmed.aim, self.array.aim
         if commanded is None or present is None:
             return False
-        return bool(angle_between(unit_vectors(*commanded), unit_vectors(*present)) > 1e-8)
+        return bool(angle_between(unit_vectors(*commanded), unit_vectors(*present)) > _LEAST_SQUINT)
 
     @property
     def notes_on_scanning(self) -> list[str]:
         """What a study or a verdict must say when it has moved this design's beam."""
-        notes, made_for = self.notes_on_moving(self.resteer), self.programmed.wave.frequency
+        notes = self.notes_on_moving(self.resteer)
+        made_for = self.programmed.wave.frequency
         if made_for and self.programmed.wavelength != self.array.wavelength and (self.squints or self.array.feed):
-            present, working = (with_prefix(each or 0, "Hz") for each in (made_for, self.array.wave.frequency))
+            present = with_prefix(made_for, "Hz")
+            working = with_prefix(self.array.wave.frequency or 0, "Hz")
             text = f"The present settings were made for {present}, but each beam here is set anew at {working}."
             return [*notes, Notice("set-anew", text)]
         return notes
 
     @property
     def notes_on_held_weights(self) -> list[str]:
-        """Not empty if the excitation was solved for other hardware than the present."""
+        """A warning if the excitation was solved for other hardware than the present."""
         return [HELD] if has_code(self.commanded.warnings, HELD.code) else []
 
     @property
@@ -133,24 +169,34 @@ class Design(Operation):
 
     @property
     def labels(self) -> dict[str, str]:
-        layout, excitation = self.recipe.hardware.layout, self.recipe.command.excitation
-        labels = LAYOUTS[layout.method].labels if layout else {}
-        labels = labels | (FEEDS[feed.method].labels if (feed := self.recipe.hardware.feed) else {})
-        return labels | (EXCITATIONS[excitation.method].labels if excitation else {})
+        """The titles under which people are shown the methods' own figures, by JSON key."""
+        hardware, command = self.recipe.hardware, self.recipe.command
+        labels: dict[str, str] = {}
+        if hardware.layout:
+            labels |= LAYOUTS[hardware.layout.method].labels
+        if hardware.feed:
+            labels |= FEEDS[hardware.feed.method].labels
+        if command.excitation:
+            labels |= EXCITATIONS[command.excitation.method].labels
+        return labels
 
 
 @dataclass(frozen=True, eq=False)
 class Analysed:
+    """A design with the metrics of its pattern."""
+
     design: Design
     metrics: Metrics
 
     @classmethod
     def of(cls, design: Design) -> "Analysed":
+        """Analyses the design, in the region and the polarisation that its conditions name."""
         conditions = design.recipe.conditions
         return cls(design, analyze(design.array, conditions.region, conditions.polarization))
 
     @property
     def warnings(self) -> list[str]:
+        """The design's warnings, and then those of its analysis."""
         return [*self.design.warnings, *self.metrics.warnings]
 
     @cached_property
@@ -173,15 +219,19 @@ class Analysed:
         return dict(figures)
 
     def radiator(self, axes: np.ndarray | None = None) -> Radiator:
-        """In the polarisation that the figures are for."""
+        """The design's field, in the polarisation that the figures are for."""
         return Radiator(self.design.array, axes, self.design.recipe.conditions.polarization)
 
     @property
     def peak_level(self) -> float:
+        """The magnitude of the field at the pattern's peak, on the radiator's own linear scale."""
         return float(abs(self.radiator().at(unit_vectors(*peak_of(self.metrics)), precise=True)))
 
     def steered_without_analysis(self, aim: Direction) -> "Analysed | None":
-        """Steered there without an analysis, for a picture that must keep up; None if that will not do."""
+        """A preview of the beam at this aim, for a picture that must keep up; None if only an analysis will do.
+
+        Its metrics are the present ones, with the peak put at the aim and the sidelobe left unknown.
+        """
         design = self.design
         is_slow = design.resteer == "solve" and design.depends_on_aim
         if is_slow or design.array.beam.kind != "sum" or design.recipe.command.aim is None:
@@ -189,11 +239,12 @@ class Analysed:
         unknown: dict[str, Any] = dict.fromkeys(("peak_sidelobe_db", "sidelobe_theta_deg", "sidelobe_phi_deg"))
         lobe = {"theta_deg": aim[0], "phi_deg": aim[1], "level_db": 0.0}
         metrics = replace(self.metrics, beam_theta_deg=aim[0], beam_phi_deg=aim[1], main_lobes=[lobe], **unknown)
-        turned = Analysed(replace(design, array=design.at(aim)), metrics)
+        steered = Analysed(replace(design, array=design.at(aim)), metrics)
         # Where the elements hardly radiate, the beam's peak is not at its aim, and only an analysis can find it.
-        return turned if turned.peak_level > 0.1 * self.peak_level else None
+        return steered if steered.peak_level > _WEAKEST_PREVIEW * self.peak_level else None
 
     def to_dict(self) -> dict[str, Any]:
+        """All figures and warnings, under the keys of the JSON output."""
         figures = self.design.figures | self.metrics.to_dict() | self.as_commanded
         return figures | {"resteer": self.design.named_resteer, "warnings": self.warnings}
 

@@ -19,90 +19,104 @@ from arraysmith.model.steering import in_phase
 
 Edit = tuple[Recipe, Result]
 
+_NEW_ELEMENT_STEP = (0.5, 0, 0)  # From each added element to the next: half a wavelength along x.
+
 
 def all_elements(design: Design) -> Array:
     """Every element under the conditions; a disabled one has the weight that it would get back."""
     return design.whole
 
 
-def _own(recipe: Recipe, array: Array) -> Edit:
-    """The layout's method no longer describes it. An aimed array stays aimed as its elements move."""
+def _as_edited(recipe: Recipe, array: Array) -> Edit:
+    """The edit that makes this array the layout, which no method, tile, table or orientation then describes."""
     return recipe.changed(layout=None, tile=None, weights=None, orientation=OrientationSettings()), Result(array)
 
 
-def _base(design: Design) -> Array:
+def _editable(design: Design) -> Array:
+    """The array that edits start from: every element as built, with any feed that the layout brought along."""
     return as_built(design.recipe, design.layout).replace(feed=design.layout.array.feed)
 
 
 def _aim_phases(array: Array, positions: np.ndarray) -> np.ndarray:
+    """The phasors exp(−j2π p·u₀) that steer these positions to the array's aim; ones if it has no aim."""
     return phasors(-positions @ unit_vectors(*array.aim)) if array.aim else np.ones(len(positions))
 
 
 def with_positions(design: Design, positions: np.ndarray, names: Sequence[str] | None) -> Edit:
-    """Positions are in working wavelengths. Rows beyond the present count become new elements."""
-    base = extended(_base(design), len(positions) - len(design.layout.array))
+    """The edit that gives the elements these positions (N × 3, in working wavelengths) and names.
+
+    Rows beyond the present count become new elements. An aimed array stays aimed as its elements move.
+    """
+    base = extended(_editable(design), len(positions) - len(design.layout.array))
     moved = base.replace(positions=positions / design.stretch, names=names)
     weights = base.weights * _aim_phases(base, moved.positions - base.positions)
-    return _own(design.recipe, moved.replace(weights=weights, beam=base.beam))
+    return _as_edited(design.recipe, moved.replace(weights=weights, beam=base.beam))
 
 
 def with_elements(design: Design, elements: Array, own_phases: bool) -> Edit:
-    """Typed weights end the excitation and the feed, which would overwrite them; typed phases end the steering too."""
+    """The edit that replaces all elements by these, with weights that somebody has typed.
+
+    It ends the excitation and the feed, which would overwrite the weights. With `own_phases` it ends the steering too.
+    """
     recipe = design.recipe.changed(
         excitation=None, feed=None, tiling=None, steer=None, moved=None, made_for=None, element=elements.element
     )
     elements = elements.replace(feed=None)
     if own_phases or elements.aim is None:
-        return _own(
-            recipe, elements.replace(aim=None, beam=replace(elements.beam, kind="sum", others=(), unsteered=None))
-        )
-    form = elements.weights * elements.steering(elements.aim).conj()
-    if design.recipe.command.aim and in_phase(design.whole.unsteered()):
+        no_command = replace(elements.beam, kind="sum", others=(), unsteered=None)
+        return _as_edited(recipe, elements.replace(aim=None, beam=no_command))
+    unsteered = elements.weights * elements.steering(elements.aim).conj()
+    if design.recipe.command.aim and in_phase(design.whole.unsteered()):  # The phases only steer, and so stay plain.
         recipe = recipe.changed(steer=design.recipe.command.aim)
-        form = np.abs(form) + 0j
-    return _own(recipe, elements.replace(beam=replace(elements.beam, unsteered=form, codes=None)))
+        unsteered = np.abs(unsteered) + 0j
+    return _as_edited(recipe, elements.replace(beam=replace(elements.beam, unsteered=unsteered, codes=None)))
 
 
 def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:
+    """The edit that enables or disables these rows of the layout."""
     disabled = set(design.recipe.hardware.disabled)
     disabled = disabled - set(rows) if enabled else disabled | set(rows)
     return design.recipe.changed(disabled=tuple(sorted(disabled))), design.layout
 
 
 def without(design: Design, rows: list[int]) -> Edit:
+    """The edit that removes these rows of the layout. Disabled elements among the others stay disabled."""
     kept = np.ones(len(design.layout.array), bool)
     kept[rows] = False
     if not kept.any():
         raise InputError("at least one element must remain")
     disabled = tuple(np.flatnonzero(~design.enabled[kept]).tolist())
-    return _own(design.recipe.changed(disabled=disabled), _base(design).subset(kept))
+    return _as_edited(design.recipe.changed(disabled=disabled), _editable(design).subset(kept))
 
 
 def extended(array: Array, count: int) -> Array:
-    """With `count` more elements, in a row beyond the one farthest along x and otherwise like it."""
+    """The array with `count` more elements, in a row beyond the one farthest along x and otherwise like it.
+
+    They have the array's largest amplitude, and are steered to its aim.
+    """
     check_element_count(len(array) + count)
-    last = int(array.positions[:, 0].argmax())
-    positions = array.positions[last] + np.outer(np.arange(1, count + 1), (0.5, 0, 0))
+    farthest = int(array.positions[:, 0].argmax())
+    positions = array.positions[farthest] + np.outer(np.arange(1, count + 1), _NEW_ELEMENT_STEP)
     weights = np.abs(array.weights).max() * _aim_phases(array, positions)
-    form = (
-        None
-        if array.beam.unsteered is None
-        else np.r_[array.beam.unsteered, np.full(count, np.abs(array.beam.unsteered).max())]
-    )
-    return array.subset(np.r_[: len(array), np.full(count, last)]).replace(
-        beam=replace(array.beam, unsteered=form, codes=None),
+    unsteered = array.beam.unsteered
+    if unsteered is not None:
+        unsteered = np.r_[unsteered, np.full(count, np.abs(unsteered).max())]
+    with_copies = array.subset(np.r_[np.arange(len(array)), np.full(count, farthest)])
+    return with_copies.replace(
+        beam=replace(array.beam, unsteered=unsteered, codes=None),
         positions=np.vstack([array.positions, positions]),
         weights=np.r_[array.weights, weights],
-        names=None if array.names is None else [*array.names, *[""] * count],
+        names=None if array.names is None else array.names + ("",) * count,
     )
 
 
 def with_one_more(design: Design) -> Edit:
-    return _own(design.recipe, extended(_base(design), 1))
+    """The edit that adds one element, beyond the one farthest along x."""
+    return _as_edited(design.recipe, extended(_editable(design), 1))
 
 
 def with_alternative(design: Design, label: str) -> Edit:
-    """One of the layout's alternatives in its place; the others stay on offer."""
+    """The edit that puts one of the layout's alternatives in its place. The others stay on offer."""
     layout = design.layout
     if (chosen := layout.alternatives.get(label)) is None:
         raise InputError("that design is no longer on offer")

@@ -14,18 +14,26 @@ from arraysmith.model.geometry import geometry_of
 from arraysmith.model.orientation import facing, from_centroid
 
 _WITH_AXIS = ("short-dipole", "half-wave-dipole", "wire-dipole", "loop", "patch")
-_RENAMED = {"element": "kind", "dipole_axis": "axis"}
+_RENAMED = {"element": "kind", "dipole_axis": "axis"}  # From an option's name to that of the field of `Element`.
+# A layout counts as a rectangular grid while its rows and columns cross at no more than this many points for each
+# element. The value is a judgement: it admits a round outline (4/π), and not a hexagonal grid (about 2).
+_MOST_CROSSINGS_EACH = 1.6
+_ORDER_IN_CLUSTER = np.array([[0, 1], [3, 2]])  # [row, column]: once round a 2 × 2 cluster.
 
 
 def _for(*kinds: str) -> dict[str, tuple[str, ...]]:
+    """The condition under which an option applies only to these kinds of element."""
     return {"element": kinds}
 
 
 def _length(default: float | None, title: str, help: str, *kinds: str, **details: Any) -> Any:
+    """An option for a length in wavelengths, which applies only to these kinds of element."""
     return option(default, title, help, unit="λ", gt=0, le=1e3, when=_for(*kinds), **details)
 
 
 class ElementSettings(Parameters):
+    """The options that choose the element and give its dimensions."""
+
     element: ElementKind = option("isotropic", "Element", "The pattern of each element. Wire dipoles are coupled.")
     exponent: float = option(
         1.0, "Exponent", "The field is the cosine to this power.", ge=0, le=MAX_EXPONENT, when=_for("cosine")
@@ -52,6 +60,8 @@ class ElementSettings(Parameters):
 
 
 class OrientationSettings(Parameters):
+    """The options that say which way each element faces, and how it is rolled about its normal."""
+
     orient: Literal["layout", "alike", "outwards", "random", "random-roll", "sequential"] = option(
         "layout", "Orientation",
         "As the layout has them, alike, away from the centre, facing at random, or rolled at random or in sequence.",
@@ -67,58 +77,87 @@ class OrientationSettings(Parameters):
 
 
 def _all_used(model: type[P], values: dict[str, Any], start: dict[str, Any], wave: Wave | None = None) -> P:
+    """The model with `values` laid over `start`. A value that the others leave without effect is refused."""
     chosen = model.checked(start | values, wave)
-    for name, reason in unused_options(model, values, dict(chosen)).items():
-        raise InputError(reason, name)
+    unused = unused_options(model, values, dict(chosen))
+    if unused:
+        name = next(iter(unused))
+        raise InputError(unused[name], name)
     return chosen
 
 
 def element_from(values: dict[str, Any], wave: Wave, present: Element = ISOTROPIC) -> Element:
-    """Without a kind, the values change the present element. An imported one must be the present one."""
+    """The element that these values of `ElementSettings` describe.
+
+    Without a kind, they change the `present` element. The kind "imported" can only mean the present one.
+    """
     if "exponent" in values:
         values = {"element": "cosine"} | values
-    chosen = _all_used(ElementSettings, values, {} if "element" in values else settings_of(present), wave)
-    if chosen.element == "imported" == present.kind:
+    start = {} if "element" in values else settings_of(present)
+    chosen = _all_used(ElementSettings, values, start, wave)
+    if chosen.element == "imported" and present.kind == "imported":
         return present
     arguments = {_RENAMED.get(name, name): None if value == "auto" else value for name, value in chosen}
     return Element(**arguments)  # type: ignore[arg-type]
 
 
 def settings_of(element: Element) -> dict[str, Any]:
+    """The values of `ElementSettings` that describe this element."""
     values = {name: getattr(element, _RENAMED.get(name, name)) for name in ElementSettings.model_fields}
-    return values | {"dipole_axis": "auto"} if element.axis == ("z" if element.kind == "loop" else "y") else values
+    default_axis = "z" if element.kind == "loop" else "y"
+    if element.axis == default_axis:
+        values["dipole_axis"] = "auto"
+    return values
 
 
 def orientation_from(values: dict[str, Any]) -> OrientationSettings:
-    implied = {"orient": "alike"} if "normal" in values else {"orient": "sequential"} if "roll_step" in values else {}
+    """The orientation that these values describe. A normal or a roll step implies the choice that uses it."""
+    implied = {}
+    if "normal" in values:
+        implied["orient"] = "alike"
+    elif "roll_step" in values:
+        implied["orient"] = "sequential"
     return _all_used(OrientationSettings, values, implied)
 
 
 def oriented(array: Array, settings: OrientationSettings) -> Array:
-    count, random = len(array), np.random.default_rng(settings.orient_seed)
+    """The array with its elements turned as the settings say; the array itself if they turn nothing."""
+    normals, rolls = _normals_and_rolls(array, settings)
+    if settings.roll:
+        rolls = np.full(len(array), settings.roll) + (0 if rolls is None else rolls)
+    if normals is array.normals and rolls is array.roll_deg:
+        return array
+    return array.replace(normals=normals, roll_deg=rolls)
+
+
+def _normals_and_rolls(array: Array, settings: OrientationSettings) -> tuple[np.ndarray | None, np.ndarray | None]:
+    """The normals (N × 3) and the rolls in degrees that `orient` chooses. What it leaves alone is the array's own."""
+    count = len(array)
     normals, rolls = array.normals, array.roll_deg
     if settings.orient == "alike":
-        normals, rolls = np.tile(unit_vectors(*settings.normal), (count, 1)), None
+        normals = np.tile(unit_vectors(*settings.normal), (count, 1))
+        rolls = None
     elif settings.orient == "outwards":
-        normals = from_centroid(array.positions) if normals is None or len(facing(array)) == 1 else normals
+        if normals is None or len(facing(array)) == 1:  # A curved layout's own normals already face outwards.
+            normals = from_centroid(array.positions)
     elif settings.orient == "sequential":
         rolls = settings.roll_step * _sequence(array) % 360
-    elif settings.orient != "layout":
+    elif settings.orient in ("random", "random-roll"):
+        random = np.random.default_rng(settings.orient_seed)
         rolls = random.uniform(0, 360, count)
-        normals = normalised(random.normal(size=(count, 3))) if settings.orient == "random" else normals
-    if settings.roll:
-        rolls = np.full(count, settings.roll) + (0 if rolls is None else rolls)
-    return (
-        array
-        if normals is array.normals and rolls is array.roll_deg
-        else array.replace(normals=normals, roll_deg=rolls)
-    )
+        if settings.orient == "random":
+            normals = normalised(random.normal(size=(count, 3)))
+    return normals, rolls
 
 
 def _sequence(array: Array) -> np.ndarray:
-    """Round each 2 × 2 cluster of a rectangular grid; in any other layout, along the list of elements."""
-    along = array.positions @ frames(geometry_of(array.positions).normal)[:2].T
-    (xs, column), (ys, row) = (np.unique(np.round(values, 6), return_inverse=True) for values in along.T)
-    if min(len(xs), len(ys)) < 2 or len(xs) * len(ys) > 1.6 * len(array):
+    """Each element's number in a sequential rotation.
+
+    It runs round each 2 × 2 cluster of a rectangular grid, and in any other layout along the list of elements.
+    """
+    in_plane = array.positions @ frames(geometry_of(array.positions).normal)[:2].T
+    xs, column = np.unique(np.round(in_plane[:, 0], 6), return_inverse=True)
+    ys, row = np.unique(np.round(in_plane[:, 1], 6), return_inverse=True)
+    if min(len(xs), len(ys)) < 2 or len(xs) * len(ys) > _MOST_CROSSINGS_EACH * len(array):
         return np.arange(len(array))
-    return np.array([[0, 1], [3, 2]])[row % 2, column % 2]
+    return _ORDER_IN_CLUSTER[row % 2, column % 2]

@@ -26,7 +26,9 @@ MEANINGS: dict[Resteer, str] = {
     "solve": "solving the excitation again",
 }
 NOTHING_TO_SOLVE = Notice("nothing-to-solve", "There is no excitation to solve again, so the amplitudes are kept.")
-_MOST_SOLVED_WEIGHTS = 2_000_000  # Kept, so that a beam is not solved again for each frequency.
+# Solved beams are kept, so that none is solved again for each frequency, until they hold this many weights in all.
+# That trades time for memory: so many complex numbers take 32 MB.
+_MOST_SOLVED_WEIGHTS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,7 @@ class Operation:
         if command.moved is None:
             return self.commanded.array
         tuned = at_wavelength(self._movable, command.made_for or self.layout.array.wavelength)
-        return shifted(tuned, command.moved) if self.resteer == "shift" else with_amplitudes_kept(tuned, command.moved)
+        return self._moved_without_solving(tuned, command.moved)
 
     @cached_property
     def whole(self) -> Array:
@@ -92,10 +94,11 @@ class Operation:
     @property
     def depends_on_aim(self) -> bool:
         """Whether solving the excitation again could give other unsteered weights."""
-        step, command = self.recipe.command.excitation, self.recipe.command
-        if step is None:
+        command = self.recipe.command
+        if command.excitation is None:
             return False
-        return not EXCITATIONS[step.method].is_fixed or bool(self.recipe.hardware.disabled or command.active_within)
+        leaves_elements_out = bool(self.recipe.hardware.disabled or command.active_within)
+        return not EXCITATIONS[command.excitation.method].is_fixed or leaves_elements_out
 
     @cached_property
     def ways_differ(self) -> bool:
@@ -135,28 +138,39 @@ class Operation:
 
     @cached_property
     def _working(self) -> Array:
+        """The array that every move starts from: the commanded one, under the working conditions."""
         return self.under_conditions(self._movable)
 
     def _moved(self, array: Array, aim: Direction, notes: list[str] | None) -> Array:
+        """Every element with the beam at this aim, in the design's way of re-steering."""
         if self.solves_each_beam:
             solved = self._solved_for(aim)
             if notes is not None:
                 notes += solved.warnings
             return self.under_conditions(solved.array)
+        return self._moved_without_solving(array, aim)
+
+    def _moved_without_solving(self, array: Array, aim: Direction) -> Array:
+        """The array with its pattern shifted to the aim if that is the way of re-steering, or else its
+        amplitudes kept.
+        """
         return shifted(array, aim) if self.resteer == "shift" else with_amplitudes_kept(array, aim)
 
     @cached_property
     def _solutions(self) -> dict[Direction, Result]:
+        """The beams that have been solved so far, by their aims."""
         return {}
 
     def _solved_for(self, aim: Direction) -> Result:
-        if (solved := self._solutions.get(aim)) is None:
-            recipe = self.recipe.changed(steer=aim, moved=None, made_for=self.recipe.conditions.wavelength)
-            try:
-                solved = commanded_for(recipe, self.layout, Job())
-            except InputError as error:
-                where = "θ {:.4g}°, φ {:.4g}°".format(*aim)
-                raise InputError(f"cannot solve again for the beam at {where}: {error}", "resteer") from None
-            if len(self._solutions) * len(solved.array) < _MOST_SOLVED_WEIGHTS:
-                self._solutions[aim] = replace(solved, tables=[], graphs=[])
+        """The excitation, solved for this aim at the working frequency."""
+        if aim in self._solutions:
+            return self._solutions[aim]
+        recipe = self.recipe.changed(steer=aim, moved=None, made_for=self.recipe.conditions.wavelength)
+        try:
+            solved = commanded_for(recipe, self.layout, Job())
+        except InputError as error:
+            where = "θ {:.4g}°, φ {:.4g}°".format(*aim)
+            raise InputError(f"cannot solve again for the beam at {where}: {error}", "resteer") from None
+        if len(self._solutions) * len(solved.array) < _MOST_SOLVED_WEIGHTS:
+            self._solutions[aim] = replace(solved, tables=[], graphs=[])
         return solved

@@ -24,38 +24,42 @@ class DesignOrigin:
 
     @cached_property
     def design(self) -> Design:
-        """Its layout is the hardware as it is now, so that further options apply to it as to any array."""
-        source, command, commanded = self._source, self._source.recipe.command, self._source.commanded.array
-        start = commanded
-        if command.excitation:
-            start = before_excitation(source.recipe.changed(made_for=commanded.wavelength), source.layout).array
-        elif _is_table(source):  # Its phases stand as they are given, whatever aim has been read off them.
-            table = at_wavelength(as_built(source.recipe, source.layout), commanded.wavelength)
-            start = table.replace(feed=commanded.feed, subarrays=commanded.subarrays)
+        """A design whose layout is the hardware as it stands, so that further options apply to it as to any array."""
+        source = self._source
+        start = self._starting_array()
         made_for = source.programmed.wavelength
+        if made_for == start.wavelength:
+            made_for = None
         recipe = Recipe(
             Hardware(element=start.element, disabled=source.recipe.hardware.disabled),
-            replace(command, steer=None, weights=None, made_for=None if made_for == start.wavelength else made_for),
+            replace(source.recipe.command, steer=None, weights=None, made_for=made_for),
             Conditions(source.array.wavelength, source.array.wave_speed),
         )
-        held = Result(commanded, warnings=source.notes_on_held_weights)
+        held = Result(source.commanded.array, warnings=source.notes_on_held_weights)
         return Design(recipe, Result(start), held, "array", source.array, Findings())
 
+    def _starting_array(self) -> Array:
+        """Every element with the weights that the command starts from, at the wavelength that it was worked out for."""
+        recipe, layout = self._source.recipe, self._source.layout
+        commanded = self._source.commanded.array
+        if recipe.command.excitation:
+            return before_excitation(recipe.changed(made_for=commanded.wavelength), layout).array
+        if recipe.command.keeps_stored_phases:  # They stand as they are given, whatever aim has been read off them.
+            table = at_wavelength(as_built(recipe, layout), commanded.wavelength)
+            return table.replace(feed=commanded.feed, subarrays=commanded.subarrays)
+        return commanded
+
     def steered(self, aim: Direction) -> Array:
+        """The array with its beam moved to this aim, just as `--steer` moves that of a design file."""
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
 
-def _is_table(design: Design) -> bool:
-    """Whether the weights are those of a table with phases, which nothing has steered since."""
-    command = design.recipe.command
-    return bool(command.weights and command.weights.has_phases and command.steer is None)
-
-
 def array_of(design: Design) -> Array:
-    """The design's array, for a script."""
+    """The design's array for a script, with a link to the design if the array alone cannot say all of its command."""
     command = design.recipe.command
     is_retuned = design.programmed.wavelength != design.array.wavelength
-    if command.excitation or command.resteer or design.recipe.hardware.disabled or is_retuned or _is_table(design):
+    has_more_to_say = command.excitation or command.resteer or command.keeps_stored_phases
+    if has_more_to_say or design.recipe.hardware.disabled or is_retuned:
         return design.array.taken_from(DesignOrigin(design))
     return design.array
 
@@ -65,7 +69,8 @@ def design_behind(
 ) -> Design:
     """The design that a script's array came from, or else one of just its elements."""
     result = subject if isinstance(subject, Result) else Result(subject)
-    if not isinstance(origin := result.array.origin, DesignOrigin):
+    origin = result.array.origin
+    if not isinstance(origin, DesignOrigin):
         return design_of(name, result, region, polarization)
     design = origin.design
     recipe = design.recipe.changed(region=checked_region(region), polarization=checked_polarization(polarization))
@@ -75,6 +80,5 @@ def design_behind(
         commanded = replace(result, array=design.commanded.array, warnings=warnings, columns=columns)
         return replace(design, name=name, recipe=recipe, commanded=commanded)
     layout = replace(result, array=design.layout.array, columns=columns)
-    return replace(
-        design, name=name, recipe=recipe, layout=layout, commanded=replace(design.commanded, columns=columns)
-    )
+    commanded = replace(design.commanded, columns=columns)
+    return replace(design, name=name, recipe=recipe, layout=layout, commanded=commanded)

@@ -19,7 +19,7 @@ from arraysmith.model.polarization import BeamPolarization, Polarization
 
 @dataclass(frozen=True)
 class Hardware:
-    """Its lengths, the element's too, are in wavelengths of the layout's own array."""
+    """What is built. Its lengths, the element's too, are in wavelengths of the layout's own array."""
 
     layout: Step | None = None  # None: the elements were imported or edited.
     element: Element = ISOTROPIC
@@ -32,7 +32,7 @@ class Hardware:
 
 @dataclass(frozen=True, eq=False)
 class StoredWeights:
-    """From a table, one for each element of the layout."""
+    """Weights from a table, one for each element of the layout. Without phases they set only the amplitudes."""
 
     values: np.ndarray
     has_phases: bool
@@ -41,14 +41,17 @@ class StoredWeights:
 
 @dataclass(frozen=True)
 class Command:
-    """The weights are worked out for `steer`. The beam may then be `moved` on from there, with no new solution."""
+    """What the hardware is told to do.
+
+    The weights are worked out for `steer`. The beam may then be `moved` on from there, with no new solution.
+    """
 
     steer: Direction | None = None  # None: the layout's or the table's own phases.
     excitation: Step | None = None  # None: their own amplitudes.
     weights: StoredWeights | None = None
-    made_for: float | None = None  # The wavelength that the weights are worked out for; None is the layout's.
+    made_for: float | None = None  # The wavelength in metres that the settings are made for; None is the layout's.
     beam_polarization: BeamPolarization = "auto"
-    active_within: float | None = None
+    active_within: float | None = None  # In degrees from the aim; None leaves every element on.
     resteer: Resteer | None = None  # None: not chosen, so each command has its own meaning.
     moved: Direction | None = None
 
@@ -57,22 +60,32 @@ class Command:
         """Where the beam has been sent; None if it keeps the layout's or the table's own phases."""
         return self.moved or self.steer
 
+    @property
+    def keeps_stored_phases(self) -> bool:
+        """Whether the weights are those of a table with phases, which nothing has steered since."""
+        return self.weights is not None and self.weights.has_phases and self.steer is None
+
 
 @dataclass(frozen=True)
 class Conditions:
-    wavelength: float | None = None
-    wave_speed: float | None = None
+    """The wave that the hardware works with, and how its pattern is judged."""
+
+    wavelength: float | None = None  # The working one, in metres; None for a design with no physical size.
+    wave_speed: float | None = None  # In m/s; None is that of light.
     region: RegionChoice = "auto"
     polarization: Polarization = "total"  # What the figures and plots show.
     band: tuple[float, float] | None = None  # In hertz.
 
     @property
     def wave(self) -> Wave:
+        """The working wavelength with the medium's wave speed."""
         return Wave(self.wavelength, self.wave_speed)
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """All that makes a design from its layout, and the requirements that it is to meet."""
+
     hardware: Hardware = field(default_factory=Hardware)
     command: Command = Command()
     conditions: Conditions = Conditions()
@@ -80,10 +93,11 @@ class Recipe:
 
     @property
     def setting(self) -> Setting:
+        """What a layout method may need to know of the rest of the design."""
         return Setting(self.conditions.wave, self.hardware.element, self.conditions.band)
 
     def changed(self, **parts: Any) -> "Recipe":
-        """Each keyword goes to the one of the three that has it."""
+        """A copy with these parts changed: `requirements`, or fields of the hardware, command or conditions."""
         groups = [
             replace(group, **{each.name: parts.pop(each.name) for each in fields(group) if each.name in parts})
             for group in (self.hardware, self.command, self.conditions)

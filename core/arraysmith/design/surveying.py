@@ -1,4 +1,4 @@
-"""A design over the envelope that its requirements name."""
+"""Prepares a design for a `Survey` of the sector and the band that its requirements name."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,36 +14,48 @@ from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import Geometry, geometry_of
 
-# About how long one solution takes: of an excitation that waits for Run in the window, and of any other.
-_SLOW_SOLVING_NS, _QUICK_SOLVING_NS = 2e8, 3e6
+# Rough times of one solution, for the survey's budget of modelled time. Higher values make it solve fewer beams.
+_SLOW_SOLVING_NS = 2e8  # For an excitation that waits for Run in the window.
+_QUICK_SOLVING_NS = 3e6  # For any other.
 
 
 class Surveyed:
     """Gives the design's beams to surveys, and keeps the warnings of solving for them."""
 
     def __init__(self, design: Design) -> None:
-        self.design = design = with_known_aim(design)
-        wanted, self.conditions = design.requirements, design.recipe.conditions
-        self._moves_beam = wanted.moves_beam
+        design = with_known_aim(design)
+        self.design = design
+        self.conditions = design.recipe.conditions
         self.geometry = geometry_of(design.array.positions)
-        band = band_ratios(self.conditions.band, design.array.wave)
-        if wanted.moves_beam:
-            self.envelope = Envelope.of(wanted.scan_sector, wanted.scan_about, band, self._scanned_as())
-        else:
-            self.envelope = Envelope.of(0.0, design.programmed.aim, band)
-        is_flat = self.geometry.kind == "flat" and wanted.moves_beam and self.conditions.region == "auto"
-        # A plane cannot tell front from back, so in a sector that holds both, its mirror beam counts.
-        self.counts_mirror = (
-            is_flat and min(self.envelope.widest_from(side * self.geometry.normal) for side in (1, -1)) > 90
-        )
-        if self.counts_mirror:
+        self._moves_beam = design.requirements.moves_beam
+        self.envelope = self._required_envelope()
+        self.counts_mirror = self._scans_both_sides_of_plane()
+        if self.counts_mirror:  # A plane cannot tell front from back, so its mirror beam is then a sidelobe.
             self.conditions = replace(self.conditions, region="sphere")
         # A beam that already squints shows that its phases are held, as a feed's are.
-        self.holds_settings = design.array.feed is not None or (design.squints and not wanted.moves_beam)
-        self.notes: dict[Direction, list[str]] = {}
+        self.holds_settings = design.array.feed is not None or (design.squints and not self._moves_beam)
+        self.notes: dict[Direction, list[str]] = {}  # The warnings of each beam that was solved, by its aim.
+
+    def _required_envelope(self) -> Envelope:
+        """The required sector, or else the design's own beam alone, over the design's band."""
+        band = band_ratios(self.conditions.band, self.design.array.wave)
+        if not self._moves_beam:
+            return Envelope.of(0.0, self.design.programmed.aim, band)
+        wanted = self.design.requirements
+        return Envelope.of(wanted.scan_sector, wanted.scan_about, band, self._scanned_as())
+
+    def _scans_both_sides_of_plane(self) -> bool:
+        """Whether a flat array, whose region nobody has chosen, has beams both in front of it and behind it."""
+        if not (self.geometry.kind == "flat" and self._moves_beam and self.conditions.region == "auto"):
+            return False
+        return min(self.envelope.widest_from(side * self.geometry.normal) for side in (1, -1)) > 90
 
     def _scanned_as(self) -> Geometry:
-        """A line scans along itself. But if a sector names beams across it, its elements' patterns count there too."""
+        """The geometry that shapes the sector.
+
+        A line scans along itself. But if a sector names beams across it, its elements' patterns count there too, so it
+        is scanned as a plane.
+        """
         wanted = self.design.requirements
         names_more = wanted.scan_about is not None or isinstance(wanted.scan_sector, str)
         if self.geometry.kind == "line" and names_more and not self.design.array.element.is_isotropic:
@@ -51,11 +63,14 @@ class Surveyed:
         return self.geometry
 
     def beam(self, aim: Direction, ratio: float) -> Array:
-        """With no sector, the design's own beam. Across a band it has true delay, unless its settings hold."""
+        """The beam that a survey judges at this aim; with no sector, it is the design's own beam."""
         return self.beam_at(aim if self._moves_beam else None, ratio)
 
     def beam_at(self, aim: Direction | None, ratio: float) -> Array:
-        """The beam moved to this aim, or with None left where it is."""
+        """The array at `ratio` times the working frequency, with its beam moved to `aim` or, with None, left alone.
+
+        Across a band the beam has true delay, unless its settings hold.
+        """
         notes: list[str] = []
         array = self.design.at(aim, ratio, anew=ratio != 1 and not self.holds_settings, notes=notes)
         if aim and self.design.solves_each_beam:
@@ -63,11 +78,15 @@ class Surveyed:
         return array
 
     def survey(self, wanted: Sequence[Figure], effort: float = 1.0) -> Survey:
-        design, solving_ns = self.design, 0.0
-        if design.solves_each_beam and self._moves_beam and (step := design.recipe.command.excitation):
-            method = EXCITATIONS[step.method]
-            solving_ns = (
-                _SLOW_SOLVING_NS if method.is_slow(method.parameters.checked(step.parameters)) else _QUICK_SOLVING_NS
-            )
-        conditions = self.conditions
-        return Survey(self.beam, self.envelope, wanted, conditions.region, conditions.polarization, solving_ns, effort)
+        """A survey for the worst of these figures over the envelope. `effort` scales its budget."""
+        region, polarization = self.conditions.region, self.conditions.polarization
+        return Survey(self.beam, self.envelope, wanted, region, polarization, self._solving_ns(), effort)
+
+    def _solving_ns(self) -> float:
+        """The modelled time that each beam spends on solving the excitation; zero if the beams are not solved."""
+        step = self.design.recipe.command.excitation
+        if not (self.design.solves_each_beam and self._moves_beam and step):
+            return 0.0
+        method = EXCITATIONS[step.method]
+        is_slow = method.is_slow(method.parameters.checked(step.parameters))
+        return _SLOW_SOLVING_NS if is_slow else _QUICK_SOLVING_NS

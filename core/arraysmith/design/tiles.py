@@ -1,4 +1,4 @@
-"""An array of arrays."""
+"""An array of arrays: a copy of one small array, the tile, stands at each position of a layout."""
 
 from dataclasses import replace
 
@@ -12,20 +12,25 @@ from arraysmith.model.array import Array
 from arraysmith.model.geometry import middle_of, smallest_separation
 from arraysmith.model.method import Result
 
-TILE_CODE = "tiles"  # Of the warnings that go when the tiles do.
+TILE_CODE = "tiles"  # The code of the warnings that go when the tiles do.
 OVERLAP = Notice(TILE_CODE, "The tiles reach into each other: their elements come closer than within one tile.")
 OF_CENTRES = Notice(TILE_CODE, "The layout method's own figures are those of the tiles' centres.")
 
 
 def _offsets(tile: Array) -> np.ndarray:
+    """The positions of the tile's elements, from the middle of its bounding box."""
     return tile.positions - middle_of(tile.positions)
 
 
 def tiled(layout: Result, tile: Array | None) -> Result:
-    """A copy of the tile, with its amplitudes, about each element. Each copy is a subarray, and none is turned."""
+    """The layout with a copy of the tile about each element, steered to the layout's aim.
+
+    Each copy is a subarray, and none is turned. The amplitudes are the products of the layout's and the tile's.
+    """
     if tile is None:
         return layout
-    outer, count = layout.array, len(layout.array)
+    outer = layout.array
+    count = len(outer)
     if tile.ports or outer.ports:
         raise InputError("cannot go with a solver's results, which hold only where they were made", "tile_design")
     check_element_count(count * len(tile), "tile_design")
@@ -36,20 +41,29 @@ def tiled(layout: Result, tile: Array | None) -> Result:
         normals=inner.normals,
         roll_deg=inner.roll_deg,
         wavelength=outer.wavelength,
-        site=outer.site and replace(outer.site, diameters_m=()),
+        site=replace(outer.site, diameters_m=()) if outer.site else None,
         subarrays=np.repeat(np.arange(count) + 1, len(tile)),
     )
-    overlaps = (smallest_separation(array.positions) or 0) < (smallest_separation(tile.positions) or 0) - 1e-9
-    notes = [OVERLAP] * overlaps + [OF_CENTRES] * bool(layout.figures)
-    return replace(
-        layout, array=array.steered(*outer.aim or ZENITH), warnings=layout.warnings + notes, columns={}, alternatives={}
-    )
+    warnings = list(layout.warnings)
+    if _tiles_overlap(array, tile):
+        warnings.append(OVERLAP)
+    if layout.figures:
+        warnings.append(OF_CENTRES)
+    aim = outer.aim or ZENITH
+    return replace(layout, array=array.steered(*aim), warnings=warnings, columns={}, alternatives={})
+
+
+def _tiles_overlap(array: Array, tile: Array) -> bool:
+    """Whether elements of the tiled array come closer than any two within one tile, by more than rounding."""
+    return (smallest_separation(array.positions) or 0) < (smallest_separation(tile.positions) or 0) - 1e-9
 
 
 def untiled(layout: Result, tile: Array | None) -> Result:
+    """The layout with one element in the middle of each tile. It undoes `tiled`, up to the weights' scale."""
     if tile is None:
         return layout
-    array, strongest = layout.array, int(np.abs(tile.weights).argmax())
+    array = layout.array
+    strongest = int(np.abs(tile.weights).argmax())  # This element stands for its tile, since its weight is not zero.
     picked = slice(strongest, None, len(tile))
     centres = Array(
         array.positions[picked] - _offsets(tile)[strongest],
@@ -58,4 +72,5 @@ def untiled(layout: Result, tile: Array | None) -> Result:
         site=array.site,
     )
     warnings = [text for text in layout.warnings if code_of(text) != TILE_CODE]
-    return replace(layout, array=centres.steered(*array.aim or ZENITH), warnings=warnings)
+    aim = array.aim or ZENITH
+    return replace(layout, array=centres.steered(*aim), warnings=warnings)
