@@ -12,7 +12,7 @@ SectorAngles = float | str  # A round sector's half-angle, or two half-angles su
 
 
 def half_angles(sector: SectorAngles | None) -> tuple[float, float]:
-    """In degrees: along x and along y, or for a curved array in azimuth and in elevation."""
+    """The sector's half-angles in degrees: along x and y, or for a curved array in azimuth and elevation."""
     if not isinstance(sector, str):
         return float(sector or 0), float(sector or 0)
     first, second = sector.split("x")
@@ -20,29 +20,49 @@ def half_angles(sector: SectorAngles | None) -> tuple[float, float]:
 
 
 def describe(sector: SectorAngles | None, about: Direction | None = None) -> str:
-    """As in "±60° by ±20° about θ 90°, φ 0°"."""
-    text = " by ".join(f"±{angle:g}°" for angle in dict.fromkeys(half_angles(sector)))
-    return text + (" about θ {:g}°, φ {:g}°".format(*about) if about else "")
+    """The sector in words, as in "±60° by ±20° about θ 90°, φ 0°"."""
+    first, second = half_angles(sector)
+    text = f"±{first:g}°"
+    if second != first:
+        text += f" by ±{second:g}°"
+    if about:
+        text += " about θ {:g}°, φ {:g}°".format(*about)
+    return text
+
+
+def _angles_in(value: Any) -> list[float]:
+    """The numbers in a text such as "60x20" or "60° 20°", in a list or in one number; none if it holds anything
+    else.
+    """
+    if isinstance(value, str):
+        parts = re.split(r"\s*[x×*]\s*|\s+", value.lower().replace("°", "").strip())
+    elif isinstance(value, list | tuple):
+        parts = list(value)
+    else:
+        parts = [value]
+    try:
+        return [float(part) for part in parts]
+    except (TypeError, ValueError):
+        return []
 
 
 def _limited_to(most: float) -> BeforeValidator:
+    """A validator that turns what people give into `SectorAngles`, with half-angles of at most so many degrees."""
+
     def checked(value: Any) -> SectorAngles | None:
         if value is None:
             return None
-        parts = (
-            re.split(r"\s*[x×*]\s*|\s+", value.lower().replace("°", "").strip()) if isinstance(value, str) else value
-        )
-        try:
-            angles = [float(part) for part in (parts if isinstance(parts, list | tuple) else [parts])]
-        except (TypeError, ValueError):
-            angles = []
+        angles = _angles_in(value)
         if len(angles) not in (1, 2):
             raise ValueError("must be a half-angle such as 45, or two such as 60x20")
         if not all(0 <= angle <= most for angle in angles):
             raise ValueError(f"must lie between 0 and {most:g}")
-        if angles[-1] > 90 and angles[0] != angles[-1]:
+        first, second = angles[0], angles[-1]
+        if first == second:
+            return first
+        if second > 90:
             raise ValueError("must be round, or have a second half-angle of at most 90")
-        return angles[0] if angles[0] == angles[-1] else f"{angles[0]:.10g}x{angles[1]:.10g}"
+        return f"{first:.10g}x{second:.10g}"
 
     return BeforeValidator(checked)
 
@@ -56,8 +76,10 @@ SectorCentre = SignedDirection | None
 
 
 def sector_option(default: float | None, help: str, title: str = "Scan sector", **details: Any) -> Any:
+    """The option for a sector's half-angles. `details` are passed on to `option`."""
     return option(default, title, f"{help} Two half-angles, such as 60x20, make it oblong.", unit="°", **details)
 
 
 def centre_option(**details: Any) -> Any:
+    """The option for the direction of a sector's centre. `details` are passed on to `option`."""
     return option(None, "Scan about", "θ and φ of the sector's centre.", unit="°", none="broadside", **details)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Segment(NamedTuple):
-    """Limits in dB, which run straight from one angle to the next."""
+    """A range of angles with its limits in dB, which run straight from their first value to their second."""
 
     start_deg: float
     stop_deg: float
@@ -16,10 +16,11 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class Shape:
-    """Angles count from the aim. A round beam has the same limits all about it.
+    """The limits on a shaped beam's level, at angles that count from its aim.
 
-    A fan's angles are signed, towards rising θ, and it is `thickness_deg` wide across that plane. On a line they are
-    those of its cones. Beyond all segments lies more of the outside, under `outside_db`.
+    A round beam has the same limits all about the aim. A fan's angles are signed, towards rising θ, and it is
+    `thickness_deg` wide across that plane. On a line they are those of its cones. Beyond all segments lies more of the
+    outside, under `outside_db`.
     """
 
     segments: tuple[Segment, ...]

@@ -21,11 +21,12 @@ from arraysmith.model.orientation import facing, polarization_phasors
 if TYPE_CHECKING:
     from arraysmith.model.array import Array
 
-_IN_PHASE = 1 - 1e-7  # Of |Σw| over Σ|w|: a spread of phases under 0.03°.
+# Weights are in phase if |Σw| / Σ|w| exceeds this. The ratio is 1 − σ²/2 for an RMS spread σ, which is here 0.026°.
+_IN_PHASE = 1 - 1e-7
 
 
 def paths_towards(array: "Array", aim: Direction) -> np.ndarray:
-    """How far each element lies along the aim, in wavelengths. Not through BLAS, whose threads would spin."""
+    """How far each element lies along the aim, p·u₀, in wavelengths. It avoids BLAS, whose threads would spin."""
     theta, phi = map(math.radians, aim)
     x, y, z = array.positions.T
     return x * (math.sin(theta) * math.cos(phi)) + y * (math.sin(theta) * math.sin(phi)) + z * math.cos(theta)
@@ -38,8 +39,8 @@ def plane_wave(array: "Array", aim: Direction) -> np.ndarray:
 
 def steering(array: "Array", aim: Direction) -> np.ndarray:
     """The unit phasors that point the beam. They also cancel the co-polar phase of elements that are not alike."""
-    own = polarization_phasors(array, aim)
-    return plane_wave(array, aim) if own is None else plane_wave(array, aim) * own
+    co_polar = polarization_phasors(array, aim)
+    return plane_wave(array, aim) if co_polar is None else plane_wave(array, aim) * co_polar
 
 
 def faces(array: "Array", aim: Direction) -> np.ndarray:
@@ -47,11 +48,12 @@ def faces(array: "Array", aim: Direction) -> np.ndarray:
     within = array.beam.active_within
     if within is None:
         return np.ones(len(array), bool)
-    return np.broadcast_to(facing(array) @ unit_vectors(*aim) >= math.cos(math.radians(within)) - 1e-9, len(array))
+    least_cosine = math.cos(math.radians(within)) - 1e-9  # An element just on the limit is on, however it rounds.
+    return np.broadcast_to(facing(array) @ unit_vectors(*aim) >= least_cosine, len(array))
 
 
 def active(array: "Array", aim: Direction) -> np.ndarray:
-    """The same, for a beam that is to be made: it needs at least one element."""
+    """Which elements are switched on for a beam at this aim. A beam that no element faces is refused."""
     on = faces(array, aim)
     if not on.any():
         raise InputError(f"no element faces within {array.beam.active_within:g}° of the beam", "active_within")
@@ -63,18 +65,26 @@ def in_phase(weights: np.ndarray) -> bool:
     return bool(abs(weights.sum()) > _IN_PHASE * np.abs(weights).sum())
 
 
-def pointed(array: "Array", form: np.ndarray, aim: Direction, **beam: Any) -> "Array":
-    """The array with the unsteered weights `form`, steered to `aim` through its feed.
+def pointed(array: "Array", unsteered: np.ndarray, aim: Direction, **beam: Any) -> "Array":
+    """The array with these unsteered weights, steered to `aim` through its feed.
 
     Keywords change the beam's description.
     """
-    on, own = active(array, aim), polarization_phasors(array, aim)
-    weights, codes = form * plane_wave(array, aim) * (on if own is None else on * own), None
+    on = active(array, aim)
+    co_polar = polarization_phasors(array, aim)
+    cancels_polarization = co_polar is not None
+    weights = unsteered * plane_wave(array, aim) * (on if co_polar is None else on * co_polar)
+    codes = None
     if array.feed and weights.any():
         codes, drive = array.feed.set(weights, paths_towards(array, aim), array.subarrays, on)
         weights = drive * array.feed.deliver(codes)
     described = replace(
-        array.beam, unsteered=form + 0j, codes=codes, inferred=False, cancels_polarization=own is not None, **beam
+        array.beam,
+        unsteered=unsteered + 0j,
+        codes=codes,
+        inferred=False,
+        cancels_polarization=cancels_polarization,
+        **beam,
     )
     return array.replace(weights=weights, aim=aim, beam=described)
 
@@ -93,24 +103,27 @@ def fed_by(array: "Array", feed: Feed | None) -> "Array":
         return array
     if array.aim is None:
         return array.replace(feed=feed)
-    form = array.unsteered()
+    unsteered = array.unsteered()
     if not array.beam.codes:  # No feed has touched these weights, so they are the wanted ones as they stand.
-        form = np.where(active(array, array.aim), array.weights * steering(array, array.aim).conj(), form)
+        on = active(array, array.aim)
+        unsteered = np.where(on, array.weights * steering(array, array.aim).conj(), unsteered)
     if feed and feed.is_shared:
-        form = _for_subarrays(array, form, array.aim)
-    fed = pointed(array.replace(feed=feed), form, array.aim)
+        unsteered = _for_subarrays(array, unsteered, array.aim)
+    fed = pointed(array.replace(feed=feed), unsteered, array.aim)
     return fed.replace(beam=replace(fed.beam, inferred=array.beam.inferred))
 
 
-def _for_subarrays(array: "Array", form: np.ndarray, aim: Direction) -> np.ndarray:
+def _for_subarrays(array: "Array", unsteered: np.ndarray, aim: Direction) -> np.ndarray:
     """The unsteered weights for a feed whose elements share their subarray's weight.
 
     Wanted weights that are already one for each subarray must come out of the feed unchanged. It steers a subarray for
     its centroid, so that is the steering which is taken out of them. All others need no change.
     """
-    groups, on, phases = Groups(array.subarrays, len(array)), active(array, aim), steering(array, aim)
-    wanted = form * phases
-    if np.abs(groups.mean(wanted, on) - wanted)[on].max() > 1e-9 * np.abs(wanted).max():
-        return form
+    groups = Groups(array.subarrays, len(array))
+    on = active(array, aim)
+    wanted = unsteered * steering(array, aim)
+    spread_in_subarrays = np.abs(groups.mean(wanted, on) - wanted)[on].max()
+    if spread_in_subarrays > 1e-9 * np.abs(wanted).max():
+        return unsteered
     paths = paths_towards(array, aim)
-    return np.where(on, form * phasors(groups.mean(paths) - paths), form)
+    return np.where(on, unsteered * phasors(groups.mean(paths) - paths), unsteered)

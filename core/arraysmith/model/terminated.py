@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Terminated:
-    """The disabled wires among an array's own. `before` gives the index of the wire in use that follows each."""
+    """The disabled wires among an array's own.
+
+    `before` gives the index of the wire in use that follows each. `positions` are in wavelengths.
+    """
 
     before: np.ndarray
     positions: np.ndarray
@@ -34,35 +37,41 @@ def in_use(whole: "Array", enabled: np.ndarray) -> "Array":
     if whole.element.kind != "wire-dipole":
         return part
     assert whole.normals is not None and whole.terminated is None
-    dead = np.flatnonzero(~enabled)
-    before = dead - np.arange(len(dead))
-    return part.replace(terminated=Terminated(before, whole.positions[dead], whole.normals[dead], _rolls(whole)[dead]))
+    disabled = np.flatnonzero(~enabled)
+    before = disabled - np.arange(len(disabled))
+    terminated = Terminated(before, whole.positions[disabled], whole.normals[disabled], _rolls(whole)[disabled])
+    return part.replace(terminated=terminated)
 
 
 def with_terminated(array: "Array") -> tuple["Array", np.ndarray]:
     """All the wires, with weights of zero on the terminated ones, and which of them are the array's own."""
-    dead = array.terminated
-    if dead is None or array.element.kind != "wire-dipole":
+    terminated = array.terminated
+    if terminated is None or array.element.kind != "wire-dipole":
         return array, np.ones(len(array), bool)
     array = with_fixed_normals(array.replace(terminated=None))
-    places = np.minimum(dead.before, len(array))
+    places = np.minimum(terminated.before, len(array))
     is_own = np.insert(np.ones(len(array), bool), places, False)
     # A terminated wire starts as a copy of its neighbour, which gives it a subarray and settings.
     whole = array.subset(np.insert(np.arange(len(array)), places, np.minimum(places, len(array) - 1)))
     assert whole.normals is not None
-    positions, normals, rolls = np.array(whole.positions), np.array(whole.normals), np.array(_rolls(whole))
-    positions[~is_own], normals[~is_own], rolls[~is_own] = dead.positions, dead.normals, dead.roll_deg
-    names = whole.names and np.where(is_own, whole.names, "").tolist()
     whole = whole.replace(
-        positions=positions,
+        positions=_overwritten(whole.positions, ~is_own, terminated.positions),
         weights=whole.weights * is_own,
-        normals=normals,
-        roll_deg=rolls,
-        names=names,
-        beam=whole.beam,
+        normals=_overwritten(whole.normals, ~is_own, terminated.normals),
+        roll_deg=_overwritten(_rolls(whole), ~is_own, terminated.roll_deg),
+        names=None if whole.names is None else np.where(is_own, whole.names, "").tolist(),
+        beam=whole.beam,  # New weights would otherwise clear the unsteered ones.
     )
     return whole, is_own
 
 
+def _overwritten(values: np.ndarray, rows: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """A copy of the values, with new ones in these rows."""
+    copy = np.array(values)
+    copy[rows] = new
+    return copy
+
+
 def _rolls(array: "Array") -> np.ndarray:
+    """Each element's roll in degrees, which is zero where the array states none."""
     return np.zeros(len(array)) if array.roll_deg is None else array.roll_deg
