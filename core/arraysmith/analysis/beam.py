@@ -1,4 +1,9 @@
-"""Where the main beam points."""
+"""Where the main beam points.
+
+An array with an aim has its beam at the peak of the lobe that holds the aim, even if another lobe is higher. With no
+aim the beam is the pattern's maximum, and of equal maxima the one nearest to +z. A difference beam has two main lobes,
+and points along the null between them.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,205 +11,187 @@ from dataclasses import dataclass
 import numpy as np
 
 from arraysmith.analysis.climb import climb
+from arraysmith.analysis.interferometry import steering_directions
 from arraysmith.analysis.peaks import candidates
-from arraysmith.analysis.sky import WHOLE_SPHERE, Cap, Sky
-from arraysmith.base.compute import in_chunks, kernel
-from arraysmith.base.directions import ZENITH, Direction, from_radians, normalised, to_radians, unit_vectors
+from arraysmith.analysis.sky import NEEDS_FLOAT64, NOISE, WHOLE_SPHERE, Cap, Sky
+from arraysmith.base.directions import ZENITH, Direction, from_radians, normalised, to_radians
 
-_TIE = 1 - 1e-9
-_MOST_AMBIGUITIES = 2e9
+_TIE = 1 - 1e-9  # Peaks with this ratio are equally high.
+_STARTS_OF_A_KIND = 128  # Of many grating lobes, so many of the highest are climbed, and so many nearest to +z.
+_SHALLOWEST_NULL = 0.7  # Of the higher lobe: a difference beam must fall to about half power at its aim.
+# Multiples of the first angle from the aim at which a difference lobe is sought. They grow, since it may be wide.
+_LOBE_SEARCH = 1.15 ** np.arange(60)
+_NULL_ZOOMS, _NULL_SAMPLES = 8, 21  # Each zoom places the null ten times more closely.
 
 
 @dataclass(frozen=True)
 class Beam:
+    """The peak of a main lobe, with its level and the level towards the aim."""
+
     vector: np.ndarray  # In the sky's coordinates.
     level: float
-    level_at_aim: float
+    level_at_aim: float  # The peak's level, if there is no aim or a null lies on it.
     warning: str | None = None
     twin: "Beam | None" = None  # A difference beam's other main lobe.
     null: np.ndarray | None = None  # Between the two.
 
     @property
     def pointing(self) -> np.ndarray:
+        """The direction that names the beam: its peak, or a difference beam's null."""
         return self.vector if self.null is None else self.null
+
+    @property
+    def main_lobes(self) -> "list[Beam]":
+        """This lobe, and its twin if it has one."""
+        return [self, self.twin] if self.twin else [self]
 
 
 def find_beam(sky: Sky) -> Beam:
     """The peak of the lobe that holds the aim; without an aim, the pattern's maximum."""
     if sky.array.aim is None:
         return _maximum(sky)
-    aim = sky.local(unit_vectors(*sky.array.aim))
+    aim = sky.vector(sky.array.aim)
     at_aim = float(sky.level(aim))
-    if sky.array.beam.kind == "difference" and (lobes := _difference_lobes(sky, aim, at_aim)):
-        return lobes
-    if at_aim < 1e-9:
+    if sky.array.beam.kind == "difference":
+        difference = _difference_beam(sky, aim, at_aim)
+        if difference is not None:
+            return difference
+    if at_aim < NOISE:
         beam = _maximum(sky)
         warning = "The pattern has a null where it is aimed, so its maximum is taken as the beam."
         return Beam(beam.vector, beam.level, beam.level, warning)
-    if sky.radiator.isotropic and at_aim > 1 - 1e-13:
+    if sky.radiator.isotropic and at_aim > 1 - 1e-13:  # No level can exceed 1.
         return Beam(aim, at_aim, at_aim)
-    return Beam(*_polished(sky, aim, aim), at_aim)
+    return Beam(*_peak_from(sky, aim, aim), at_aim)
 
 
 def lobe_at(sky: Sky, direction: Direction) -> Beam:
     """The peak of the lobe that holds this direction."""
-    start = sky.local(unit_vectors(*direction))
-    return Beam(*_polished(sky, start, start), float(sky.level(start)))
+    start = sky.vector(direction)
+    return Beam(*_peak_from(sky, start, start), float(sky.level(start)))
 
 
-def sign_change(positions: np.ndarray, form: np.ndarray) -> np.ndarray:
-    """The direction in which a difference beam's unsteered weights go from negative to positive."""
-    return (form * np.conj(form[np.abs(form).argmax()])).real @ (positions - positions.mean(axis=0))
+def sign_change(positions: np.ndarray, unsteered: np.ndarray) -> np.ndarray:
+    """A vector along which a difference beam's unsteered weights go from negative to positive: their first moment."""
+    signed = (unsteered * np.conj(unsteered[np.abs(unsteered).argmax()])).real
+    return signed @ (positions - positions.mean(axis=0))
 
 
-def _difference_lobes(sky: Sky, aim: np.ndarray, at_aim: float) -> Beam | None:
+@dataclass(frozen=True)
+class _GreatCircle:
+    """The great circle that leaves the unit vector `start` along the unit vector `tangent`."""
+
+    start: np.ndarray
+    tangent: np.ndarray
+
+    def at(self, angles: np.ndarray | float) -> np.ndarray:
+        """The unit vectors [angle, 3] at these angles, in radians, from the start."""
+        return np.outer(np.cos(angles), self.start) + np.outer(np.sin(angles), self.tangent)
+
+
+def _difference_beam(sky: Sky, aim: np.ndarray, at_aim: float) -> Beam | None:
     """The higher of the two main lobes, with its twin and the null; None if there is no null at the aim."""
     across = sign_change(sky.radiator.positions, sky.array.unsteered())
     across = across - aim * (across @ aim)
     if np.linalg.norm(across) < 1e-12:
         return None
-
-    def along(angles: np.ndarray) -> np.ndarray:
-        return np.outer(np.cos(angles), aim) + np.outer(np.sin(angles), normalised(across))
-
-    lobes, reaches = [], []
+    cut = _GreatCircle(aim, normalised(across))
+    lobes, lobe_angles = [], []
     for side in (1, -1):
-        angles = side * np.minimum(0.3 * sky.step * 1.15 ** np.arange(60), np.pi / 2)
-        levels = sky.level(along(angles))
-        falling = (levels[1:] <= levels[:-1]) & (levels[:-1] > at_aim)
-        reaches.append(angles[falling.argmax()])
-        start = along(np.array(reaches[-1:]))[0]
-        lobes.append(_polished(sky, start, start))
-    (vector, level), (other, other_level) = sorted(lobes, key=lambda lobe: -round(lobe[1], 9))
-    if at_aim > 0.7 * level:
+        angles = side * np.minimum(0.3 * sky.step * _LOBE_SEARCH, np.pi / 2)
+        levels = sky.level(cut.at(angles))
+        is_past_top = (levels[1:] <= levels[:-1]) & (levels[:-1] > at_aim)
+        lobe_angles.append(angles[is_past_top.argmax()])
+        start = cut.at(lobe_angles[-1])[0]
+        lobes.append(_peak_from(sky, start, start))
+    (vector, level), (twin, twin_level) = sorted(lobes, key=lambda lobe: -round(lobe[1], 9))
+    if at_aim > _SHALLOWEST_NULL * level:
         return None
-    null, angles = aim, np.linspace(reaches[0], reaches[1], 21) * 0.8
-    for _ in range(8 if at_aim > 1e-9 else 0):
-        lowest = angles[sky.level(along(angles)).argmin()]
-        null, angles = along(np.array([lowest]))[0], lowest + np.linspace(-1, 1, 21) * abs(angles[1] - angles[0])
-    return Beam(vector, level, level, twin=Beam(other, other_level, other_level), null=null)
+    null = _null_between(sky, cut, *lobe_angles) if at_aim > NOISE else aim
+    return Beam(vector, level, level, twin=Beam(twin, twin_level, twin_level), null=null)
 
 
-def _polished(sky: Sky, start: np.ndarray, preferred: np.ndarray) -> tuple[np.ndarray, float]:
-    """Climb to the peak. A flat top (a cone, or endfire) leaves a choice: take its plainest point."""
+def _null_between(sky: Sky, cut: _GreatCircle, first: float, second: float) -> np.ndarray:
+    """The lowest direction on the cut between the two lobes at these angles, keeping clear of their tops."""
+    angles = np.linspace(first, second, _NULL_SAMPLES) * 0.8
+    for _ in range(_NULL_ZOOMS):
+        lowest = angles[sky.level(cut.at(angles)).argmin()]
+        angles = lowest + np.linspace(-1, 1, _NULL_SAMPLES) * abs(angles[1] - angles[0])
+    return cut.at(lowest)[0]
+
+
+def _peak_from(sky: Sky, start: np.ndarray, preferred: np.ndarray) -> tuple[np.ndarray, float]:
+    """The peak uphill of `start`, and its level.
+
+    A flat top (a cone, or endfire) leaves a choice, so the plainest of its points is taken: `preferred` if it can be.
+    """
     (peak,), (level,) = climb(sky, start[None], tolerance=1e-14)
     alpha, beta = to_radians(peak)
-    plain = [
+    off_axis = preferred if np.hypot(*preferred[:2]) > 1e-9 else np.eye(3)[1]
+    plainest_first = [
         preferred,
-        from_radians(np.pi * np.rint(alpha / np.pi), 0.0),
-        from_radians(alpha, to_radians(preferred if np.hypot(*preferred[:2]) > 1e-9 else np.eye(3)[1])[1]),
-        from_radians(alpha, np.pi * np.rint(beta / np.pi)),
+        from_radians(np.pi * np.rint(alpha / np.pi), 0.0),  # Along the array's axis.
+        from_radians(alpha, to_radians(off_axis)[1]),  # On the same cone, nearest to the preferred direction.
+        from_radians(alpha, np.pi * np.rint(beta / np.pi)),  # On the same cone, in the array's plane.
     ]
-    for vector, value in zip(plain, sky.level(np.array(plain)), strict=True):
+    for vector, value in zip(plainest_first, sky.level(np.array(plainest_first)), strict=True):
         if level * (1 - 1e-12) <= value <= level * (1 + 1e-6):  # A higher one would be on another lobe.
             return vector, float(value)
     return peak, float(level)
 
 
 def _maximum(sky: Sky) -> Beam:
-    if sky.radiator.isotropic and (level := float(sky.level(sky.zenith))) > _TIE:
-        return Beam(sky.zenith, level, level)
-    mirrored = sky.radiator.isotropic and not sky.conical and not sky.radiator.sources.half_extent[1]
-    cap = Cap(np.eye(3)[1], math.pi / 2) if mirrored else WHOLE_SPHERE
-    searchable = sky.can_search(cap)
-    if searchable:
-        chart = sky.chart(cap)
-        if chart.levels.max() < 1e-3 and sky.can_search(cap, precise=True):
-            chart = sky.chart(cap, precise=True)
-        starts, ceilings = candidates(sky, chart, floor=0.999 * float(chart.levels.max()))
-    else:
-        starts = np.vstack([sky.local(unit_vectors(*ZENITH)), _steering_directions(sky)])
-        ceilings = sky.level(starts)
-        starts = starts[ceilings >= 0.98 * ceilings.max()]
-    if len(starts) > 256:  # Grating lobes: keep the highest, and those nearest to +z.
-        starts = np.vstack([starts[:128], starts[np.argsort(-starts @ sky.zenith)[:128]]])
+    """The pattern's maximum, and of equal ones the nearest to +z."""
+    isotropic = sky.radiator.isotropic
+    if isotropic:
+        level = float(sky.level(sky.zenith))
+        if level > _TIE:
+            return Beam(sky.zenith, level, level)
+    # A plane of isotropic elements has the same pattern on both sides.
+    is_mirrored = isotropic and not sky.conical and not sky.radiator.sources.half_extent[1]
+    cap = Cap(np.eye(3)[1], math.pi / 2) if is_mirrored else WHOLE_SPHERE
+    is_searchable = sky.can_search(cap)
+    starts = _starts_from_chart(sky, cap) if is_searchable else _starts_from_phases(sky)
+    vector, level = _highest_peak(sky, starts, is_mirrored)
+    warning = None if is_searchable else _doubt_about_maximum(sky, vector, level)
+    return Beam(vector, level, level, warning)
+
+
+def _starts_from_chart(sky: Sky, cap: Cap) -> np.ndarray:
+    """The chart's local maxima whose lobes could be the highest."""
+    chart = sky.chart(cap)
+    if chart.levels.max() < NEEDS_FLOAT64 and sky.can_search(cap, precise=True):
+        chart = sky.chart(cap, precise=True)
+    return candidates(sky, chart, floor=0.999 * float(chart.levels.max()))[0]
+
+
+def _starts_from_phases(sky: Sky) -> np.ndarray:
+    """Of the zenith and the directions that explain the phases, those within 2 % of the highest."""
+    explaining = steering_directions(sky.radiator.positions, sky.array.weights)
+    starts = np.vstack([sky.vector(ZENITH), explaining])
+    levels = sky.level(starts)
+    return starts[levels >= 0.98 * levels.max()]
+
+
+def _highest_peak(sky: Sky, starts: np.ndarray, is_mirrored: bool) -> tuple[np.ndarray, float]:
+    """The highest peak uphill of the starts or the zenith, and its level."""
+    if len(starts) > 2 * _STARTS_OF_A_KIND:
+        nearest_zenith = np.argsort(-starts @ sky.zenith)[:_STARTS_OF_A_KIND]
+        starts = np.vstack([starts[:_STARTS_OF_A_KIND], starts[nearest_zenith]])
     peaks, levels = climb(sky, np.vstack([starts, sky.zenith]), tolerance=1e-11)
-    if mirrored:
+    if is_mirrored:
         peaks[:, 1] = np.abs(peaks[:, 1])
     if sky.conical and sky.radiator.isotropic:
         peaks = from_radians(to_radians(peaks)[0], np.pi / 2)
     tied = peaks[levels >= levels.max() * _TIE]
-    vector, level = _polished(sky, tied[np.argmax(tied @ sky.zenith)], sky.zenith)
-    warning = None
-    if not searchable and level < 0.9 * np.linalg.norm(sky.radiator.rows(vector)[0], axis=0).mean():
-        warning = (
+    return _peak_from(sky, tied[np.argmax(tied @ sky.zenith)], sky.zenith)
+
+
+def _doubt_about_maximum(sky: Sky, vector: np.ndarray, level: float) -> str | None:
+    """A warning, unless the elements' fields add up almost in phase at this peak, which was found without a chart."""
+    if level < 0.9 * np.linalg.norm(sky.radiator.rows(vector)[0], axis=0).mean():
+        return (
             "The aperture is too large to search the sky for the beam, and the phases point to no one "
             "direction: the beam given may not be the maximum. Steer the array to name it."
         )
-    return Beam(vector, level, level, warning)
-
-
-def _steering_directions(sky: Sky) -> np.ndarray:
-    """Directions that explain the phases, found as an interferometer would.
-
-    Two short baselines fix a direction up to whole turns of phase; further baselines weed those out.
-    """
-    from scipy.spatial import cKDTree
-
-    positions, phases = sky.radiator.positions, np.angle(sky.array.weights) / (2 * np.pi)
-    count = len(positions)
-    picked = np.arange(0, count, count // 2000 + 1)
-    others = cKDTree(positions).query(positions[picked], k=min(count, 6))[1].reshape(len(picked), -1)
-    pairs = np.unique(np.sort(np.c_[np.repeat(picked, others.shape[1]), others.ravel()]), axis=0)
-    baselines = positions[pairs[:, 0]] - positions[pairs[:, 1]]
-    lengths = np.linalg.norm(baselines, axis=1)
-    order = np.argsort(lengths)[np.count_nonzero(lengths < 1e-3) :]
-    baselines, lengths = baselines[order], lengths[order]
-    turns = (phases[pairs[:, 1]] - phases[pairs[:, 0]])[order]
-    oblique = np.flatnonzero(np.linalg.norm(np.cross(normalised(baselines), normalised(baselines[:1])), axis=1) > 0.3)
-    if not len(oblique) or 4 * lengths[0] * lengths[oblique[0]] > _MOST_AMBIGUITIES:
-        return np.empty((0, 3))
-    first = [0, oblique[0]]
-    normal = normalised(np.cross(*baselines[first]))
-    solver = np.vstack([np.linalg.pinv(baselines[first]).T, normal])
-    checks = np.r_[: min(len(turns), 12), np.linspace(0, len(turns) - 1, 12).astype(int)]
-    reach = np.ceil(lengths[first]).astype(np.int64) + 1
-    found = np.zeros((2 * reach[0] + 1, 4))
-    cost = 20.0 * len(found) * reach[1]
-    in_chunks(
-        _best_ambiguities,
-        len(found),
-        cost,
-        solver,
-        turns[first],
-        reach,
-        baselines[checks],
-        turns[checks],
-        found,
-    )
-    found = found[found[:, 3] > 0]
-    return found[np.argsort(-found[:, 3])[:2000], :3]
-
-
-@kernel
-def _best_ambiguities(
-    solver: np.ndarray,
-    measured: np.ndarray,
-    reach: np.ndarray,
-    baselines: np.ndarray,
-    turns: np.ndarray,
-    found: np.ndarray,
-    start: int,
-    stop: int,
-) -> None:
-    """For each whole turn on the first baseline, the direction that fits the checks best, and its score."""
-    for row in range(start, stop):
-        a = measured[0] + row - reach[0]
-        for n in range(-reach[1], reach[1] + 1):
-            b = measured[1] + n
-            x, y = a * solver[0, 0] + b * solver[1, 0], a * solver[0, 1] + b * solver[1, 1]
-            z = a * solver[0, 2] + b * solver[1, 2]
-            rest = 1 - x * x - y * y - z * z
-            if rest < -1e-9:
-                continue
-            for side in (1.0, -1.0):
-                height = side * math.sqrt(max(rest, 0.0))
-                u, v, w = x + height * solver[2, 0], y + height * solver[2, 1], z + height * solver[2, 2]
-                score = 1.0
-                for c in range(len(turns)):
-                    miss = baselines[c, 0] * u + baselines[c, 1] * v + baselines[c, 2] * w - turns[c]
-                    score -= abs(miss - np.rint(miss))
-                    if score <= found[row, 3]:
-                        break
-                if score > found[row, 3]:
-                    found[row, 0], found[row, 1], found[row, 2], found[row, 3] = u, v, w, score
+    return None

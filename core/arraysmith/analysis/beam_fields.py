@@ -10,34 +10,41 @@ import numpy as np
 
 from arraysmith.analysis.beam import sign_change
 from arraysmith.analysis.climb import climb
-from arraysmith.analysis.shared_chart import element_field
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.compute import in_chunks, kernel
 from arraysmith.base.directions import from_radians, normalised, to_radians
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.model.array import Array
 
-_FIELDS_AT_ONCE = 500_000
+_FIELDS_AT_ONCE = 500_000  # Directions times elements, which bounds the memory.
+_NS_PER_TERM = 1.4
+_NULL_STEPS = (0.1, 0.02, 0.002)  # Between the samples of each parabola, in shares of the way from lobe to lobe.
+_LONGEST_NULL_MOVE = 0.2  # In the same shares.
 _LEVEL_TOLERANCE = 1e-4  # Of the power at a lobe's top: 0.0004 dB.
 
 
 class BeamFields:
+    """The fields of a sky's elements, for any weights."""
+
     def __init__(self, sky: Sky) -> None:
-        self.sky, self._xyz = sky, sky.radiator.positions.T.copy()
-        self._element = element_field(sky) if sky.radiator.alike and not sky.radiator.isotropic else None
+        self.sky = sky
+        self._xyz = sky.radiator.positions.T.copy()
+        self._element = sky.one_element() if sky.radiator.alike and not sky.radiator.isotropic else None
 
     def levels(self, weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """The magnitudes [beam, direction] towards the vectors [beam, direction, 3]."""
-        radiator, levels = self.sky.radiator, np.empty(vectors.shape[:2])
+        radiator = self.sky.radiator
+        levels = np.empty(vectors.shape[:2])
+        count = weights.shape[1]
         if radiator.alike:
             arguments = (self._xyz, weights.real.copy(), weights.imag.copy(), np.array(vectors, order="C"))
-            in_chunks(_array_factors, len(weights), 1.4 * levels.size * weights.shape[1], *arguments, levels)
+            in_chunks(_array_factors, len(weights), _NS_PER_TERM * levels.size * count, *arguments, levels)
             return levels * np.abs(self._element.at(vectors, precise=True)) if self._element else levels
-        step = max(_FIELDS_AT_ONCE // vectors.shape[1] // weights.shape[1], 1)
-        for first in range(0, len(weights), step):
-            batch = slice(first, first + step)
+        batch_size = max(_FIELDS_AT_ONCE // vectors.shape[1] // count, 1)
+        for first in range(0, len(weights), batch_size):
+            batch = slice(first, first + batch_size)
             rows = radiator.rows(vectors[batch], radiator.polarization)
-            fields = rows.reshape(len(weights[batch]), -1, weights.shape[1]) @ weights[batch, :, None]
+            fields = rows.reshape(len(weights[batch]), -1, count) @ weights[batch, :, None]
             levels[batch] = np.linalg.norm(fields.reshape(*levels[batch].shape, -1), axis=2)
         return levels
 
@@ -50,7 +57,7 @@ class BeamFields:
     def main_lobes(
         self, weights: np.ndarray, starts: np.ndarray, tolerance: float = _LEVEL_TOLERANCE
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The same for the starts [beam, lobe, 3]."""
+        """The peaks [beam, lobe, 3] uphill of the starts [beam, lobe, 3], and their levels [beam, lobe]."""
         peaks, levels = self.climbed(np.repeat(weights, starts.shape[1], axis=0), starts.reshape(-1, 3), tolerance)
         return peaks.reshape(starts.shape), levels.reshape(starts.shape[:2])
 
@@ -61,26 +68,31 @@ class BeamFields:
         return from_radians(to_radians(vectors)[0], to_radians(others)[1])
 
     def difference_lobes(self, arrays: Sequence[Array], weights: np.ndarray, aims: np.ndarray) -> np.ndarray:
-        """[beam, 2, 3]: about where the two lobes are: a quarter turn of phase for the mean element of a half."""
+        """Rough directions [beam, 2, 3] of the two lobes of difference beams, whose nulls are at `aims` [beam, 3].
+
+        The two halves add up where the mean element of each has turned by a quarter, one forwards and one back.
+        """
         positions = self._xyz.T
         across = np.array([sign_change(positions, array.unsteered()) for array in arrays])
         across = normalised(across - aims * np.sum(across * aims, axis=1, keepdims=True) + 1e-12)
-        along = across @ self._xyz
-        along -= np.sum(np.abs(weights) * along, axis=1, keepdims=True)
-        offsets = np.minimum(0.25 / (np.sum(np.abs(weights * along), axis=1) + 1e-9), 1.0)[:, None] * across
+        distances = across @ self._xyz
+        distances -= np.sum(np.abs(weights) * distances, axis=1, keepdims=True)
+        mean_distances = np.sum(np.abs(weights * distances), axis=1)
+        offsets = np.minimum(0.25 / (mean_distances + 1e-9), 1.0)[:, None] * across
         return normalised(np.stack([aims + offsets, aims - offsets], axis=1))
 
     def nulls(self, weights: np.ndarray, lobes: np.ndarray) -> np.ndarray:
-        """The lowest point between the two lobes of each beam, from parabolas through the power."""
+        """The lowest point [beam, 3] between the two `lobes` [beam, 2, 3], from parabolas through the power."""
 
         def between(shares: np.ndarray) -> np.ndarray:
             return normalised(lobes[:, :1] + shares[..., None] * (lobes[:, 1:] - lobes[:, :1]) + 1e-12)
 
         shares = np.full((len(weights), 1), 0.5)
-        for step in (0.1, 0.02, 0.002):
+        for step in _NULL_STEPS:
             before, at, after = self.levels(weights, between(shares + step * np.arange(-1, 2))).T ** 2
             curvature = np.maximum(before - 2 * at + after, 1e-300)
-            shares += np.clip(step * (before - after) / (2 * curvature), -0.2, 0.2)[:, None]
+            to_vertex = step * (before - after) / (2 * curvature)
+            shares += np.clip(to_vertex, -_LONGEST_NULL_MOVE, _LONGEST_NULL_MOVE)[:, None]
         return between(shares)[:, 0]
 
 
@@ -88,6 +100,11 @@ class BeamFields:
 def _array_factors(
     xyz: np.ndarray, real: np.ndarray, imag: np.ndarray, vectors: np.ndarray, levels: np.ndarray, start: int, stop: int
 ) -> None:
+    """Fills `levels` [beam, direction] with the array factor's magnitude, for the beams `start` to `stop`.
+
+    `xyz` is [3, element], the weights' `real` and `imag` parts are [beam, element], and `vectors` is [beam, direction,
+    3].
+    """
     x, y, z = xyz[0], xyz[1], xyz[2]
     for beam in range(start, stop):
         a, b = real[beam], imag[beam]

@@ -23,7 +23,8 @@ STEPS = Notice(
 _LOWEST_FLANK = 0.2  # Of the beam's level. Lower steps are left to count, as they lie among the sidelobes.
 _ON_HORIZON = 1e-4  # The cosine between an element's normal and a direction.
 _ALONG_CREASE = np.linspace(0, 4, 81)  # In steps of the sky's chart.
-_PATH = np.linspace(0, 1, 9)[:, None]
+_PATH = np.linspace(0, 1, 9)[:, None]  # Shares of the way from a maximum to the beam.
+_SHALLOWEST_DIP = 0.98  # A fall of under 2 % on that way does not end the main lobe.
 
 
 def has_steps(sky: Sky) -> bool:
@@ -48,7 +49,7 @@ def on_main_lobe(sky: Sky, weights: np.ndarray, vectors: np.ndarray, beams: np.n
     fields = sky.radiator.rows(beams, sky.radiator.polarization) * weights[:, None]  # [beam, part, element]
     offsets = normalised(vectors[:, None] + _PATH * (beams - vectors)[:, None] + 1e-12) - beams[:, None]
     levels = np.linalg.norm(phasors(offsets @ positions.T) @ fields.transpose(0, 2, 1), axis=2)
-    has_no_dip = (levels >= 0.98 * np.maximum.accumulate(levels, axis=1)).all(axis=1)
+    has_no_dip = (levels >= _SHALLOWEST_DIP * np.maximum.accumulate(levels, axis=1)).all(axis=1)
     return has_no_dip & (levels[:, 0] > _LOWEST_FLANK * levels[:, -1])
 
 
@@ -57,7 +58,8 @@ def up_creases(sky: Sky, vectors: np.ndarray) -> np.ndarray:
     radiator = sky.radiator
     if radiator.alike or radiator.coupled or has_steps(sky) or not profile_of(sky.array.element).is_front_only:
         return vectors
-    normals, moved = radiator.frames[:, 2], vectors.copy()
+    normals = radiator.frames[:, 2]
+    moved = vectors.copy()
     heights = np.abs(vectors @ normals.T)
     angles = sky.step * _ALONG_CREASE[:, None]
     for index in np.flatnonzero(heights.min(axis=1) < _ON_HORIZON):
@@ -67,5 +69,5 @@ def up_creases(sky: Sky, vectors: np.ndarray) -> np.ndarray:
             arc = np.cos(angles) * start + np.sin(angles) * way * np.cross(normal, start)
             rises = np.r_[np.diff(sky.level(arc)) > 0, False]
             if rises[0]:
-                moved[index] = arc[rises.argmin()]
+                moved[index] = arc[rises.argmin()]  # The first point after which it falls.
     return moved

@@ -1,4 +1,8 @@
-"""How well the ports are matched, with the weights as their incident waves."""
+"""How well the ports are matched, with the weights as their incident waves.
+
+The incident waves a give the reflected waves b = S a. A port's active reflection is bₙ/aₙ, which may exceed 1, since it
+also receives from the others. The accepted fraction of the power is 1 − ‖b‖²/‖a‖².
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,6 +20,8 @@ _IDLE = 1e-9  # Of the strongest incident wave.
 
 @dataclass(frozen=True, eq=False)
 class Matching:
+    """The waves at the ports in use, scaled to ‖a‖ = 1, and those ports' reference impedances in ohms."""
+
     incident: np.ndarray
     reflected: np.ndarray  # Of the ports in use.
     accepted_fraction: float
@@ -23,16 +29,17 @@ class Matching:
 
     @property
     def reflections(self) -> np.ndarray:
-        """NaN where a port is not driven."""
+        """The complex active reflection of each port; NaN where it is not driven."""
         driven = np.abs(self.incident) > _IDLE * np.abs(self.incident).max()
         return np.divide(self.reflected, self.incident, out=np.full(len(driven), np.nan, complex), where=driven)
 
     @property
     def largest_reflection(self) -> float:
+        """The largest magnitude of a driven port's active reflection."""
         return float(np.nanmax(np.abs(self.reflections)))
 
     def columns(self) -> dict[str, np.ndarray]:
-        """For each port. A port that sends back all it gets, or more, has no VSWR."""
+        """The table of each port's active match. A port that sends back all it gets, or more, has no VSWR."""
         reflections = self.reflections
         size = np.abs(reflections)
         with np.errstate(all="ignore"):
@@ -58,15 +65,20 @@ def scattering_of(array: Array) -> tuple[np.ndarray, np.ndarray, np.ndarray] | N
 
 
 def matching_of(array: Array) -> Matching | None:
-    if (known := scattering_of(array)) is None:
+    """The match of the array's ports with its weights; None if it has no S matrix."""
+    known = scattering_of(array)
+    if known is None:
         return None
-    s, references, kept = known
+    s, references, in_use = known
     incident = np.zeros(len(s), complex)
-    incident[kept] = array.weights / np.linalg.norm(array.weights)
+    incident[in_use] = array.weights / np.linalg.norm(array.weights)
     reflected = s @ incident
-    return Matching(incident[kept], reflected[kept], 1 - float(np.sum(np.abs(reflected) ** 2)), references[kept])
+    accepted = 1 - float(np.sum(np.abs(reflected) ** 2))
+    return Matching(incident[in_use], reflected[in_use], accepted, references[in_use])
 
 
 def realized_gain_dbi(field: float, weights: np.ndarray) -> float:
-    """Of a coupled array whose field has this magnitude."""
+    """The realised gain 4π|F|²/(η₀‖a‖²) of a coupled array, where the field of these weights has the magnitude
+    `field`.
+    """
     return float(decibels(field / np.linalg.norm(weights) * math.sqrt(4 * math.pi / IMPEDANCE_OF_SPACE)))

@@ -1,4 +1,8 @@
-"""The part of the sky in which sidelobes count."""
+"""The part of the sky in which sidelobes count.
+
+By default that is the whole sphere. For a flat array it is the half-space that holds the beam, because the mirror beam
+is no sidelobe. A region that is too large to chart shrinks to a window around the beam, with a warning.
+"""
 
 import math
 from dataclasses import dataclass
@@ -17,16 +21,21 @@ RegionChoice = str | float
 REGION_NAMES = ("auto", "sphere", "half-space")
 # A window has no natural size, so it gets a share of the budget that keeps the analysis quick.
 _WINDOW_SHARE = 0.05
+# It starts at one radian, and shrinks by about half its area at a time, but not much below so many steps of the chart.
+_WINDOW_SHRINKAGE, _SMALLEST_WINDOW_STEPS = 0.7, 40
 
 
 @dataclass(frozen=True)
 class Region:
+    """A cap of the sky, the name that reports give it, and a warning if it is smaller than was asked for."""
+
     cap: Cap
     name: str
     warning: str | None = None
 
 
 def checked_region(choice: RegionChoice) -> RegionChoice:
+    """The choice as one of the names or a radius in degrees. Anything else raises an `InputError`."""
     if choice in REGION_NAMES:
         return choice
     try:
@@ -38,12 +47,15 @@ def checked_region(choice: RegionChoice) -> RegionChoice:
 
 
 def choose_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> Region:
+    """The region that is searched, for a beam along this unit vector: the wanted one, or a window if that is
+    too large.
+    """
     region = wanted_region(sky, beam, checked_region(choice))
     if can_chart(sky, region.cap) or sky.can_search(region.cap):
         return region
     radius = min(region.cap.radius, 1.0)
-    while radius > 40 * sky.step and not sky.can_search(Cap(beam, radius), share=_WINDOW_SHARE):
-        radius *= 0.7
+    while radius > _SMALLEST_WINDOW_STEPS * sky.step and not sky.can_search(Cap(beam, radius), share=_WINDOW_SHARE):
+        radius *= _WINDOW_SHRINKAGE
     window = _window(beam, float(f"{math.degrees(radius):.2g}"))
     warning = Notice(
         "window-only",
@@ -54,12 +66,13 @@ def choose_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> 
 
 
 def wanted_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> Region:
+    """The region that `choice` names for a beam along this unit vector, however long it would take to search."""
     if not isinstance(choice, str):
         return _window(beam, choice)
-    flat = sky.geometry.kind == "flat"
-    if choice == "sphere" or (choice == "auto" and not flat):
-        return Region(WHOLE_SPHERE, "whole sphere" + (" (a cone is one lobe)" if sky.conical else ""))
-    axis = np.eye(3)[1] if flat else sky.zenith
+    is_flat = sky.geometry.kind == "flat"
+    if choice == "sphere" or (choice == "auto" and not is_flat):
+        return Region(WHOLE_SPHERE, "whole sphere (a cone is one lobe)" if sky.conical else "whole sphere")
+    axis = np.eye(3)[1] if is_flat else sky.zenith
     return Region(Cap(axis if beam @ axis > -1e-9 else -axis, math.pi / 2), "half-space that holds the beam")
 
 
@@ -68,5 +81,6 @@ def _window(beam: np.ndarray, radius_deg: float) -> Region:
 
 
 def region_option() -> Any:
+    """The field by which a method's parameter model lets the user choose the region."""
     text = "Where sidelobes are lowered: auto, sphere, half-space, or a radius in degrees around the beam."
     return option("auto", "Region", text, suggestions=REGION_NAMES)

@@ -23,12 +23,14 @@ NO_FLOOR_DB = -300.0
 
 _BEAMS_PER_BEAMWIDTH = 3.0  # Along each axis of the sector, for a smooth design.
 _FEWEST_ON_AN_AXIS = 12
-_MOST_SMOOTH, _FIRST_ROUGH, _MOST_ROUGH = 1200, 2500, 12_000
+_MOST_SMOOTH = 1200  # Places that are spread over the sector.
+_FIRST_ROUGH, _MOST_ROUGH = 2500, 12_000  # The same for a rough design, and the points that it may grow to.
 _FIRST_BATCH = 64  # Beams that are screened first, to learn how low a sidelobe is not worth refining.
 _TAIL = 20  # The worst beams, whose spread tells whether worse ones remain.
 _WIDE_TAIL = 0.25  # In dB, or in halves of the worst pointing error.
 _ZOOMS = 8  # Each halves the distance at which new beams are drawn about the worst ones.
-_LEADERS_SMOOTH, _LEADERS_ROUGH, _DRAWS_PER_LEADER = 4, 40, 8
+_LEADERS_SMOOTH, _LEADERS_ROUGH = 4, 40  # The worst beams, about which a zoom draws new ones.
+_DRAWS_PER_LEADER = 8
 _UNKNOWN_BADNESS = -1e3  # Of a beam that has no such figure.
 
 # Gives the estimates [point, figure]. Sidelobes that are well below the level in dB need not be refined.
@@ -64,7 +66,7 @@ class Samples:
         self._random = np.random.default_rng(0)
 
     def badness(self, figure: Figure) -> np.ndarray:
-        """Of each point."""
+        """The badness of each point in this figure."""
         values = WORSE[figure] * self._estimates[:, FIGURES.index(figure)]
         return np.nan_to_num(values, nan=_UNKNOWN_BADNESS, neginf=_UNKNOWN_BADNESS)
 
@@ -81,7 +83,8 @@ class Samples:
     def spread(self, array: Array, count: int) -> None:
         """Screens about `count` places all over the sector, its edge, and the beams known to be bad for this array."""
         envelope = self.envelope
-        band_ends, inner_ratios = envelope.ratios(2), envelope.ratios(FREQUENCIES)[1:-1]
+        band_ends = envelope.ratios(2)
+        inner_ratios = envelope.ratios(FREQUENCIES)[1:-1]
         count = max(min(count, self.budget.affordable // (2 * len(band_ends))), FEWEST_BEAMS // 2)
         self.count = count
         on_a_quarter_of_the_edge = math.ceil(math.sqrt(count) * (2 if self.is_rough else 1))
@@ -108,13 +111,16 @@ class Samples:
             self._draw_about_leaders(figure, leaders, spacing / 2 ** (zoom + 1))
 
     def _draw_about_leaders(self, figure: Figure, leaders: int, distance: float) -> None:
+        """Screens random beams at about this distance, in the sector's s and t, from so many of the worst."""
         points = np.repeat(self._leaders(figure, leaders, distance), _DRAWS_PER_LEADER, axis=0)
         # A rough figure has peaks of every width, so each draw has a distance of its own.
-        distances = distance * np.exp(self._random.uniform(-2, 1, (len(points), 1)) * self.is_rough)
+        factors = np.exp(self._random.uniform(-2, 1, (len(points), 1)))
+        distances = distance * factors if self.is_rough else distance
         points[:, :2] = self.envelope.clipped(points[:, :2] + distances * self._random.normal(size=(len(points), 2)))
         self._add(points)
 
     def _has_wide_tail(self, figure: Figure) -> bool:
+        """Whether the worst beams still differ so much that a worse one is likely to remain."""
         tail = np.sort(self.badness(figure))[-_TAIL:]
         unit = tail[-1] / 2 if figure == "pointing" else 1.0
         return bool(tail[-1] - tail[0] > _WIDE_TAIL * unit)
@@ -127,10 +133,14 @@ class Samples:
         return points[np.sort(firsts)[:count]]
 
     def _add(self, points: np.ndarray) -> None:
+        """Screens the points in random order, so that the first batch of all is a fair sample."""
         points = self._random.permutation(np.unique(points, axis=0))
-        for part in [points] if len(self.points) else np.split(points, [_FIRST_BATCH]):
-            # The very highest estimates may be false, so the floor is the lowest of the tail.
-            tail = np.sort(self.badness("sidelobe"))[-_TAIL:]
-            floor_db = max(tail[0], NO_FLOOR_DB) if len(tail) == _TAIL else NO_FLOOR_DB
-            self._estimates = np.vstack([self._estimates, self._estimator(part, floor_db)])
-            self.points = np.vstack([self.points, part])
+        batches = [points] if len(self.points) else np.split(points, [_FIRST_BATCH])
+        for batch in batches:
+            self._estimates = np.vstack([self._estimates, self._estimator(batch, self._floor_db())])
+            self.points = np.vstack([self.points, batch])
+
+    def _floor_db(self) -> float:
+        """The level below which a sidelobe cannot be the worst: the tail's lowest, as the highest may be false."""
+        tail = np.sort(self.badness("sidelobe"))[-_TAIL:]
+        return max(tail[0], NO_FLOOR_DB) if len(tail) == _TAIL else NO_FLOOR_DB

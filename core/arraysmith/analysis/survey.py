@@ -38,10 +38,11 @@ _COMMAND_NS, _COMMAND_NS_PER_ELEMENT = 2.5e5, 100  # To work out one beam's weig
 _WEIGHTS_AT_ONCE, _WEIGHTS_PER_ARRAY = 1e6, 1000  # The second is what an array takes in memory besides its weights.
 _AFTER_K_SEARCH = 150  # Places that are screened for what a search of k cannot see.
 _EXACT_DB = 0.05  # If those are worse than its result by more, the verdict is only sampled.
+_CLOSED_IN = 8  # By how much the last steps are shorter, once the samples have closed in on the worst.
 _ANALYSED_AT_ONCE, _MOST_CONFIRMED = 4, 100  # Of the worst estimates.
 _MOST_BIAS = 0.2  # dB. A larger gap between estimate and analysis is a false lobe, and no bias.
 _STEP_DB = 0.5  # By which an estimate can be too low, where the elements' horizons put steps into the pattern.
-_FREQUENCIES_AT_WORST = 17
+_FREQUENCIES_AT_WORST = 17  # Across the band, for the worst beam alone: three more between each two screened ones.
 _LAST_STEPS = 3  # From the worst beam of all, each half as long as the one before.
 _SAME_FIGURE = 1e-3  # In dB or degrees.
 
@@ -84,31 +85,39 @@ class Survey:
     def first_look(self, figure: Figure) -> Worst:
         """The worst of a few beams. The true worst is no better."""
         envelope = self.envelope
-        places = np.vstack([np.zeros((1, 2)), envelope.edge(4)])
-        self._analyse(crossed(places[: 1 if envelope.is_whole_sphere else None], envelope.ratios(2)))
+        places = np.zeros((1, 2))
+        if not envelope.is_whole_sphere:
+            places = np.vstack([places, envelope.edge(4)])
+        self._analyse(crossed(places, envelope.ratios(2)))
         return self._worst_so_far(figure, "exact" if self._is_one_point else "sampled")
 
     def worst(self, figure: Figure, enough: float | None = None) -> Worst:
         """The figure's worst. Any beam that is worse than `enough` will do instead, if that is given."""
-
-        def is_enough() -> bool:
-            return enough is not None and self._most_badness(figure) > WORSE[figure] * enough
-
         found = self.first_look(figure)
-        if self._is_one_point or is_enough():
+        if self._is_one_point or self._is_worse_than(figure, enough):
             return found
-        from_k = None  # The worst sidelobe by the search of k, where that is the whole truth.
         if figure == "sidelobe" and self._sightings is not None:
             self._analyse(np.c_[self._sightings.places, self._sightings.ratios])
-            if is_enough():
+            if self._is_worse_than(figure, enough):
                 return self._worst_so_far(figure, "sampled")
-            if self._depends_only_on_k and self._is_array_factor_enough:
-                return self._worst_so_far(figure, "exact")
-            from_k = self._most_badness(figure) if self._depends_only_on_k else None
-        self._sample(figure, None if from_k is None else _AFTER_K_SEARCH)
+            if self._depends_only_on_k:
+                return self._worst_after_k_search()
+        self._sample(figure, None)
+        return self._worst_so_far(figure, "sampled")
+
+    def _worst_after_k_search(self) -> Worst:
+        """The worst sidelobe of a pattern that depends only on k. It is exact, unless a few more beams disprove it."""
+        if self._is_array_factor_enough:
+            return self._worst_so_far("sidelobe", "exact")
+        from_k = self._most_badness("sidelobe")
         # A ripple on the beam's flank is a sidelobe of one beam, and no lobe over k. Only sampling finds those.
-        is_exact = from_k is not None and self._most_badness(figure) <= from_k + _EXACT_DB
-        return self._worst_so_far(figure, "exact" if is_exact else "sampled")
+        self._sample("sidelobe", _AFTER_K_SEARCH)
+        is_exact = self._most_badness("sidelobe") <= from_k + _EXACT_DB
+        return self._worst_so_far("sidelobe", "exact" if is_exact else "sampled")
+
+    def _is_worse_than(self, figure: Figure, limit: float | None) -> bool:
+        """Whether there is a limit, and an analysed beam is worse than it."""
+        return limit is not None and self._most_badness(figure) > WORSE[figure] * limit
 
     def as_typed(self, figure: Figure, worst: Worst) -> Worst:
         """The same worst at the roundest angles that still give it, since a rough figure changes within 0.01°."""
@@ -122,7 +131,7 @@ class Survey:
         return worst
 
     def over_sector(self, places: np.ndarray) -> np.ndarray:
-        """[place, figure]: each beam's figures at their worst over the band, or as much of it as time allows."""
+        """The figures [place, figure] of each beam at their worst over the band, or as much of it as time allows."""
         affordable = _BUDGET_NS / self._cost_ns / len(places)
         ratios = self.envelope.ratios(FREQUENCIES if affordable >= FREQUENCIES else 2)
         signs = np.array([WORSE[figure] for figure in FIGURES])
@@ -142,6 +151,7 @@ class Survey:
 
     @cached_property
     def _central(self) -> Array:
+        """The array for the sector's centre, at the working frequency."""
         return self.source(direction_of(self.envelope.centre), 1.0)
 
     @cached_property
@@ -152,8 +162,9 @@ class Survey:
     def _is_rough(self) -> bool:
         """Whether the figures jump from beam to beam, as phases are rounded or elements come and go."""
         feed = self._central.feed
-        jumps = (feed and feed.phase_bits) or self._central.beam.active_within or has_steps(self._sky)
-        return bool(jumps) and self.envelope.dimensions > 0
+        if (feed and feed.phase_bits) or self._central.beam.active_within or has_steps(self._sky):
+            return self.envelope.dimensions > 0
+        return False
 
     @property
     def _depends_only_on_k(self) -> bool:
@@ -184,6 +195,7 @@ class Survey:
 
     @cached_property
     def _cost_ns(self) -> float:
+        """The modelled time to command and screen one beam."""
         commanding = _COMMAND_NS + _COMMAND_NS_PER_ELEMENT * len(self._central) + self._solving_ns
         return commanding + self._path(self.envelope.high).cost_ns(self.wanted)
 
@@ -191,11 +203,12 @@ class Survey:
 
     @cached_property
     def _samples(self) -> Samples:
-        def estimator(points: np.ndarray, floor_db: float) -> np.ndarray:
-            self._screened.update(map(tuple, points.tolist()))
-            return self._estimated(points, max(floor_db, self._most_badness("sidelobe")))
+        return Samples(self.envelope, self._screen, self._is_rough, Budget(self._effort, self.affordable))
 
-        return Samples(self.envelope, estimator, self._is_rough, Budget(self._effort, self.affordable))
+    def _screen(self, points: np.ndarray, floor_db: float) -> np.ndarray:
+        """Counts the points and estimates their figures. No sidelobe below an analysed one needs refining."""
+        self._screened.update(map(tuple, points.tolist()))
+        return self._estimated(points, max(floor_db, self._most_badness("sidelobe")))
 
     def _sample(self, figure: Figure, count: int | None) -> None:
         """Screens the sector, at `count` places if that is given, and analyses the beams that are worst."""
@@ -214,7 +227,7 @@ class Survey:
         self._step_from_worst(figure)
 
     def _estimated(self, points: np.ndarray, floor_db: float) -> np.ndarray:
-        """[point, figure], by the fast path."""
+        """The figures [point, figure] by the fast path, in batches of one frequency that fit in memory."""
         found = np.empty((len(points), len(FIGURES)))
         for ratio in np.unique(points[:, 2]).tolist():
             rows = np.flatnonzero(points[:, 2] == ratio)
@@ -229,12 +242,13 @@ class Survey:
     def _confirm(self, figure: Figure) -> None:
         """Analyses the worst estimates in turn until, less their bias, they are no worse than an analysed beam."""
         points, badness = self._samples.points, self._samples.badness(figure)
-        order, bias = np.argsort(-badness, kind="stable"), math.inf
+        order = np.argsort(-badness, kind="stable")
+        bias = math.inf  # The least by which an estimate has been worse than its analysis.
         is_stepped = figure == "sidelobe" and has_steps(self._sky)
         for first in range(0, min(len(order), _MOST_CONFIRMED), _ANALYSED_AT_ONCE):
             batch = order[first : first + _ANALYSED_AT_ONCE]
-            ceiling = badness[batch[0]] + (_STEP_DB if is_stepped else -min(max(bias, 0), _MOST_BIAS))
-            if first and ceiling <= self._most_badness(figure) + _SAME_FIGURE:
+            allowance = _STEP_DB if is_stepped else -min(max(bias, 0), _MOST_BIAS)
+            if first > 0 and badness[batch[0]] + allowance <= self._most_badness(figure) + _SAME_FIGURE:
                 break
             self._analyse(points[batch])
             truths = [WORSE[figure] * getattr(self.analysed[tuple(point)], figure) for point in points[batch].tolist()]
@@ -242,20 +256,28 @@ class Survey:
 
     def _step_from_worst(self, figure: Figure) -> None:
         """Analyses the worst beam across the band, and then its neighbours in direction and in frequency."""
-        envelope, is_ample = self.envelope, self._samples.budget.is_ample
-        ratios = envelope.ratios(_FREQUENCIES_AT_WORST if is_ample or not envelope.dimensions else FREQUENCIES)
+        envelope = self.envelope
+        has_time = self._samples.budget.is_ample or not envelope.dimensions
+        ratios = envelope.ratios(_FREQUENCIES_AT_WORST if has_time else FREQUENCIES)
         self._analyse(crossed(self._worst_point(figure)[None, :2], ratios))
-        in_sector = 1 / self._samples.count ** (1 / envelope.dimensions) if envelope.dimensions else 0.0
-        if is_ample:  # The samples have already closed in.
-            in_sector /= 8
-        in_band = (envelope.high - envelope.low) / max(len(ratios) - 1, 1) / 2
-        steps = np.diag([*(in_sector * (envelope.spans > 0)), in_band])
-        steps = steps[steps.any(axis=1)]
+        steps = self._first_steps(len(ratios))
         for halvings in range(_LAST_STEPS):
-            around = self._worst_point(figure) + np.vstack([steps, -steps]) / 2**halvings
+            around = self._worst_point(figure) + steps / 2**halvings
             self._analyse(np.c_[envelope.clipped(around[:, :2]), np.clip(around[:, 2], envelope.low, envelope.high)])
 
+    def _first_steps(self, frequencies: int) -> np.ndarray:
+        """Steps [step, 3] of about half the samples' spacing, both ways along each axis that the envelope has."""
+        envelope = self.envelope
+        in_sector = 1 / self._samples.count ** (1 / envelope.dimensions) if envelope.dimensions else 0.0
+        if self._samples.budget.is_ample:
+            in_sector /= _CLOSED_IN
+        in_band = (envelope.high - envelope.low) / max(frequencies - 1, 1) / 2
+        steps = np.diag([*np.where(envelope.spans > 0, in_sector, 0.0), in_band])
+        steps = steps[steps.any(axis=1)]
+        return np.vstack([steps, -steps])
+
     def _analyse(self, points: np.ndarray) -> None:
+        """Adds the full analysis of each new point to `analysed`."""
         new = [point for point in dict.fromkeys(map(tuple, points.tolist())) if point not in self.analysed]
         for ratio in dict.fromkeys(point[2] for point in new):
             own = [point for point in new if point[2] == ratio]
@@ -265,6 +287,7 @@ class Survey:
             self.analysed.update(zip(own, path.exact(arrays, aims, self.wanted), strict=True))
 
     def _arrays(self, aims: list[Direction], ratio: float) -> list[Array]:
+        """The array for each aim, at this frequency ratio."""
         arrays = []
         for aim in aims:
             checkpoint()
@@ -272,20 +295,23 @@ class Survey:
         return arrays
 
     def _path(self, ratio: float) -> ManyBeams:
+        """The fast path for this frequency ratio, which is kept."""
         if ratio not in self._paths:
             sample = self.source(direction_of(self.envelope.centre), ratio)
             self._paths[ratio] = ManyBeams(sample, self.region, self.polarization)
         return self._paths[ratio]
 
     def _analysed_badness(self, figure: Figure) -> np.ndarray:
+        """The badness of each analysed point, and −∞ where it has no such figure."""
         values = np.array([getattr(each, figure) for each in self.analysed.values()])
         return np.where(np.isfinite(values), WORSE[figure] * values, -np.inf)
 
     def _most_badness(self, figure: Figure) -> float:
+        """The badness of the worst analysed point."""
         return float(self._analysed_badness(figure).max(initial=-np.inf))
 
     def _worst_point(self, figure: Figure) -> np.ndarray:
-        """Of the points that have been analysed. Of equally bad ones it is the first, which is the plainest."""
+        """The worst point that has been analysed. Of equally bad ones it is the first, which is the plainest."""
         badness = self._analysed_badness(figure)
         return np.array(list(self.analysed)[int(np.argmax(badness >= badness.max() - 1e-6))])
 
@@ -299,9 +325,9 @@ class Survey:
 
 
 def worst_sidelobe(array: Array, envelope: Envelope, region: RegionChoice = "auto") -> float:
-    """As a field ratio, and 0 if there is none, for an array whose amplitudes are steered across the envelope.
+    """The highest sidelobe of an array whose amplitudes are steered across the envelope.
 
-    Over a band it is steered by true delay, unless it has a feed.
+    It is a field ratio, and 0 if there is none. Over a band it is steered by true delay, unless it has a feed.
     """
     central = array.steered(*direction_of(envelope.centre))
 
