@@ -1,5 +1,16 @@
 """Weights that keep a pattern's levels within limits, by an augmented Lagrangian.
 
+With the field Fₘ in sampled directions, the problem is
+
+    minimise t    subject to    |Fₘ| ≤ t·Uₘ          for the scaled limits,
+                                Lₘ ≤ |Fₘ| ≤ Uₘ       for the fixed ones,
+                                ‖w‖ ≤ a limit        if there is one.
+
+With no scaled limits it lowers ½ log wᴴΓw instead, which raises the directivity. Each constraint g ≤ 0 enters the cost
+as max(0, λ + cg)²/2c, with its multiplier λ and the penalty parameter c. A round runs L-BFGS on that cost, then sets
+λ ← max(0, λ + cg) and raises c (Nocedal and Wright, Numerical Optimization). Between rounds the true pattern's extremes
+join the samples, so that the limits come to hold between them too.
+
 It needs only the field and its adjoint, so it takes thousands of elements, lower limits, and weights that are not free.
 """
 
@@ -16,199 +27,314 @@ from arraysmith.base.job import Job
 from arraysmith.methods.solvers.descent import descend
 from arraysmith.methods.solvers.weighting import Weighting
 
+# The true pattern may need a scale 0.01 dB above the samples' own: the accuracy to which sidelobes are reported.
+_TOLERANCE = 10 ** (0.01 / 20)
+_LEAST_SCALE = 1e-6  # −120 dB.
+
+# The other constants were set by trial. These trade the time of a search against how near the optimum it ends.
 _MOST_ROUNDS = 60
-TOLERANCE = 10 ** (0.01 / 20)
-_HOPELESS = 200.0  # Multipliers that add up to more mean that the limits cannot be met.
+_EVALUATIONS, _EVALUATIONS_WITH_POWER = 150, 110  # Of the cost, in one round.
+_DESCENT_TOLERANCE = 1e-7
+_SETTLED_MERIT = 3e-4  # In nepers, about 0.003 dB.
+_HOPELESS = 200.0  # Multipliers that add up to more are taken to mean that the limits cannot be met.
+# c, times the number of channels. A larger one enforces the limits sooner, but makes the descent ill-conditioned.
+_FIRST_PENALTY, _LAST_PENALTY, _PENALTY_GROWTH = 2.0, 40.0, 1.5
+_NORM_PENALTY = 3  # c for the limit on ‖w‖.
+_FASTEST_FALL = 0.2  # The least ratio of one round's scale to the last one's.
+# The descent aims a little inside the fixed limits, so that the true pattern keeps them exactly. The margin is a share
+# of the upper limit, and never more than one part in `_MARGIN_PARTS` of the gap between the two limits.
+_RIPPLE_MARGIN, _CEILING_MARGIN, _MARGIN_PARTS = 3e-4, 2 * (_TOLERANCE - 1), 200
+_NORM_MARGIN = 1.0005
+# An extreme becomes a sample once it reaches this share of its limit. Within a ripple, every level is near a limit.
+_NEAR_CEILING, _NEAR_RIPPLE = 0.97, 0.9997
 
 
 class Samples(NamedTuple):
-    """Limits on the field's magnitude. The scaled upper ones share a factor, which is made as small as can be."""
+    """Limits on the field's magnitude in M directions, as field ratios."""
 
-    vectors: np.ndarray
-    lower: np.ndarray
+    vectors: np.ndarray  # M × 3.
+    lower: np.ndarray  # Zero where there is no lower limit.
     upper: np.ndarray
-    scaled: np.ndarray
-    crossed: np.ndarray  # The limit is on the cross-polar field.
+    scaled: np.ndarray  # Whether the upper limit is multiplied by the scale t, which is made as small as can be.
+    crossed: np.ndarray  # Whether the limit is on the cross-polar field.
 
     def picked(self, which: np.ndarray) -> "Samples":
-        return Samples._make(part[which] for part in self)
+        """The samples that a list of indices or a Boolean mask selects."""
+        return Samples._make(column[which] for column in self)
 
     def joined(self, other: "Samples") -> "Samples":
+        """These samples, followed by the others."""
         return Samples._make(map(np.concatenate, zip(self, other, strict=True)))
 
 
 class Linear(Protocol):
-    def forward(self, weights: np.ndarray) -> np.ndarray: ...  # [sample, part]
-    def adjoint(self, pull: np.ndarray) -> np.ndarray: ...
+    """The field at some samples, as a linear map of the weights."""
+
+    def forward(self, weights: np.ndarray) -> np.ndarray:
+        """The field [sample, polarisation part]."""
+
+    def adjoint(self, values: np.ndarray, /) -> np.ndarray:
+        """The conjugate transpose of the map, applied to values [sample, polarisation part]."""
 
 
 class Target(Protocol):
-    def operator(self, samples: Samples) -> Linear: ...
+    """Limits that apply in all directions, and not only at the samples."""
+
+    def operator(self, samples: Samples) -> Linear:
+        """The map from the weights to the field at these samples."""
 
     def extremes(self, weights: np.ndarray, scale: float) -> tuple[Samples, np.ndarray]:
-        """Where the true pattern comes closest to its limits, and its levels there."""
+        """The directions where the true pattern comes closest to its limits, and its levels there."""
 
 
 @dataclass(frozen=True, eq=False)
 class Goal:
+    """What a search is to reach, and the weights that it may use."""
+
     target: Target
     weighting: Weighting
-    towards: np.ndarray | None = None  # The row of the aim, where the field is made 1. Without it levels are absolute.
-    longest: float = math.inf  # Of the weights' norm, over the field at the aim.
-    power: Callable[[np.ndarray], np.ndarray] | None = None  # Γw. With it, wᴴΓw is lowered instead of the factor.
+    aim_row: np.ndarray | None = None  # Gives the field at the aim, which is made 1. Without it levels are absolute.
+    max_norm: float = math.inf  # The limit on ‖w‖, with the field 1 at the aim.
+    power: Callable[[np.ndarray], np.ndarray] | None = None  # Gives Γw. With it, wᴴΓw is lowered instead of the scale.
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """A search's weights, judged on the true pattern."""
+
     weights: np.ndarray
-    scale: float  # The factor that the true pattern needs on the scaled limits.
-    excess: float  # By how much it breaks the others, as a ratio; at most 1 if it keeps them.
+    scale: float  # The factor that it needs on the scaled limits.
+    excess: float  # The ratio by which it breaks the fixed limits; at most 1 if it keeps them.
     converged: bool
     rounds: int
 
+    @property
+    def rank(self) -> tuple[float, float]:
+        """A key that sorts the best first: by how far the fixed limits are broken, and then by the scale."""
+        return max(self.excess, 1), self.scale
+
+
+@dataclass(eq=False)
+class _Lagrangian:
+    """The cost of one round. Each evaluation also leaves the scale and the multipliers that would follow from it."""
+
+    goal: Goal
+    operator: Linear
+    lower: np.ndarray
+    upper: np.ndarray
+    scaled: np.ndarray
+    multipliers: np.ndarray  # [upper or lower limit, sample].
+    norm_multiplier: float
+    penalty: float
+
+    def __post_init__(self) -> None:
+        self.next_multipliers = np.empty_like(self.multipliers)
+        self.next_norm_multiplier = 0.0
+        self.scale_change = 1.0
+
+    def __call__(self, x: np.ndarray) -> tuple[float, np.ndarray]:
+        goal = self.goal
+        unnormalised = goal.weighting.weights(x)
+        at_aim = 1.0 if goal.aim_row is None else goal.aim_row @ unnormalised
+        weights = unnormalised / at_aim
+        field = self.operator.forward(weights)
+        value, self.scale_change = _level_terms(
+            field, self.lower, self.upper, self.scaled, self.multipliers, self.penalty, self.next_multipliers
+        )
+        gradient = self.operator.adjoint(field)  # The kernel has replaced the field by the gradient by it.
+        if goal.max_norm < math.inf:
+            norm = math.sqrt(np.vdot(weights, weights).real)
+            violation = norm * _NORM_MARGIN / goal.max_norm - 1
+            multiplier = self.next_norm_multiplier = max(self.norm_multiplier + _NORM_PENALTY * violation, 0)
+            value = value + multiplier**2 / (2 * _NORM_PENALTY)
+            gradient = gradient + weights * (multiplier / norm / goal.max_norm)
+        if goal.power:
+            product = goal.power(weights)
+            power = np.vdot(weights, product).real
+            value = value + math.log(power) / 2
+            gradient = gradient + product / power
+        if goal.aim_row is not None:  # The chain rule, through the division by the field at the aim.
+            gradient = (gradient - np.vdot(weights, gradient) * goal.aim_row.conj()) / np.conj(at_aim)
+        return value, goal.weighting.gradient(x, unnormalised, gradient)
+
 
 class LevelSearch:
+    """One search, from the weights `start`. `operator` is the target's for these samples, if it is already made."""
+
     def __init__(self, goal: Goal, samples: Samples, start: np.ndarray, operator: Linear | None = None) -> None:
-        self.goal, self.samples, self.x = goal, samples, goal.weighting.variables(start)
+        self.goal, self.samples = goal, samples
+        self._x = goal.weighting.variables(start)
         self._operator = operator or goal.target.operator(samples)
-        self._multipliers, self._norm_multiplier = np.zeros((2, len(samples.upper))), 0.0
-        self._permanent, self._stiffness = len(samples.upper), 2.0 / goal.weighting.count
-        levels = np.linalg.norm(self._operator.forward(self.weights), axis=1) / samples.upper
-        self.scale = max(float(levels[samples.scaled].max(initial=0.0)), 1e-6) if samples.scaled.any() else 1.0
+        self._multipliers = np.zeros((2, len(samples.upper)))
+        self._norm_multiplier = 0.0
+        self._penalty = _FIRST_PENALTY / goal.weighting.count
+        self._permanent = len(samples.upper)  # The first samples are never dropped.
+        self.scale = 1.0
+        if samples.scaled.any():
+            self.scale = max(float(self._over_upper(self.weights)[samples.scaled].max()), _LEAST_SCALE)
 
     @property
     def weights(self) -> np.ndarray:
-        weights = self.goal.weighting.weights(self.x)
-        return weights if self.goal.towards is None else weights / (self.goal.towards @ weights)
+        """The present weights, with the field 1 at the aim if the goal has one."""
+        weights = self.goal.weighting.weights(self._x)
+        return weights if self.goal.aim_row is None else weights / (self.goal.aim_row @ weights)
+
+    def _over_upper(self, weights: np.ndarray) -> np.ndarray:
+        """Each sample's level, divided by its upper limit before any scaling."""
+        return np.linalg.norm(self._operator.forward(weights), axis=1) / self.samples.upper
+
+    def _working_limits(self) -> tuple[np.ndarray, np.ndarray]:
+        """The lower and upper limits that a round aims at: at the present scale, or else with their margins."""
+        lower, scaled = self.samples.lower, self.samples.scaled
+        upper = np.where(scaled, self.samples.upper * self.scale, self.samples.upper)
+        has_lower = lower != 0
+        margin = np.where(has_lower, _RIPPLE_MARGIN, _CEILING_MARGIN) * upper
+        margin = np.minimum((upper - lower) / _MARGIN_PARTS, margin)
+        margin[scaled] = 0
+        return np.where(has_lower, lower + margin, 0), upper - margin
 
     def improve(self, evaluations: int) -> float:
-        """One step of the multipliers. Returns an estimate of the objective's logarithm once all limits are kept."""
-        goal, samples, found = self.goal, self.samples, np.empty_like(self._multipliers)
-        upper, scaled = np.where(samples.scaled, samples.upper * self.scale, samples.upper), samples.scaled
-        # Aiming a hair inside makes the true pattern keep its limits exactly.
-        hair = (
-            np.minimum((upper - samples.lower) / 200, np.where(samples.lower, 3e-4, 2 * (TOLERANCE - 1)) * upper)
-            * ~scaled
-        )
-        limits = (
-            np.where(samples.lower, samples.lower + hair, 0),
-            upper - hair,
-            scaled,
-            self._multipliers,
-            self._stiffness,
-        )
-        last: list[float] = []
+        """Runs one round on the present samples: a descent, and then a step of the multipliers.
 
-        def cost(x: np.ndarray) -> tuple[float, np.ndarray]:
-            own = goal.weighting.weights(x)
-            at_aim = 1.0 if goal.towards is None else goal.towards @ own
-            weights = own / at_aim
-            field = self._operator.forward(weights)
-            value, factor = _penalty(field, *limits, found)
-            slope, pull = self._operator.adjoint(field), 0.0
-            if goal.longest < math.inf:
-                length = math.sqrt(np.vdot(weights, weights).real)
-                pull = max(self._norm_multiplier + 3 * (length * 1.0005 / goal.longest - 1), 0)
-                value, slope = value + pull**2 / 6, slope + weights * (pull / length / goal.longest)
-            if goal.power:
-                product = goal.power(weights)
-                power = np.vdot(weights, product).real
-                value, slope = value + math.log(power) / 2, slope + product / power
-            if goal.towards is not None:
-                slope = (slope - np.vdot(weights, slope) * goal.towards.conj()) / np.conj(at_aim)
-            last[:] = value, factor, pull
-            return value, goal.weighting.slope(x, own, slope)
-
-        self.x = descend(cost, self.x, goal.weighting.longest_step, 1e-7, evaluations)
-        cost(self.x)
-        value, factor, self._norm_multiplier = last
-        merit = value - float(np.sum(self._multipliers**2)) / (2 * self._stiffness)
-        self._multipliers, merit = found, math.log(self.scale * max(merit, 1e-3)) if scaled.any() else merit
-        self.scale = max(self.scale * max(factor, 0.2), 1e-6) if scaled.any() else 1.0
-        self._stiffness = min(self._stiffness * 1.5, 40.0 / goal.weighting.count)
+        Returns the merit, an estimate of what the objective's logarithm will be once all limits are kept.
+        """
+        goal, scaled = self.goal, self.samples.scaled
+        lower, upper = self._working_limits()
+        cost = _Lagrangian(
+            goal, self._operator, lower, upper, scaled, self._multipliers, self._norm_multiplier, self._penalty
+        )
+        self._x = descend(cost, self._x, goal.weighting.longest_step, _DESCENT_TOLERANCE, evaluations)
+        value, _ = cost(self._x)  # The descent's last trial need not have been its best point.
+        merit = value - float(np.sum(self._multipliers**2)) / (2 * self._penalty)
+        self._multipliers, self._norm_multiplier = cost.next_multipliers, cost.next_norm_multiplier
+        self._penalty = min(self._penalty * _PENALTY_GROWTH, _LAST_PENALTY / goal.weighting.count)
+        if scaled.any():
+            merit = math.log(self.scale * max(merit, 1e-3))
+            self.scale = max(self.scale * max(cost.scale_change, _FASTEST_FALL), _LEAST_SCALE)
         return merit
 
     def finish(self, job: Job, deadline: float = math.inf) -> Outcome:
-        """Adds the directions where the true pattern breaks its limits, until there are none.
+        """Runs rounds, adding the directions where the true pattern breaks its limits, until there are none.
 
         Past the `deadline`, on the working clock, it ends as soon as the limits are kept, or soon anyway.
         """
-        best, count, earlier = None, self.goal.weighting.count, math.inf
+        best, earlier_merit = None, math.inf
         for done in range(1, _MOST_ROUNDS + 1):
-            merit, weights = self.improve(110 if self.goal.power else 150), self.weights
-            tops, levels = self.goal.target.extremes(weights, self.scale)
-            ratios = np.maximum(levels / tops.upper, tops.lower / (levels + 1e-300))
-            scale, excess = float(ratios[tops.scaled].max(initial=0.0)), float(ratios[~tops.scaled].max(initial=0.0))
-            excess = max(excess, float(np.linalg.norm(weights)) / self.goal.longest)
-            converged = excess <= 1 and scale <= self.scale * TOLERANCE and abs(earlier - merit) < 3e-4
-            found, earlier = Outcome(weights, scale, excess, converged, done), merit
-            if converged or best is None or (max(excess, 1), scale) <= (max(best.excess, 1), best.scale):
+            merit = self.improve(_EVALUATIONS_WITH_POWER if self.goal.power else _EVALUATIONS)
+            weights = self.weights
+            extremes, levels = self.goal.target.extremes(weights, self.scale)
+            ratios = np.maximum(levels / extremes.upper, extremes.lower / (levels + 1e-300))  # Over 1 breaks a limit.
+            found = self._judged(weights, ratios, extremes.scaled, abs(earlier_merit - merit), done)
+            earlier_merit = merit
+            if found.converged or best is None or found.rank <= best.rank:
                 best = found
-            job.report(1 - 0.9**done, f"Round {done}: {decibels(max(excess, scale / self.scale)):.3f} dB over")
+            over_db = decibels(max(found.excess, found.scale / self.scale))
+            job.report(1 - 0.9**done, f"Round {done}: {over_db:.3f} dB over")
             is_late = working_clock() > deadline and (best.excess <= 1 or done >= _MOST_ROUNDS // 3)
-            if converged or is_late or job.stopped or self._multipliers[0] @ (self.samples.lower == 0) > _HOPELESS:
+            if found.converged or is_late or job.stopped or self._is_hopeless():
                 break
-            ratios = np.where(tops.scaled, ratios / self.scale, ratios)
-            new = np.argsort(-ratios)[
-                : min(np.count_nonzero(ratios > np.where(tops.lower, 0.9997, 0.97)), 4 * count + 100)
-            ]
-            old = np.linalg.norm(self._operator.forward(weights), axis=1) / self.samples.upper
-            kept = self._multipliers.any(axis=0) | (np.arange(len(old)) < self._permanent)
-            kept |= (old > 0.97 * np.where(self.samples.scaled, self.scale, 1)) & (
-                np.arange(len(old)) > len(old) - 6 * count
-            )
-            self.samples = self.samples.picked(kept).joined(tops.picked(new))
-            self._multipliers = np.c_[self._multipliers[:, kept], np.zeros((2, len(new)))]
-            self._operator = self.goal.target.operator(self.samples)
+            self._exchange_samples(weights, extremes, ratios)
         assert best is not None
         return best
 
+    def _judged(
+        self, weights: np.ndarray, ratios: np.ndarray, scaled: np.ndarray, merit_change: float, rounds: int
+    ) -> Outcome:
+        """The outcome for weights whose true extremes have these ratios to their limits."""
+        scale = float(ratios[scaled].max(initial=0.0))
+        excess = max(float(ratios[~scaled].max(initial=0.0)), float(np.linalg.norm(weights)) / self.goal.max_norm)
+        converged = excess <= 1 and scale <= self.scale * _TOLERANCE and merit_change < _SETTLED_MERIT
+        return Outcome(weights, scale, excess, converged, rounds)
+
+    def _is_hopeless(self) -> bool:
+        """Whether the multipliers outside any ripple are growing without bound, as they do under impossible limits."""
+        return bool(self._multipliers[0, self.samples.lower == 0].sum() > _HOPELESS)
+
+    def _exchange_samples(self, weights: np.ndarray, extremes: Samples, ratios: np.ndarray) -> None:
+        """Adds the worst extremes to the samples, and drops the added ones that no longer matter.
+
+        Both the new samples and the idle ones that stay are limited to a few for each channel, to keep rounds cheap.
+        """
+        channels = self.goal.weighting.count
+        ratios = np.where(extremes.scaled, ratios / self.scale, ratios)
+        near_count = np.count_nonzero(ratios > np.where(extremes.lower, _NEAR_RIPPLE, _NEAR_CEILING))
+        added = np.argsort(-ratios)[: min(near_count, 4 * channels + 100)]
+
+        index = np.arange(len(self.samples.upper))
+        is_binding = self._multipliers.any(axis=0)
+        is_near = self._over_upper(weights) > _NEAR_CEILING * np.where(self.samples.scaled, self.scale, 1)
+        is_recent = index > len(index) - 6 * channels
+        kept = (index < self._permanent) | is_binding | (is_near & is_recent)
+
+        self.samples = self.samples.picked(kept).joined(extremes.picked(added))
+        self._multipliers = np.c_[self._multipliers[:, kept], np.zeros((2, len(added)))]
+        self._operator = self.goal.target.operator(self.samples)
+
     def proven_scale(self) -> float:
-        """No free weights keep the scaled limits with a smaller factor: weak duality, with the present multipliers."""
-        goal, shares = self.goal, self._multipliers[0] * self.samples.scaled
-        assert goal.towards is not None
+        """A scale below which no free weights can keep the scaled limits, by weak duality.
+
+        For the multipliers λ and any unit vectors eₘ, t·Σλₘ ≥ Σ λₘ Re(eₘᴴFₘ)/Uₘ = Re(pᴴw). The present field gives the
+        eₘ. The field at the aim fixes the part of w along the aim's row, and the limit on ‖w‖ bounds the rest.
+        """
+        goal = self.goal
+        assert goal.aim_row is not None
+        multipliers = np.where(self.samples.scaled, self._multipliers[0], 0.0)
         field = self._operator.forward(self.weights)
-        unit = field / (np.linalg.norm(field, axis=1, keepdims=True) + 1e-30)
-        pull = goal.weighting.projected(self._operator.adjoint(unit * (shares / self.samples.upper)[:, None]))
-        aim = goal.weighting.projected(goal.towards.conj())
-        length = float(np.linalg.norm(aim))
-        along = np.vdot(aim, pull) / length**2
-        room = math.sqrt(max(goal.longest**2 - length**-2, 0))
-        return float((along.real - room * np.linalg.norm(pull - along * aim)) / (shares.sum() + 1e-300))
+        unit_field = field / (np.linalg.norm(field, axis=1, keepdims=True) + 1e-30)
+        p = goal.weighting.projected(self._operator.adjoint(unit_field * (multipliers / self.samples.upper)[:, None]))
+        aim = goal.weighting.projected(goal.aim_row.conj())
+        aim_norm = float(np.linalg.norm(aim))
+        along_aim = np.vdot(aim, p) / aim_norm**2
+        norm_left = math.sqrt(max(goal.max_norm**2 - aim_norm**-2, 0))
+        least = along_aim.real - norm_left * np.linalg.norm(p - along_aim * aim)
+        return float(least / (multipliers.sum() + 1e-300))
 
 
 @kernel
-def _penalty(
+def _level_terms(
     field: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
     scaled: np.ndarray,
     multipliers: np.ndarray,
-    stiffness: float,
-    found: np.ndarray,
+    penalty: float,
+    next_multipliers: np.ndarray,
 ) -> tuple[float, float]:
-    """The Lagrangian and the best factor. The field becomes the gradient, and `found` the next multipliers."""
-    levels, factor, value = np.empty(len(field)), -1e300, 0.0
+    """Returns t plus the Lagrangian's terms for the levels, and the t that minimises that sum.
+
+    Scaled limits arrive at the present scale, so t is the change to it; with none, t is meaningless and is not added.
+    Violations are measured in units of `upper − lower`. The multipliers are [upper or lower limit, sample].
+    `field` [sample, part] is overwritten by the gradient by it, and `next_multipliers` by max(0, λ + cg).
+    """
+    levels = np.empty(len(field))
+    t, value = -1e300, 0.0
     for m in range(len(field)):
         square = 1e-60
         for part in range(field.shape[1]):
             square += float(field[m, part].real) ** 2 + float(field[m, part].imag) ** 2
         levels[m] = math.sqrt(square)
-        found[0, m] = multipliers[0, m] / stiffness + (levels[m] - upper[m] * (not scaled[m])) / (upper[m] - lower[m])
-    heights = found[0][scaled]
-    for _ in range(50 if len(heights) else 0):  # The factor at which its limits' multipliers add up to 1.
-        total, count = 0.0, 0
-        for height in heights:
-            total, count = total + height * (height > factor), count + (height > factor)
-        before, factor = factor, (total - 1 / stiffness) / count
-        value = factor
-        if factor <= before:
-            break
+        # The height λ/c + g. A scaled limit is t, and is subtracted below; the product spares a branch.
+        over = levels[m] - upper[m] * (not scaled[m])
+        next_multipliers[0, m] = multipliers[0, m] / penalty + over / (upper[m] - lower[m])
+    heights = next_multipliers[0][scaled]
+    if len(heights):
+        # At the best t the scaled limits' multipliers c·max(height − t, 0) add up to 1. That sum is convex and
+        # piecewise linear in t, so Newton's method rises to the exact root in a few steps.
+        for _ in range(50):
+            total, count = 0.0, 0
+            for height in heights:  # Branch-free, so that it vectorises.
+                total += height * (height > t)
+                count += height > t
+            earlier = t
+            value = t = (total - 1 / penalty) / count
+            if t <= earlier:
+                break
     for m in range(len(field)):
         width = upper[m] - lower[m]
-        above = stiffness * max(found[0, m] - (factor if scaled[m] else 0.0), 0.0)
-        below = max(multipliers[1, m] + stiffness * (lower[m] - levels[m]) / width, 0.0)
-        found[0, m], found[1, m], value = above, below, value + (above * above + below * below) / (2 * stiffness)
+        above = penalty * max(next_multipliers[0, m] - (t if scaled[m] else 0.0), 0.0)
+        below = max(multipliers[1, m] + penalty * (lower[m] - levels[m]) / width, 0.0)
+        next_multipliers[0, m], next_multipliers[1, m] = above, below
+        value += (above * above + below * below) / (2 * penalty)
         for part in range(field.shape[1]):
             field[m, part] *= (above - below) / (width * levels[m])
-    return value, factor
+    return value, t
