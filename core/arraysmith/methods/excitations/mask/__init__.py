@@ -1,1 +1,5 @@
-"""Mask synthesis."""
+"""Mask synthesis.
+
+`zones` says where each limit applies, outside the beam's `outline`. `method` makes a `demand` of them, which either the
+`exact` solver or the `fast` one answers.
+"""

@@ -1,44 +1,59 @@
-"""Mask synthesis: the lowest sidelobes, or the most directivity under a mask. All levels are true maxima."""
+"""Mask synthesis: the lowest sidelobes, or the most directivity under a mask. All levels are true maxima.
+
+With F = 1 at the aim, an upper limit on |F| is a convex constraint on the weights, for any layout and element (Lebret
+and Boyd, 1997). This module turns the parameters into such limits, picks a solver, and reports what was reached.
+
+With no beam radius, the mask begins at an outline of our own choosing. That is widened if the mask cannot be met, and
+narrowed if it hides a sidelobe.
+"""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
 from arraysmith.analysis.region import checked_region, region_option
 from arraysmith.analysis.sidelobes import peak_sidelobe
-from arraysmith.analysis.sky import Cap
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, Theta, not_used, option, seed_option
-from arraysmith.methods.excitations.constraints import (
-    check_size,
-    describe,
-    field_rows,
-    in_polarization,
-    sensitivity_option,
-    synthesised,
-)
+from arraysmith.methods.excitations.constraints import describe, field_rows
+from arraysmith.methods.excitations.element_kinds import require_polarization
 from arraysmith.methods.excitations.mask.demand import Answer, Demand
 from arraysmith.methods.excitations.mask.exact import solve_exactly
 from arraysmith.methods.excitations.mask.fast import solve_fast
 from arraysmith.methods.excitations.mask.zones import Mask
 from arraysmith.methods.excitations.starts import NO_PROOF
+from arraysmith.methods.excitations.synthesis import check_size, in_polarization, sensitivity_option, synthesised
 from arraysmith.methods.search.runner import iterations_option
 from arraysmith.methods.solvers.weighting import Weighting, amplitude_range_option, phase_only_option
 from arraysmith.model.array import Array
 from arraysmith.model.method import Method, Preset, Result, Table
 from arraysmith.model.polarization import Polarization
 
-MOST_ELEMENTS = 16_384
+_MOST_ELEMENTS = 16_384
+# The exact solver's time grows as N³ and with the rounds, of which a line needs fewer. Set by trial.
 _MOST_EXACT, _MOST_EXACT_ON_A_LINE = 64, 160
-_UNLIMITED_DB = 100.0
+_UNLIMITED_DB = 100.0  # The solvers need a finite sensitivity limit, and this one stands for none.
+_ROUNDING_DB = 1e-3
+_AT_NORM_LIMIT = 0.9985  # The fast solver stays a little under the limit on ‖w‖ even where it binds.
+
+# The outline's distance from the aim, in half-power widths of the uniform beam. These were set by trial.
+_LOWEST_SIDELOBES_OUTLINE = 1.5
+# Chebyshev's beam falls to a level R under its peak at acosh(R)/(0.886π) = 0.36·acosh(R) widths. We allow a bit more.
+_OUTLINE_PER_ACOSH = 0.39
+_LEAST_OUTLINE = 1.15  # A uniform line has its first null at 1.13.
+_WIDER_OUTLINES = (1.0, 1.15, 1.4)  # The factors that are tried in turn.
+_NARROWER_OUTLINES = (0.92, 0.85, 0.78)
+
 Level = Annotated[float, Field(ge=-120, le=0)]
 
 
 class MaskParameters(Parameters):
+    """The goal, the mask's zones and levels, and the limits on the weights."""
+
     goal: Literal["sidelobes", "directivity"] = option(
         "sidelobes", "Goal", "The lowest sidelobes, or the highest directivity under a given level."
     )
@@ -85,118 +100,183 @@ class MaskParameters(Parameters):
     seed: int = seed_option()
 
 
+class _Solved(NamedTuple):
+    """A demand with its answer, and the array that has those weights."""
+
+    demand: Demand
+    answer: Answer
+    array: Array
+    peak_sidelobe_db: float  # Wherever it lies, even inside the beam radius.
+
+
 def mask(array: Array, parameters: MaskParameters, job: Job) -> Result:
-    check_size(array, MOST_ELEMENTS, "mask synthesis")
+    """The array with the best weights under the mask, and the true highest level in each zone."""
+    check_size(array, _MOST_ELEMENTS, "mask synthesis")
     array = in_polarization(synthesised(array, array.weights), parameters.polarization)
-    region, minimax = checked_region(parameters.region), parameters.goal == "sidelobes"
-    # Under a given level the outline begins where Chebyshev's beam would end, and shrinks if that hides a sidelobe.
-    beamwidths = 1.5 if minimax else max(0.39 * math.acosh(10 ** (-parameters.sidelobe / 20)), 1.15)
-    weighting = Weighting(array, parameters.phase_only, parameters.amplitude_range)
-    for grown in (1.0, 1.15, 1.4):  # An outline of our own choosing is no reason to refuse.
-        demand = _demand(array, parameters, grown * beamwidths)
-        try:
-            answer = _solved(demand, weighting, parameters, job)
-            break
-        except InputError as error:
-            if grown == 1.4 or parameters.beam_radius or error.field != "sidelobe":
-                raise
-    for shrunk in (0.92, 0.85, 0.78, None):
-        excited = array.replace(weights=answer.weights / np.abs(answer.weights).max())
-        inner = float(decibels(peak_sidelobe(excited, region)))
-        if (
-            not shrunk
-            or minimax
-            or parameters.beam_radius
-            or job.stopped
-            or answer.levels[0] > demand.limits[0]
-            or inner < decibels(answer.levels[0]) + 1e-3
-            or inner < parameters.sidelobe
-        ):
-            break
-        try:
-            smaller = _demand(array, parameters, shrunk * grown * beamwidths)
-            demand, answer = smaller, _solved(smaller, weighting, parameters, job)
-        except InputError:
-            break
-    levels = decibels(answer.levels).tolist()
-    overs = decibels(answer.levels / demand.limits) * ~demand.scaled
-    broken = [f"{name} by {over:.2f} dB" for name, over in zip(demand.names, overs, strict=False) if over > 1e-3]
-    warnings = [f"The search ended before it met the mask: it misses {', '.join(broken)}."] * bool(broken)
-    if broken and not weighting.is_free:
-        warnings[0] += f" {NO_PROOF}"
-    if not answer.converged and not broken and weighting.is_free:
-        warnings.append("The search ended early: the level given is the true one, but a lower one may exist.")
-    if (
-        parameters.max_sensitivity is not None
-        and weighting.is_free
-        and np.linalg.norm(answer.weights) > 0.9985 * demand.longest
-    ):
+    synthesis = _Synthesis(array, parameters, job)
+    solved = synthesis.solve()
+    levels_db = decibels(solved.answer.levels).tolist()
+    null_levels_db = levels_db[1 : 1 + len(parameters.nulls)]
+    figures = {
+        "mask_sidelobe_db": levels_db[0],
+        "beam_radius_deg": solved.demand.mask.beam_radius_deg,
+        "null_levels_db": null_levels_db,
+        "mask_rounds": solved.answer.rounds,
+    }
+    if parameters.cross_polar is not None:
+        figures["mask_cross_polar_db"] = levels_db[-1]
+    warnings = _warnings(solved, parameters, synthesis.weighting.is_free)
+    return Result(solved.array, figures=figures, warnings=warnings, tables=_tables(parameters, null_levels_db))
+
+
+class _Synthesis:
+    """Solves the mask, for as many sizes of the beam's outline as it takes."""
+
+    def __init__(self, array: Array, parameters: MaskParameters, job: Job) -> None:
+        self._array, self._parameters, self._job = array, parameters, job
+        self._region = checked_region(parameters.region)
+        self.weighting = Weighting(array, parameters.phase_only, parameters.amplitude_range)
+        if parameters.goal == "sidelobes":
+            self._beamwidths = _LOWEST_SIDELOBES_OUTLINE
+        else:
+            self._beamwidths = max(_OUTLINE_PER_ACOSH * math.acosh(10 ** (-parameters.sidelobe / 20)), _LEAST_OUTLINE)
+
+    def solve(self) -> _Solved:
+        widening, solved = self._first_feasible()
+        for narrowing in _NARROWER_OUTLINES:
+            if self._job.stopped or not self._outline_hides_sidelobe(solved):
+                break
+            try:
+                demand = _demand(self._array, self._parameters, narrowing * widening * self._beamwidths)
+                answer = self._answer(demand)
+            except InputError:  # The narrower outline is too narrow, so the last one stands.
+                break
+            solved = self._solved(demand, answer)
+        return solved
+
+    def _first_feasible(self) -> tuple[float, _Solved]:
+        """The least widening of the outline for which the mask is not refused, and its solution."""
+        for widening in _WIDER_OUTLINES:
+            demand = _demand(self._array, self._parameters, widening * self._beamwidths)
+            try:
+                answer = self._answer(demand)
+                break
+            except InputError as error:  # An outline of our own choosing is no reason to refuse.
+                wider_may_help = error.field == "sidelobe" and not self._parameters.beam_radius
+                if not wider_may_help or widening == _WIDER_OUTLINES[-1]:
+                    raise
+        return widening, self._solved(demand, answer)
+
+    def _outline_hides_sidelobe(self, solved: _Solved) -> bool:
+        """Whether a given level is met outside our own outline, but broken by a sidelobe inside it."""
+        parameters = self._parameters
+        if parameters.goal == "sidelobes" or parameters.beam_radius:
+            return False
+        outside = solved.answer.levels[0]
+        if outside > solved.demand.limits[0]:
+            return False
+        return solved.peak_sidelobe_db >= max(decibels(outside) + _ROUNDING_DB, parameters.sidelobe)
+
+    def _answer(self, demand: Demand) -> Answer:
+        most_exact = _MOST_EXACT_ON_A_LINE if demand.mask.sky.conical else _MOST_EXACT
+        if self.weighting.is_unconstrained and self.weighting.count <= most_exact:
+            return solve_exactly(demand, self._job)
+        return solve_fast(demand, self.weighting, self._parameters, self._job)
+
+    def _solved(self, demand: Demand, answer: Answer) -> _Solved:
+        excited = self._array.replace(weights=answer.weights / np.abs(answer.weights).max())
+        return _Solved(demand, answer, excited, float(decibels(peak_sidelobe(excited, self._region))))
+
+
+def _demand(array: Array, parameters: MaskParameters, beamwidths: float) -> Demand:
+    """The parameters as limits on zones. With no beam radius, the outline is so many `beamwidths` from the aim."""
+    polarization = parameters.polarization
+    aim_parts = field_rows(array, [], polarization)[0]
+    if polarization == "total" and len(aim_parts) == 2:  # Only one part of the field can be set to 1.
+        polarization = "co"
+    has_cross = parameters.cross_polar is not None
+    if has_cross:
+        require_polarization(array, "cross_polar")
+    region = checked_region(parameters.region)
+    zones = Mask(array, parameters.beam_radius, parameters.nulls, region, has_cross, beamwidths)
+    _check_zones(zones, parameters)
+
+    names, levels_db = _zone_limits(parameters, zones.beam_radius_deg)
+    scaled = np.zeros(len(levels_db), bool)
+    scaled[0] = parameters.goal == "sidelobes"
+    sensitivity_db = _UNLIMITED_DB if parameters.max_sensitivity is None else parameters.max_sensitivity
+    names.append(f"the sensitivity limit of {sensitivity_db:g} dB")
+    aim_row = zones.sky.radiator.rows(zones.aim, polarization)[0, 0]
+    # Exactly 0 dB would leave only the steered beam itself, and an interior-point solver needs some room.
+    max_norm = 10 ** (max(sensitivity_db, _ROUNDING_DB) / 20) / float(np.linalg.norm(aim_row))
+    return Demand(zones, 10 ** (np.array(levels_db) / 20), scaled, aim_row, max_norm, names)
+
+
+def _check_zones(zones: Mask, parameters: MaskParameters) -> None:
+    """Refuses a beam that fills the region, and a null sector that holds the aim."""
+    if not zones.zones(zones.first_samples())[:, 0].any():
+        raise InputError(f"{zones.beam_radius_deg:g}° leaves no sidelobe region", "beam_radius")
+    holds_aim = zones.zones(zones.aim[None])[0]
+    for index, null in enumerate(parameters.nulls):
+        if holds_aim[1 + index]:
+            raise InputError(f"{describe('null', index, null)} covers the beam", "nulls")
+
+
+def _zone_limits(parameters: MaskParameters, beam_radius_deg: float) -> tuple[list[str], list[float]]:
+    """Each zone's name in messages, and its limit in dB. Sidelobes that are to be lowest start from 0 dB."""
+    names = [f"the sidelobe mask of {parameters.sidelobe:g} dB beyond {beam_radius_deg:.4g}°"]
+    levels_db = [0.0 if parameters.goal == "sidelobes" else parameters.sidelobe]
+    for index, null in enumerate(parameters.nulls):
+        names.append(describe("null", index, null))
+        levels_db.append(null[3])
+    if parameters.cross_polar is not None:
+        names.append(f"the cross-polar limit of {parameters.cross_polar or 0:g} dB")  # Never "-0".
+        levels_db.append(parameters.cross_polar)
+    return names, levels_db
+
+
+def _warnings(solved: _Solved, parameters: MaskParameters, is_convex: bool) -> list[str]:
+    demand, answer = solved.demand, solved.answer
+    warnings = _search_warnings(demand, answer, is_convex)
+    is_at_norm_limit = np.linalg.norm(answer.weights) > _AT_NORM_LIMIT * demand.max_norm
+    if is_convex and parameters.max_sensitivity is not None and is_at_norm_limit:
         warnings.append(
             f"The sensitivity limit of {parameters.max_sensitivity:g} dB binds: superdirective weights "
             "would do better on paper."
         )
-    if inner > (levels[0] + 1 if minimax else max(levels[0], parameters.sidelobe) + 0.01):
+    outside_db = float(decibels(answer.levels[0]))
+    # A given level is a promise, and holds to the reported 0.01 dB. The lowest level is not, and gets 1 dB of slack.
+    tolerated_db = outside_db + 1 if parameters.goal == "sidelobes" else max(outside_db, parameters.sidelobe) + 0.01
+    if solved.peak_sidelobe_db > tolerated_db:
         warnings.append(
-            f"Sidelobes of {inner:.1f} dB remain inside the beam radius, where the mask does not apply; a "
-            "smaller radius would count them."
+            f"Sidelobes of {solved.peak_sidelobe_db:.1f} dB remain inside the beam radius, where the mask does not "
+            "apply; a smaller radius would count them."
         )
-    if weighting.is_free and (
-        given := {"time_limit", "iterations", "seed"} & parameters.model_dump(exclude_defaults=True).keys()
-    ):
+    if is_convex:
+        given = {"time_limit", "iterations", "seed"} & parameters.model_dump(exclude_defaults=True).keys()
         warnings += [not_used(name, "applies only with limited amplitudes") for name in sorted(given)]
-    cells: list[list[Any]] = [[*row, level] for row, level in zip(parameters.nulls, levels[1:], strict=False)]
-    table = Table(
-        title="Null sectors", columns=["θ (°)", "φ (°)", "Radius (°)", "Wanted (dB)", "Achieved (dB)"], rows=cells
-    )
-    figures = {
-        "mask_sidelobe_db": levels[0],
-        "beam_radius_deg": _radius(demand.mask),
-        "null_levels_db": levels[1 : 1 + len(parameters.nulls)],
-        "mask_rounds": answer.rounds,
-    } | ({} if parameters.cross_polar is None else {"mask_cross_polar_db": levels[-1]})
-    return Result(excited, figures=figures, warnings=warnings, tables=[table] * bool(cells))
+    return warnings
 
 
-def _solved(demand: Demand, weighting: Weighting, parameters: MaskParameters, job: Job) -> Answer:
-    if weighting.is_plain and weighting.count <= (_MOST_EXACT_ON_A_LINE if demand.mask.sky.conical else _MOST_EXACT):
-        return solve_exactly(demand, job)
-    return solve_fast(demand, weighting, parameters, job)
+def _search_warnings(demand: Demand, answer: Answer, is_convex: bool) -> list[str]:
+    """A warning if the search missed a fixed limit, or if it stopped short of an optimum that it could have reached."""
+    overs_db = decibels(answer.levels / demand.limits)
+    missed = np.flatnonzero(~demand.scaled & (overs_db > _ROUNDING_DB))
+    if len(missed):
+        misses = ", ".join(f"{demand.names[zone]} by {overs_db[zone]:.2f} dB" for zone in missed)
+        text = f"The search ended before it met the mask: it misses {misses}."
+        return [text if is_convex else f"{text} {NO_PROOF}"]
+    if is_convex and not answer.converged:
+        return ["The search ended early: the level given is the true one, but a lower one may exist."]
+    return []
 
 
-def _radius(zones: Mask) -> float:
-    return round(math.degrees(zones.beam.radius), 9) if isinstance(zones.beam, Cap) else zones.beam.widest_deg
-
-
-def _demand(array: Array, parameters: MaskParameters, beamwidths: float) -> Demand:
-    parts, has_cross = field_rows(array, [], parameters.polarization), parameters.cross_polar is not None
-    if has_cross and not array.is_polarised:
-        raise InputError("needs elements that have a polarisation", "cross_polar")
-    polarization = "co" if parameters.polarization == "total" and parts.shape[1] == 2 else parameters.polarization
-    zones = Mask(
-        array, parameters.beam_radius, parameters.nulls, checked_region(parameters.region), has_cross, beamwidths
-    )
-    if not zones.zones(zones.first_samples())[:, 0].any():
-        raise InputError(f"{_radius(zones):g}° leaves no sidelobe region", "beam_radius")
-    sensitivity = _UNLIMITED_DB if parameters.max_sensitivity is None else parameters.max_sensitivity
-    names = [
-        f"the sidelobe mask of {parameters.sidelobe:g} dB beyond {_radius(zones):.4g}°",
-        *(describe("null", i, row) for i, row in enumerate(parameters.nulls)),
-        *[f"the cross-polar limit of {parameters.cross_polar or 0:g} dB"] * has_cross,
-        f"the sensitivity limit of {sensitivity:g} dB",
-    ]
-    for index in np.flatnonzero(zones.zones(zones.aim[None])[0, 1 : 1 + len(parameters.nulls)]):
-        raise InputError(f"{names[index + 1]} covers the beam", "nulls")
-    minimax = parameters.goal == "sidelobes"
-    levels = np.array(
-        [
-            0 if minimax else parameters.sidelobe,
-            *(row[3] for row in parameters.nulls),
-            *[parameters.cross_polar] * has_cross,
-        ]
-    )
-    towards = zones.sky.radiator.rows(zones.aim, polarization)[0, 0]
-    longest = 10 ** (max(sensitivity, 1e-3) / 20) / float(np.linalg.norm(towards))
-    return Demand(zones, 10 ** (levels / 20), (np.arange(len(levels)) == 0) & minimax, towards, longest, names)
+def _tables(parameters: MaskParameters, null_levels_db: list[float]) -> list[Table]:
+    if not parameters.nulls:
+        return []
+    cells: list[list[Any]] = [[*null, level] for null, level in zip(parameters.nulls, null_levels_db, strict=True)]
+    columns = ["θ (°)", "φ (°)", "Radius (°)", "Wanted (dB)", "Achieved (dB)"]
+    return [Table(title="Null sectors", columns=columns, rows=cells)]
 
 
 METHOD = Method(

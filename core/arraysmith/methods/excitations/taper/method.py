@@ -1,8 +1,12 @@
-"""Amplitude tapers, applied by position."""
+"""Amplitude tapers, applied by position.
+
+A separable taper is the product of one profile along each axis of the aperture, and a radial one is a profile of the
+distance from the centre. Either replaces the amplitudes and keeps the phases. Its efficiency is |F|²/(NΣ|w|²), with the
+array factor F at the beam's peak, which for a sum beam is Σ|w|.
+"""
 
 import math
 import warnings
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -10,22 +14,27 @@ import numpy as np
 from arraysmith.analysis.beam import find_beam
 from arraysmith.analysis.sidelobes import peak_sidelobe
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import decibels, direction_of, frames
+from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.methods.excitations.taper import distributions
+from arraysmith.methods.excitations.taper.advice import missed_level, unsuitability
+from arraysmith.methods.excitations.taper.aperture import Aperture, Axis
 from arraysmith.model.array import Array
-from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Method, Preset, Result
 from arraysmith.pattern.engine import array_factor
-from arraysmith.pattern.retuning import ideal
 
+# The kinds that are designed for a sidelobe level, and the depths that all but Bayliss's take.
 _DESIGNED = ("taylor", "taylor-circular", "chebyshev", "bayliss")
-_SLACK_DB = 2.0
+_DEPTH_RANGE_DB = (10.0, 150.0)
+# The pedestal and the power of the windows that are a cosine on a pedestal.
+_RAISED_COSINES = {"hamming": (0.08, 2.0), "hann": (0.0, 2.0)}
 
 
 class TaperParameters(Parameters):
+    """The kind of taper, its own settings, and how it is laid over the aperture."""
+
     kind: Literal[
         "taylor", "taylor-circular", "chebyshev", "hamming", "hann", "kaiser", "cosine-pedestal", "bayliss"
     ] = option("taylor", "Taper", "Chebyshev is Dolph's; Bayliss gives a difference pattern, with a null on the aim.")
@@ -49,181 +58,123 @@ class TaperParameters(Parameters):
     )
 
 
-@dataclass(frozen=True)
-class _Axis:
-    """Positions along one axis, from −1 at one end element to 1 at the other."""
-
-    t: np.ndarray
-    count: int  # Of distinct positions; for an irregular layout, of a regular one as dense.
-    regular: bool
-    reach: float  # Of the end elements, in an aperture that extends half a spacing beyond them.
-
-    @property
-    def in_cells(self) -> np.ndarray:
-        return self.t * self.reach
-
-
-def _axes(array: Array) -> tuple[list[_Axis], str]:
-    geometry = geometry_of(array.positions)
-    basis = {"flat": frames(geometry.normal)[:2], "volume": np.eye(3)}.get(geometry.kind, geometry.long_axis[None])
-    along = basis @ (array.positions - array.positions.mean(axis=0)).T
-    if geometry.kind == "flat":  # A rectangle may be turned in its plane: its own axes enclose the least area.
-        turns = np.exp(
-            -1j
-            * np.r_[
-                0,
-                np.angle(np.diff(along[0, :50] + 1j * along[1, :50])) % (np.pi / 2),
-                np.radians(np.arange(90)),
-            ]
-        )
-        points = along[0] + 1j * along[1]
-        areas = np.array([np.ptp((z := points * turn).real) * np.ptp(z.imag) for turn in turns])
-        turned = points * turns[areas.argmin() if areas.min() < 0.9 * areas[0] else 0]
-        along = np.array([turned.real, turned.imag])
-    extents = np.maximum(np.ptp(along, axis=1), 1e-12)
-    pitch = (extents.prod() / len(array)) ** (1 / len(along))
-    axes = []
-    for values, extent in zip(along, extents, strict=True):
-        t = 2 * (values - values.min()) / extent - 1
-        gaps = np.diff(np.sort(t))
-        gaps = gaps[gaps > 1e-4 * min(1, 2 * pitch / extent)]
-        regular = bool(len(gaps)) and np.ptp(gaps) < 0.01 * gaps.max()
-        count = len(gaps) + 1 if regular else max(round(extent / pitch), 2)
-        axes.append(_Axis(t, count, regular, 1 - 1 / count))
-    return axes, geometry.kind
-
-
-def _profile(parameters: TaperParameters, axis: _Axis, radial: bool, odd: bool) -> np.ndarray:
-    kind, depth, t = parameters.kind, abs(parameters.sidelobe), axis.t
-    # The least n̄ whose distribution falls all the way to the edge.
-    nbar = parameters.nbar or max(4, math.ceil(2 * (math.acosh(10 ** (depth / 20)) / math.pi) ** 2 + 0.5)) + (
-        kind == "bayliss"
-    )
-    if odd:
-        return (distributions.bayliss_disc if radial else distributions.bayliss_line)(axis.in_cells, depth, nbar)
-    if kind in ("taylor", "taylor-circular", "bayliss"):
-        return (distributions.taylor_disc if kind == "taylor-circular" else distributions.taylor_line)(
-            axis.in_cells, depth, nbar
-        )
-    if kind == "chebyshev":
-        from scipy.signal.windows import chebwin
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # About spectral analysis, which this is not.
-            window = chebwin(axis.count, depth)
-        return (
-            window[np.rint((t + 1) / 2 * (axis.count - 1)).astype(int)]
-            if axis.regular
-            else np.interp(t, np.linspace(-1, 1, axis.count), window)
-        )
-    if kind == "kaiser":
-        return np.i0(parameters.beta * np.sqrt(np.maximum(1 - t * t, 0)))
-    pedestal, power = {"hamming": (0.08, 2.0), "hann": (0.0, 2.0)}.get(kind, (parameters.pedestal, parameters.power))
-    return pedestal + (1 - pedestal) * np.maximum(np.cos(np.pi * t / 2) - 1e-15, 0) ** power
-
-
 def taper(array: Array, parameters: TaperParameters, job: Job) -> Result:
-    kind, depth = parameters.kind, abs(parameters.sidelobe)
-    low, high = distributions.BAYLISS_RANGE_DB if kind == "bayliss" else (10.0, 150.0)
-    if kind in _DESIGNED and not low <= depth <= high:
-        raise InputError(f"must lie between −{high:g} and −{low:g} dB for this taper", "sidelobe")
-    axes, shape = _axes(array)
-    if shape == "point":
+    """The array with the taper's amplitudes, the largest of which is 1, and with the taper's efficiency."""
+    _check_level(parameters)
+    aperture = Aperture(array.positions)
+    if aperture.kind == "point":
         raise InputError("a taper needs elements at two or more positions", "kind")
-    radius = np.sqrt(sum(axis.t**2 for axis in axes))
-    is_round = shape != "line" and radius.max() < 1.2
-    radial = shape != "line" and (
-        parameters.shape == "radial" or kind == "taylor-circular" or (parameters.shape == "auto" and is_round)
-    )
-    odd_axis = min("xy".index(parameters.plane), len(axes) - 1) if kind == "bayliss" else None
-    if radial:
-        # In units of their own spread, the points of an evenly filled disc end at 2, however ragged its edge.
-        spread = np.array([(axis.t - axis.t.mean()) / axis.t.std() for axis in axes])
-        distance, cells = np.linalg.norm(spread, axis=0), round(len(array) ** (1 / len(axes)) * 1.13) + 1
-        along_radius = _Axis(distance / distance.max(), cells, False, min(distance.max() / 2, 1.0))
-        amplitudes = _profile(parameters, along_radius, True, odd_axis is not None)
-        if odd_axis is not None:
-            amplitudes = amplitudes * spread[odd_axis] / np.maximum(distance, 1e-12)
-    else:
-        amplitudes = np.prod(
-            [_profile(parameters, axis, False, index == odd_axis) for index, axis in enumerate(axes)], axis=0
-        )
-    if np.abs(amplitudes).max() < 1e-9:
+    is_radial = _is_radial(parameters, aperture)
+    amplitudes = _radial(parameters, aperture) if is_radial else _separable(parameters, aperture)
+    largest = np.abs(amplitudes).max()
+    if largest < 1e-9:
         raise InputError("every element lies on the edge, where this taper is zero", "kind")
-    amplitudes = amplitudes / np.abs(amplitudes).max()
+    amplitudes = amplitudes / largest
     assert array.aim is not None
-    if kind == "bayliss":
+    if parameters.kind == "bayliss":
         tapered = array.pointed(amplitudes, array.aim, kind="difference", others=())
     else:
         tapered = array.replace(weights=amplitudes * np.exp(1j * np.angle(array.weights)))
+
+    notes = [unsuitability(parameters.kind, aperture, is_radial)]
+    sidelobe = peak_sidelobe(tapered) if parameters.kind in _DESIGNED else None
+    level_db = float(decibels(sidelobe)) if sidelobe else None
+    if level_db is not None:
+        notes.append(missed_level(tapered, level_db, abs(parameters.sidelobe)))
+    return Result(tapered, figures=_figures(tapered, amplitudes, level_db), warnings=[note for note in notes if note])
+
+
+def _check_level(parameters: TaperParameters) -> None:
+    least, most = distributions.BAYLISS_RANGE_DB if parameters.kind == "bayliss" else _DEPTH_RANGE_DB
+    if parameters.kind in _DESIGNED and not least <= abs(parameters.sidelobe) <= most:
+        raise InputError(f"must lie between −{most:g} and −{least:g} dB for this taper", "sidelobe")
+
+
+def _is_radial(parameters: TaperParameters, aperture: Aperture) -> bool:
+    if aperture.kind == "line":
+        return False
+    if parameters.kind == "taylor-circular" or parameters.shape == "radial":
+        return True
+    return parameters.shape == "auto" and aperture.is_round
+
+
+def _difference_axis(parameters: TaperParameters, aperture: Aperture) -> int | None:
+    """The index of the axis along which the sign changes, or None for a sum beam."""
+    if parameters.kind != "bayliss":
+        return None
+    return min("xy".index(parameters.plane), len(aperture.axes) - 1)
+
+
+def _separable(parameters: TaperParameters, aperture: Aperture) -> np.ndarray:
+    """The product of a profile along each axis."""
+    difference_axis = _difference_axis(parameters, aperture)
+    profiles = []
+    for index, axis in enumerate(aperture.axes):
+        if index == difference_axis:
+            profiles.append(distributions.bayliss_line(axis.in_aperture, *_depth_and_nbar(parameters)))
+        else:
+            profiles.append(_even_profile(parameters, axis))
+    return np.prod(profiles, axis=0)
+
+
+def _radial(parameters: TaperParameters, aperture: Aperture) -> np.ndarray:
+    """A profile of the distance from the centre; for a difference beam, times the cosine of the azimuth."""
+    axis, difference_axis = aperture.radial_axis(), _difference_axis(parameters, aperture)
+    if difference_axis is None:
+        return _even_profile(parameters, axis)
+    profile = distributions.bayliss_disc(axis.in_aperture, *_depth_and_nbar(parameters))
+    positions = aperture.standardised()
+    return profile * positions[difference_axis] / np.maximum(np.linalg.norm(positions, axis=0), 1e-12)
+
+
+def _depth_and_nbar(parameters: TaperParameters) -> tuple[float, int]:
+    """The arguments of a Taylor or Bayliss distribution. Unless it is given, Bayliss's n̄ is one more than Taylor's."""
+    depth_db = abs(parameters.sidelobe)
+    if parameters.nbar:
+        return depth_db, parameters.nbar
+    nbar = distributions.usual_nbar(depth_db)
+    return depth_db, nbar + 1 if parameters.kind == "bayliss" else nbar
+
+
+def _even_profile(parameters: TaperParameters, axis: Axis) -> np.ndarray:
+    """The amplitudes of a sum beam along one axis. Across its difference axis, a Bayliss taper is Taylor's."""
+    kind, t = parameters.kind, axis.t
+    if kind in ("taylor", "bayliss"):
+        return distributions.taylor_line(axis.in_aperture, *_depth_and_nbar(parameters))
+    if kind == "taylor-circular":
+        return distributions.taylor_disc(axis.in_aperture, *_depth_and_nbar(parameters))
+    if kind == "chebyshev":
+        return _dolph_chebyshev(axis, abs(parameters.sidelobe))
+    if kind == "kaiser":
+        return np.i0(parameters.beta * np.sqrt(np.maximum(1 - t * t, 0)))
+    pedestal, power = _RAISED_COSINES.get(kind, (parameters.pedestal, parameters.power))
+    cosine = np.maximum(np.cos(np.pi * t / 2) - 1e-15, 0)  # Exactly zero at the ends, in spite of rounding.
+    return pedestal + (1 - pedestal) * cosine**power
+
+
+def _dolph_chebyshev(axis: Axis, depth_db: float) -> np.ndarray:
+    """Dolph's weights, which exist only for even spacing. On an irregular axis they are interpolated."""
+    from scipy.signal.windows import chebwin
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # About spectral analysis, which this is not.
+        window = chebwin(axis.count, depth_db)
+    if axis.is_regular:
+        return window[np.rint((axis.t + 1) / 2 * (axis.count - 1)).astype(int)]
+    return np.interp(axis.t, np.linspace(-1, 1, axis.count), window)
+
+
+def _figures(tapered: Array, amplitudes: np.ndarray, sidelobe_db: float | None) -> dict[str, Any]:
+    """The taper's efficiency and loss. Those of a difference beam are taken at the peak of a main lobe."""
     figures: dict[str, Any] = {}
     field = float(amplitudes.sum())
-    notes = _misfits(parameters, axes, shape, is_round, radial, radius)
-    level = float(decibels(ratio)) if kind in _DESIGNED and (ratio := peak_sidelobe(tapered)) else None
     if tapered.beam.kind == "difference":
-        sky = Sky(tapered)
-        field = abs(array_factor(sky.radiator.sources, find_beam(sky).vector, precise=True).item())
-        field, figures["difference_sidelobe_db"] = field * float(np.abs(amplitudes).sum()), level
-    if level is not None and level > _SLACK_DB - depth:
-        notes.append(_advice(tapered, level, depth))
-    efficiency = field**2 / (len(array) * float(np.sum(amplitudes**2)))
-    figures |= {"taper_efficiency": efficiency, "taper_loss_db": -10 * math.log10(max(efficiency, 1e-30))}
-    return Result(tapered, figures=figures, warnings=notes)
-
-
-def _misfits(
-    parameters: TaperParameters,
-    axes: list[_Axis],
-    shape: str,
-    is_round: bool,
-    radial: bool,
-    radius: np.ndarray,
-) -> list[str]:
-    kind, count = parameters.kind, len(radius)
-    full = all(axis.regular for axis in axes) and math.prod(axis.count for axis in axes) == count
-    rules = {
-        "All elements are equally far from the centre, so a radial taper does nothing.": radial
-        and np.ptp(radius) < 0.02,
-        "Tapers are made for lines and planes, and do not suit a volume array.": shape == "volume",
-        "Dolph-Chebyshev weights suit only a full, evenly spaced line or rectangle.": kind == "chebyshev"
-        and (radial or not full),
-        "The linear Taylor taper does not suit a round outline: use taylor-circular.": kind == "taylor"
-        and is_round
-        and shape == "flat",
-        "The circular Taylor taper suits only a round outline: use taylor.": kind == "taylor-circular" and not is_round,
-        "This taper expects an evenly filled aperture, and does not suit so uneven a layout.": shape != "volume"
-        and _is_uneven(axes, full),
-    }
-    return [text for text, applies in rules.items() if applies][:1]
-
-
-def _is_uneven(axes: list[_Axis], full: bool) -> bool:
-    """Whether the distance to the nearest neighbours varies much."""
-    from scipy.spatial import cKDTree
-
-    points = np.array([axis.t * axis.count for axis in axes]).T
-    if full or len(points) < 8:
-        return False
-    distances = cKDTree(points).query(points, k=[2, 3])[0].mean(axis=1)
-    return bool(distances.std() > 0.15 * distances.mean())
-
-
-def _advice(tapered: Array, level: float, depth: float) -> str:
-    """Names what keeps the taper from its design level: the element, the scan or the layout."""
-
-    def meets(array: Array) -> bool:
-        return float(decibels(peak_sidelobe(array))) <= _SLACK_DB - depth
-
-    plain, reach = ideal(tapered), f"sidelobes reach {level:.1f} dB, not −{depth:g} dB"
-    if tapered.is_coupled and meets(plain):
-        cause = f"Coupling and the ports' own patterns disturb the taper, so the {reach}."
-    elif not tapered.element.is_isotropic and meets(plain):
-        cause = f"The element pattern weakens the beam more than the sidelobes, so the {reach}."
-    elif meets(plain.steered(*direction_of(geometry_of(plain.positions).normal))):
-        cause = f"Scanning this far brings in a grating lobe or its skirt, so the {reach}."
-    else:
-        cause = f"The taper does not suit this layout: its {reach}."
-    return f"{cause} Mask synthesis finds the lowest possible."
+        sky = Sky(tapered)  # Its fields are shares of Σ|w|.
+        share = abs(array_factor(sky.radiator.sources, find_beam(sky).vector, precise=True).item())
+        field = share * float(np.abs(amplitudes).sum())
+        figures["difference_sidelobe_db"] = sidelobe_db
+    efficiency = field**2 / (len(tapered) * float(np.sum(amplitudes**2)))
+    return figures | {"taper_efficiency": efficiency, "taper_loss_db": -10 * math.log10(max(efficiency, 1e-30))}
 
 
 METHOD = Method(
