@@ -1,4 +1,8 @@
-"""What all feeds share: their steps, and the figures of what these cost."""
+"""What all feeds share: the parameters of their steps, the figures of what those cost, and their exported settings.
+
+With the delivered weights w, and the phases ψ that were wanted, the feed's loss at the beam is |Σ w exp(−jψ)| / Σ|w|.
+Its phase error is the RMS of arg w − ψ about their common phase, weighted by the amplitudes as the beam is.
+"""
 
 import math
 from dataclasses import fields, replace
@@ -19,13 +23,19 @@ FEED_LABELS = {
     "feed_loss_db": "Feed loss at the beam",
     "feed_phase_error_deg": "RMS phase error",
 }
+# Smaller amounts are not worth a warning.
+_BEYOND_RANGE_DB = 0.5
+_NO_LOSS_DB = 0.01
 
 
 def control_option(default: Control, level: str) -> Any:
+    """The parameter that says what can be set at one level of the feed, "Elements" or "Subarrays"."""
     return option(default, f"{level} have", "Phase shifters, true delay lines, or nothing to set.")
 
 
 class Quantisation(Parameters):
+    """The steps of the phase shifters and attenuators, which every feed method takes."""
+
     phase_bits: int | None = option(None, "Phase bits", "Of every phase shifter.", none="exact", ge=1, le=24)
     attenuator_step: float | None = option(
         None, "Attenuator step", "Its least change.", unit="dB", none="exact", ge=1e-3, le=30
@@ -40,13 +50,14 @@ class Quantisation(Parameters):
 
 
 def feed_of(parameters: Parameters) -> Feed:
+    """The feed that a feed method's parameters describe. Settings that contradict each other are refused."""
     values = parameters.model_dump(include={each.name for each in fields(Feed)})
     feed = replace(Feed("none"), **values)
     if feed.phase_bits and not feed.has_shifters:
         raise InputError("needs phase shifters at one of the levels", "phase_bits")
     if feed.rounding == "random" and not (feed.phase_bits or feed.attenuator_step):
         raise InputError("needs phase bits or an attenuator step to round to", "rounding")
-    if (feed.attenuator_step or 0) > (feed.attenuator_range or math.inf):
+    if feed.attenuator_step and feed.attenuator_range and feed.attenuator_step > feed.attenuator_range:
         raise InputError("must be at least one step", "attenuator_range")
     return feed
 
@@ -57,29 +68,42 @@ def feed_findings(array: Array, enabled: np.ndarray | None = None) -> Findings:
     if enabled is not None and not enabled.all():
         array, wanted = array.subset(enabled), wanted[enabled]
     assert feed is not None
-    has_groups = array.subarrays is not None and (feed.is_shared or feed.subarray_control != "none")
-    channels = len(np.unique(array.subarrays)) if array.subarrays is not None and has_groups else len(array)
-    # Amplitudes weigh the phase errors as they weigh the beam.
-    misses, amplitudes = array.weights * np.exp(-1j * np.angle(wanted)), np.abs(array.weights)
-    errors = np.angle(misses * np.conj(misses.sum()))
+    amplitudes = np.abs(array.weights)
+    contributions = array.weights * np.exp(-1j * np.angle(wanted))  # To the beam: all real, if the feed is exact.
+    beam = contributions.sum()
+    phase_errors = np.angle(contributions * np.conj(beam))
+    loss_db = max(-float(decibels(abs(beam) / amplitudes.sum())), 0.0)
     figures = {
-        "channels": channels,
-        "feed_loss_db": max(-float(decibels(abs(misses.sum()) / amplitudes.sum())), 0.0),
-        "feed_phase_error_deg": math.degrees(math.sqrt(amplitudes @ errors**2 / amplitudes.sum())),
+        "channels": _channel_count(array, feed),
+        "feed_loss_db": loss_db,
+        "feed_phase_error_deg": math.degrees(math.sqrt(amplitudes @ phase_errors**2 / amplitudes.sum())),
     }
+    return Findings(figures=figures, warnings=_warnings(array, feed, wanted, loss_db))
+
+
+def _channel_count(array: Array, feed: Feed) -> int:
+    """The number of subarrays, if the feed makes use of them, and otherwise that of the elements."""
+    uses_subarrays = feed.is_shared or feed.subarray_control != "none"
+    if uses_subarrays and array.subarrays is not None:
+        return len(np.unique(array.subarrays))
+    return len(array)
+
+
+def _warnings(array: Array, feed: Feed, wanted: np.ndarray, loss_db: float) -> list[str]:
     warnings = []
-    if feed.attenuator_range and (
-        short := np.sum((-decibels(wanted / np.abs(wanted).max()) > feed.attenuator_range + 0.5) & (amplitudes > 0))
-    ):
-        warnings.append(f"{short:,} elements want more than the attenuators' {feed.attenuator_range:g} dB.")
-    if feed.is_shared and feed.subarray_control == "none" and figures["feed_loss_db"] > 0.01:
+    if feed.attenuator_range:
+        wanted_loss_db = -decibels(wanted / np.abs(wanted).max())
+        beyond = np.sum((wanted_loss_db > feed.attenuator_range + _BEYOND_RANGE_DB) & (array.weights != 0))
+        if beyond:
+            warnings.append(f"{beyond:,} elements want more than the attenuators' {feed.attenuator_range:g} dB.")
+    if feed.is_shared and feed.subarray_control == "none" and loss_db > _NO_LOSS_DB:
         warnings.append("This feed has nothing to steer with.")
     if feed.has_delays and not feed.has_shifters and not in_phase(np.abs(wanted) * _own_phases(array, wanted)):
         warnings.append(
             "This feed has no phase shifters, so its delay lines also make the excitation's own phases. "
             "Those are right at this frequency only."
         )
-    return Findings(figures=figures, warnings=warnings)
+    return warnings
 
 
 def _own_phases(array: Array, wanted: np.ndarray) -> np.ndarray:
@@ -88,9 +112,10 @@ def _own_phases(array: Array, wanted: np.ndarray) -> np.ndarray:
 
 
 def setting_columns(array: Array) -> dict[str, np.ndarray]:
-    """What the feed has set for each element. Delays count from the shortest."""
+    """What the feed has set for each element, by column name. Delays count from the shortest."""
     columns = dict(array.beam.codes or {})
     if DELAY in columns:
         columns[DELAY] = columns[DELAY] - columns[DELAY].min()
-        columns |= {"delay_s": columns[DELAY] / frequency} if (frequency := array.wave.frequency) else {}
+        if array.wave.frequency:
+            columns["delay_s"] = columns[DELAY] / array.wave.frequency
     return columns

@@ -1,1 +1,1 @@
-"""Irregular subarrays: a search for the tiling."""
+"""Irregular subarrays: `tiling` keeps the tiles valid, and `search` anneals them on the directions of `sampling`."""
