@@ -1,4 +1,7 @@
-"""Monte Carlo runs and sweeps: one module each, listed here. A study's first table is its export."""
+"""Monte Carlo runs and sweeps of a design.
+
+Each study is a module, and is listed here. Its first table is its export.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,20 +31,28 @@ STUDIES: dict[str, Method[Callable[..., Findings]]] = registry(
 
 
 def run_study(step: Step, design: Design | None, job: Job) -> Findings:
-    """The design's own warnings come with the study's."""
+    """Runs the study that `step` names. `design` is None for the `STANDALONE` studies, and for no others.
+
+    The findings include the design's own warnings, and name the way of re-steering where that matters.
+    """
     method = find_method(STUDIES, step.method)
     parameters = method.parameters.checked(step.parameters)
-    if (design is None) != (step.method in STANDALONE):
-        raise InputError(f"the {step.method} study {'needs an' if design is None else 'takes no'} array")
-    if design is None:
+    if step.method in STANDALONE:
+        if design is not None:
+            raise InputError(f"the {step.method} study takes no array")
         return method.run(parameters, job)
-    design, notes = with_known_aim(design), list[str]()
+    if design is None:
+        raise InputError(f"the {step.method} study needs an array")
+
+    design = with_known_aim(design)
+    notes: list[str] = []
     if design.array.beam.inferred and analyze(design.array, design.recipe.conditions.region).grating_lobes:
         notes.append(AMBIGUOUS_AIM)
     findings = method.run(design, parameters, job)
-    way = design.named_resteer
+    resteer = design.named_resteer
     if method.moves_beam:
         notes += design.notes_on_scanning
-        way = design.resteer if design.ways_differ else way
+        if design.ways_differ:
+            resteer = design.resteer
     warnings = distinct([*findings.warnings, *notes, *design.warnings])
-    return replace(findings, figures=findings.figures | {"resteer": way}, warnings=warnings)
+    return replace(findings, figures=findings.figures | {"resteer": resteer}, warnings=warnings)

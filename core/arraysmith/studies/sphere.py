@@ -1,4 +1,10 @@
-"""Monte Carlo trials of the random spherical array, over element count, grid step and elevation."""
+"""Monte Carlo trials of the random spherical array, over element count, grid step and elevation.
+
+This repeats the experiments of Bulkin and Tersin, "Radiation pattern of a non-equidistant three-dimensional antenna
+array with a random spatial arrangement of transmitting and receiving elements". Each trial places equal elements at
+random nodes of a cubic grid inside a ball, and finds the peak sidelobe. As in the paper, its statistics are those of
+the field ratio, and not of its level in dB.
+"""
 
 import itertools
 from typing import Annotated, Any
@@ -18,15 +24,27 @@ from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Graph, Method, Preset, Table, series
 from arraysmith.studies.histogram import histogram
 
+# The paper's case, with lengths in wavelengths.
+_PAPER_ELEMENTS = 128
+_PAPER_RADIUS = 12.5
+_PAPER_SPACING = 3.3
+# A draw that places this share of the elements is worth repeating, up to so many times. Both were set by trial.
+_NEARLY_ALL = 0.9
 _REDRAWS = 50
+# What can be swept, by key, with its label.
 _SWEPT = {"elements": "Elements", "grid_step_wl": "Grid step (λ)", "elevation_deg": "Elevation (°)"}
+_QUANTITY = "Peak sidelobe (field ratio)"
+
+_Case = dict[str, Any]  # The swept values of one case and the statistics of its trials, by key.
 
 
 class SphereStudy(Parameters):
+    """The cases to try: every combination of the counts, the grid steps and the elevations."""
+
     elements: list[Annotated[int, Field(ge=2, le=MAX_ELEMENTS)]] = option(
         [128], "Elements", "One count, or several to compare.", max_length=100
     )
-    radius: float = option(12.5, "Radius", "Of the ball.", unit="λ", ge=1e-3, le=1e6)
+    radius: float = option(12.5, "Radius", "The radius of the ball.", unit="λ", ge=1e-3, le=1e6)
     grid_step: list[Length] | None = option(
         [0.45], "Grid step", "One step, or several to compare.", unit="λ", none="no grid", max_length=100
     )
@@ -44,35 +62,49 @@ class SphereStudy(Parameters):
 
 
 def study_sphere(parameters: SphereStudy, job: Job) -> Findings:
+    """Draws random layouts for each case, and gives the statistics of their peak sidelobes."""
     if not parameters.elements:
         raise InputError("give at least one count", "elements")
+    theta, phi = parameters.steer
     steps: list[Any] = parameters.grid_step or [None]
-    plan = list(itertools.product(parameters.elements, steps, parameters.elevation or [90 - parameters.steer[0]]))
-    cases: list[dict[str, Any]] = []
-    samples = []
+    plan = list(itertools.product(parameters.elements, steps, parameters.elevation or [90 - theta]))
+    cases: list[_Case] = []
+    samples: list[list[float]] = []
     for index, (count, step, elevation) in enumerate(plan):
-        spacing = parameters.min_spacing or 3.3 * (128 / count) ** (1 / 3) * parameters.radius / 12.5
+        spacing = parameters.min_spacing or _paper_spacing(count, parameters.radius)
         ball = Ball(parameters.radius, step, spacing)
         levels: list[float] = []
-        while len(levels) < parameters.trials and not (job.stopped and (levels or cases)):
-            array = Array(_draw(ball, count, parameters.seed, len(levels)))
-            levels.append(peak_sidelobe(array.steered(90 - elevation, parameters.steer[1])))
+        for trial in range(parameters.trials):
+            if job.stopped and (levels or cases):  # Even a stopped study has one trial to show.
+                break
+            array = Array(_draw(ball, count, parameters.seed, trial))
+            levels.append(peak_sidelobe(array.steered(90 - elevation, phi)))
             done = (index + len(levels) / parameters.trials) / len(plan)
             job.report(done, f"{count} elements: trial {len(levels)} of {parameters.trials}")
         if levels:
-            case = dict(zip(_SWEPT, (count, step, elevation), strict=True)) | {"min_spacing_wl": spacing}
+            case = {"elements": count, "grid_step_wl": step, "elevation_deg": elevation, "min_spacing_wl": spacing}
             cases.append(case | _statistics(levels))
             samples.append(levels)
-    return _findings(cases, samples, [warning for step in steps for warning in grating_warnings(step)])
+    return Findings(
+        figures=_figures(cases),
+        warnings=[warning for step in steps for warning in grating_warnings(step)],
+        tables=_tables(cases, samples),
+        graphs=_graphs(cases, samples),
+    )
+
+
+def _paper_spacing(count: int, radius: float) -> float:
+    """The minimum spacing, in wavelengths, at which the elements fill the same share of the ball as in the paper."""
+    return _PAPER_SPACING * (_PAPER_ELEMENTS / count) ** (1 / 3) * radius / _PAPER_RADIUS
 
 
 def _draw(ball: Ball, count: int, seed: int, trial: int) -> np.ndarray:
-    """Close to saturation some draws fall short, and are drawn again."""
+    """The positions [element, 3] of one trial. Close to saturation some draws fall short, and are drawn again."""
     for redraw in range(_REDRAWS):
         positions = ball.place(count, seed, trial, redraw)
         if len(positions) == count:
             return positions
-        if len(positions) < 0.9 * count:
+        if len(positions) < _NEARLY_ALL * count:
             break
     return fitted(ball, count, seed, trial, redraw)
 
@@ -88,34 +120,47 @@ def _statistics(levels: list[float]) -> dict[str, Any]:
     }
 
 
-def _findings(cases: list[dict[str, Any]], samples: list[list[float]], warnings: list[str]) -> Findings:
-    swept = [key for key in _SWEPT if len({case[key] for case in cases}) > 1]
-    names = [", ".join(f"{_SWEPT[key]} {case[key]:g}" for key in swept) for case in cases]
-    quantity = "Peak sidelobe (field ratio)"
-    graphs = [histogram("Peak sidelobe over the trials", quantity, dict(zip(names, samples, strict=True)))]
-    if len(swept) == 1:
-        ordered = sorted(cases, key=lambda case: case[swept[0]])
-        x, mean, spread = (
-            np.array([case[key] for case in ordered], float)
-            for key in (swept[0], "peak_sidelobe_mean", "peak_sidelobe_std")
-        )
-        lines = [
-            series("Mean", x, mean, "marked"),
-            series("+ 1 standard deviation", x, mean + spread, "dashed"),
-        ]
-        lines.append(series("− 1 standard deviation", x, mean - spread, "dashed"))
-        graphs.append(Graph(title="Mean peak sidelobe", x_label=_SWEPT[swept[0]], y_label=quantity, series=lines))
-    trials = [
-        [*(case[key] for key in _SWEPT), trial + 1, level]
-        for case, levels in zip(cases, samples, strict=True)
-        for trial, level in enumerate(levels)
-    ]
-    figures = {key: [case[key] for case in cases] if len(cases) > 1 else cases[0][key] for key in cases[0]}
-    tables = [
+def _figures(cases: list[_Case]) -> dict[str, Any]:
+    """The figures of a single case, or else a list of each figure over the cases. "cases" holds them case by case."""
+    if len(cases) == 1:
+        return cases[0] | {"cases": cases}
+    return {key: [case[key] for case in cases] for key in cases[0]} | {"cases": cases}
+
+
+def _tables(cases: list[_Case], samples: list[list[float]]) -> list[Table]:
+    """A table with a row for each case, and one with a row for each trial."""
+    trials = []
+    for case, levels in zip(cases, samples, strict=True):
+        swept_values = [case[key] for key in _SWEPT]
+        trials += [[*swept_values, trial, level] for trial, level in enumerate(levels, start=1)]
+    return [
         Table(title="Cases", columns=list(cases[0]), rows=[list(case.values()) for case in cases]),
         Table(title="Trials", columns=[*_SWEPT, "trial", "peak_sidelobe"], rows=trials),
     ]
-    return Findings(figures=figures | {"cases": cases}, warnings=warnings, tables=tables, graphs=graphs)
+
+
+def _graphs(cases: list[_Case], samples: list[list[float]]) -> list[Graph]:
+    """A histogram of each case's trials and, if the cases differ in just one value, the trend against it."""
+    varied = [key for key in _SWEPT if len({case[key] for case in cases}) > 1]
+    names = [", ".join(f"{_SWEPT[key]} {case[key]:g}" for key in varied) for case in cases]
+    graphs = [histogram("Peak sidelobe over the trials", _QUANTITY, dict(zip(names, samples, strict=True)))]
+    if len(varied) == 1:
+        graphs.append(_trend(cases, varied[0]))
+    return graphs
+
+
+def _trend(cases: list[_Case], key: str) -> Graph:
+    """The mean peak sidelobe against one swept value, with a standard deviation on each side."""
+    ordered = sorted(cases, key=lambda case: case[key])
+    x = np.array([case[key] for case in ordered], float)
+    mean = np.array([case["peak_sidelobe_mean"] for case in ordered], float)
+    deviation = np.array([case["peak_sidelobe_std"] for case in ordered], float)
+    lines = [
+        series("Mean", x, mean, "marked"),
+        series("+ 1 standard deviation", x, mean + deviation, "dashed"),
+        series("− 1 standard deviation", x, mean - deviation, "dashed"),
+    ]
+    return Graph(title="Mean peak sidelobe", x_label=_SWEPT[key], y_label=_QUANTITY, series=lines)
 
 
 METHOD = Method(

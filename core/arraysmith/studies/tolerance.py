@@ -1,4 +1,13 @@
-"""What building errors do to a design: quantised phases, random errors and failed elements."""
+"""What building errors do to a design: quantised phases, random errors and failed elements.
+
+Each Monte Carlo trial is one build of the array. Its weights are those that the feed delivers, times
+
+    exp(j σ_φ a) · 10^(σ_A b / 20),
+
+with a and b drawn from the standard normal distribution for each element, and σ_A in dB. Elements also fail, and move
+along each axis, independently of one another. Every build is analysed in full, because the peak sidelobe is wanted, and
+the closed forms for random errors give the mean pattern.
+"""
 
 import math
 from dataclasses import replace
@@ -6,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.judging import Figure, Judged, judged
 from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.analysis.metrics import analyze
@@ -20,7 +30,7 @@ from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
 from arraysmith.model.feed import Feed
 from arraysmith.model.geometry import Geometry, geometry_of
-from arraysmith.model.method import Findings, Method, Preset, Table
+from arraysmith.model.method import Findings, Graph, Method, Preset, Table
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
 from arraysmith.studies.histogram import histogram
@@ -28,10 +38,11 @@ from arraysmith.studies.warnings import WarningLog
 
 _FIGURES: tuple[Figure, ...] = ("sidelobe", "directivity")
 _PERCENTILES = (5, 50, 95)
-_MEASURED = {"peak_sidelobe": ("db", "Peak sidelobe (dB)"), "directivity": ("dbi", "Directivity (dBi)")}
 
 
 class ToleranceStudy(Parameters):
+    """The size of each kind of error, and how many builds are tried."""
+
     phase_bits: int | None = option(
         None, "Phase-shifter bits", "The feed's phase shifters have this many bits.", none="exact", ge=1, le=24
     )
@@ -43,8 +54,35 @@ class ToleranceStudy(Parameters):
     seed: int = seed_option()
 
 
+def study_tolerance(design: Design, parameters: ToleranceStudy, job: Job) -> Findings:
+    """Builds the design many times with random errors, and gives percentiles of its sidelobe and directivity."""
+    conditions = design.recipe.conditions
+    nominal = analyze(design.array, conditions.region, conditions.polarization)
+    design, warnings = _with_phase_bits(design, parameters.phase_bits)
+    array = with_fixed_normals(design.array)
+    if not array.is_coupled:
+        array = array.replace(ports=None)  # An S matrix alone changes no pattern.
+    if parameters.position_error:
+        warnings += _check_movable(array)
+    trials = parameters.trials
+    if not any((parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed)):
+        trials = 1
+        warnings.append("No random error is set, so there is only one trial.")
+
+    builds = _run_trials(array, conditions, parameters, trials, job)
+    log = WarningLog("trials")
+    rows: list[list[Any]] = []
+    for trial, build in enumerate(builds, start=1):
+        rows.append([trial, build.sidelobe if math.isfinite(build.sidelobe) else None, build.directivity])
+        log.add(f"trial {trial}", build.warnings)
+    warnings += [*nominal.warnings, *log.texts()]
+    table = Table(title="Trials", columns=["trial", "peak_sidelobe_db", "directivity_dbi"], rows=rows)
+    figures, graphs = _statistics(builds, nominal)
+    return Findings(figures=figures, warnings=warnings, tables=[table], graphs=graphs)
+
+
 def _with_phase_bits(design: Design, bits: int | None) -> tuple[Design, list[str]]:
-    """The design with phase shifters of so many bits in its feed, unless they are coarser already."""
+    """The design with phase shifters of so many bits in its feed, or else as it is, with a warning that says why."""
     feed = design.array.feed or Feed()
     if bits is None:
         return design, []
@@ -56,56 +94,43 @@ def _with_phase_bits(design: Design, bits: int | None) -> tuple[Design, list[str
     return assemble(design.name, design.recipe, design.layout, commanded=commanded), []
 
 
-def with_errors(array: Array, errors: ToleranceStudy, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-    """The weights and the positions of one build. The errors fall on the weights that the feed delivers."""
+def _check_movable(array: Array) -> list[str]:
+    """Refuses an array whose elements cannot be moved, and returns the warnings about moving those of any other."""
+    if array.ports and array.ports.patterns:
+        raise InputError("cannot be studied: the solver's patterns hold only where it had them", "position_error")
+    if array.element.ground_height and not shares_a_plane(array):
+        return ["These elements do not stand over one ground plane, so each one's own moves with it."]
+    return []
+
+
+def _run_trials(array: Array, conditions: Conditions, errors: ToleranceStudy, trials: int, job: Job) -> list[Judged]:
+    """The figures of so many random builds. A job that is stopped gives fewer, but at least one."""
+    geometry = geometry_of(array.positions)
+    random = np.random.default_rng(errors.seed)
+    shared = None if errors.position_error else ManyBeams(array, conditions.region, conditions.polarization, geometry)
+    batch_size = shared.batch_size(trials) if shared else 1
+    measured: list[Judged] = []
+    while len(measured) < trials:
+        builds = [_random_build(array, errors, random) for _ in range(min(batch_size, trials - len(measured)))]
+        measured += _measured_builds(builds, shared, geometry, conditions)
+        job.report(len(measured) / trials, f"Trial {len(measured)} of {trials}")
+        if job.stopped:
+            break
+    return measured
+
+
+def _random_build(array: Array, errors: ToleranceStudy, random: np.random.Generator) -> Displaced:
+    """One build of the array. Each kind of error is drawn even if its size is zero, so none shifts another's draws."""
     count = len(array)
     weights = array.weights * np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
     weights = weights * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
-    while not (working := weights * (random.random(count) >= errors.failed / 100)).any():
-        pass  # An array with no element left has no pattern to count.
-    return working, array.positions + errors.position_error * random.standard_normal((count, 3))
-
-
-def study_tolerance(design: Design, parameters: ToleranceStudy, job: Job) -> Findings:
-    conditions = design.recipe.conditions
-    nominal = analyze(design.array, conditions.region, conditions.polarization)
-    design, warnings = _with_phase_bits(design, parameters.phase_bits)
-    array = with_fixed_normals(design.array)
-    if array.ports and array.ports.patterns and parameters.position_error:
-        raise InputError("cannot be studied: the solver's patterns hold only where it had them", "position_error")
-    array = array if array.is_coupled else array.replace(ports=None)  # An S matrix alone changes no pattern.
-    if parameters.position_error and array.element.ground_height and not shares_a_plane(array):
-        warnings.append("These elements do not stand over one ground plane, so each one's own moves with it.")
-    shape = geometry_of(array.positions)
-    random = np.random.default_rng(parameters.seed)
-    is_random = any((parameters.amplitude_error, parameters.phase_error, parameters.position_error, parameters.failed))
-    trials = parameters.trials if is_random else 1
-    rows: list[list[Any]] = []
-    log = WarningLog("trials")
-    shared = None if parameters.position_error else ManyBeams(array, conditions.region, conditions.polarization, shape)
-    while len(rows) < trials and not (job.stopped and rows):
-        builds = []
-        for _ in range(min(shared.batch_size(trials) if shared else 1, trials - len(rows))):
-            weights, positions = with_errors(array, parameters, random)
-            built = array.replace(weights=weights)
-            builds.append(displaced(built, positions) if parameters.position_error else Displaced(built))
-        for each in _measured_builds(builds, shared, shape, conditions):
-            rows.append([len(rows) + 1, each.sidelobe if math.isfinite(each.sidelobe) else None, each.directivity])
-            log.add(f"trial {len(rows)}", each.warnings)
-        job.report(len(rows) / trials, f"Trial {len(rows)} of {trials}")
-    figures: dict[str, Any] = {"trials": len(rows)}
-    graphs = []
-    for column, (name, (unit, quantity)) in enumerate(_MEASURED.items(), start=1):
-        values = [row[column] for row in rows if row[column] is not None]
-        figures[f"{name}_nominal_{unit}"] = getattr(nominal, f"{name}_{unit}")
-        for percent in _PERCENTILES:
-            figures[f"{name}_p{percent}_{unit}"] = float(np.percentile(values, percent)) if values else None
-        graphs.append(histogram(f"{quantity.partition(' (')[0]} as built", quantity, {"": values}))
-    if not is_random:
-        warnings.append("No random error is set, so there is only one trial.")
-    warnings += [*nominal.warnings, *log.texts()]
-    table = Table(title="Trials", columns=["trial", "peak_sidelobe_db", "directivity_dbi"], rows=rows)
-    return Findings(figures=figures, warnings=warnings, tables=[table], graphs=graphs)
+    while True:
+        is_working = random.random(count) >= errors.failed / 100
+        if weights[is_working].any():  # An array with no element left has no pattern to count.
+            break
+    built = array.replace(weights=weights * is_working)
+    positions = array.positions + errors.position_error * random.standard_normal((count, 3))
+    return displaced(built, positions) if errors.position_error else Displaced(built)
 
 
 def _measured_builds(
@@ -129,6 +154,28 @@ def _measured_builds(
     return found
 
 
+def _statistics(builds: list[Judged], nominal: Metrics) -> tuple[dict[str, Any], list[Graph]]:
+    """The nominal value and the percentiles of the sidelobe and of the directivity, and a histogram of each."""
+    sidelobes = [build.sidelobe for build in builds if math.isfinite(build.sidelobe)]
+    directivities = [build.directivity for build in builds]
+    figures: dict[str, Any] = {"trials": len(builds)}
+    figures |= _percentiles("peak_sidelobe", "db", nominal.peak_sidelobe_db, sidelobes)
+    figures |= _percentiles("directivity", "dbi", nominal.directivity_dbi, directivities)
+    graphs = [
+        histogram("Peak sidelobe as built", "Peak sidelobe (dB)", {"": sidelobes}),
+        histogram("Directivity as built", "Directivity (dBi)", {"": directivities}),
+    ]
+    return figures, graphs
+
+
+def _percentiles(name: str, unit: str, nominal: float | None, values: list[float]) -> dict[str, float | None]:
+    """One figure's nominal value and percentiles, by key. With no values, the percentiles are None."""
+    figures = {f"{name}_nominal_{unit}": nominal}
+    for percent in _PERCENTILES:
+        figures[f"{name}_p{percent}_{unit}"] = float(np.percentile(values, percent)) if values else None
+    return figures
+
+
 METHOD = Method(
     name="tolerance",
     title="Building errors",
@@ -140,10 +187,15 @@ METHOD = Method(
         "failures": Preset({"failed": 5}),
         "3-bit": Preset({"phase_bits": 3}),
     },
-    labels={"trials": "Trials"}
-    | {
-        f"{name}_{which}_{unit}": f"{quantity.partition(' (')[0]}, {text}"
-        for name, (unit, quantity) in _MEASURED.items()
-        for which, text in (("nominal", "nominal"), ("p5", "5 %"), ("p50", "median"), ("p95", "95 %"))
+    labels={
+        "trials": "Trials",
+        "peak_sidelobe_nominal_db": "Peak sidelobe, nominal",
+        "peak_sidelobe_p5_db": "Peak sidelobe, 5 %",
+        "peak_sidelobe_p50_db": "Peak sidelobe, median",
+        "peak_sidelobe_p95_db": "Peak sidelobe, 95 %",
+        "directivity_nominal_dbi": "Directivity, nominal",
+        "directivity_p5_dbi": "Directivity, 5 %",
+        "directivity_p50_dbi": "Directivity, median",
+        "directivity_p95_dbi": "Directivity, 95 %",
     },
 )

@@ -11,26 +11,38 @@ from arraysmith.model.array import Array
 
 
 class WarningLog:
-    """Warnings with the same code are one kind, and the first stands for it."""
+    """Gathers the warnings of a study's many cases, and sums up each kind in one message.
+
+    Warnings with the same code are one kind, and the first stands for it. `noun` names the cases, as in "beams".
+    """
 
     def __init__(self, noun: str) -> None:
-        self._noun, self._count = noun, 0
-        self._kinds: dict[str, tuple[str, list[str]]] = {}
+        self._noun = noun
+        self._cases = 0
+        self._first_texts: dict[str, str] = {}  # By code.
+        self._places: dict[str, list[str]] = {}  # By code.
 
     def add(self, where: str, warnings: Sequence[str]) -> None:
-        self._count += 1
+        """Records one case, such as "beam 3". Cases with no warnings must be added too, since they are counted."""
+        self._cases += 1
         for text in warnings:
-            self._kinds.setdefault(code_of(text), (text, []))[1].append(where)
+            code = code_of(text)
+            self._first_texts.setdefault(code, text)
+            self._places.setdefault(code, []).append(where)
 
     def texts(self) -> list[str]:
-        found: list[str] = []
-        for kind, (text, places) in self._kinds.items():
-            share = f"{len(places)} of {self._count} {self._noun}, first at {places[0]}"
-            if kind == GRATING_LOBES and self._count > 1:
-                found.insert(0, Notice(kind, f"Grating lobes appear at {share}."))
+        """One warning of each kind. With several cases, each says how many had it, and grating lobes come first."""
+        if self._cases == 1:
+            return list(self._first_texts.values())
+        summaries: list[str] = []
+        for code, text in self._first_texts.items():
+            places = self._places[code]
+            share = f"{len(places)} of {self._cases} {self._noun}, first at {places[0]}"
+            if code == GRATING_LOBES:
+                summaries.insert(0, Notice(code, f"Grating lobes appear at {share}."))
             else:
-                found.append(text if self._count == 1 else Notice(kind, f"At {share}: {text}"))
-        return found
+                summaries.append(Notice(code, f"At {share}: {text}"))
+        return summaries
 
 
 def notes_at(array: Array, aim: Direction, conditions: Conditions) -> list[str]:
