@@ -6,22 +6,25 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
 
 from arraysmith.analysis.coverage import coverage_map
-from arraysmith.analysis.matching import matching_of
 from arraysmith.base.directions import frames
-from arraysmith.design.document import Analysed
+from arraysmith.design.document import Analysed, Design
 from arraysmith.design.editing import all_elements
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Table
+from arraysmith.plots.colouring import SUBARRAY_COLOURS, element_colours
+from arraysmith.plots.read_out import set_read_out
 from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
+    NEUTRAL_COLOUR,
     Display,
     Drawing,
     Live,
@@ -29,166 +32,212 @@ from arraysmith.plots.style import (
     length_unit,
 )
 
-# Twilight, turned so that the commonest phase, zero, is a blue that shows on light and dark alike.
-PHASE_COLOURS = ListedColormap(colormaps["twilight"]((np.arange(256) / 256 - 0.27) % 1))
-_TILE_COLOURS = colormaps["tab10"]
-_HOLE = "#8a8f9830"
+# These thresholds decide only how things look, and were set by eye.
+_UPRIGHT_RATIO = 20  # A layout that is this much taller than it is thin is seen from the side.
+_MOST_VECTOR_DOTS = 5000  # More are drawn as a bitmap, which keeps SVG and PDF files small.
+_MOST_LINKED_ELEMENTS = 20_000
+_LINKED_NEIGHBOURS = 6  # As many as surround an element of a hexagonal grid.
+_LONGEST_LINK = 1.3  # Over the distance to the nearest element. It is below √2, so a square grid gets no diagonals.
+_MOST_LETTERED_ROWS = 16  # A larger square of numbers shows only their colours.
+_HOLE_COLOUR = NEUTRAL_COLOUR + "30"  # Mostly transparent.
 
 
 def projection(array: Array) -> tuple[list[int], float, str]:
-    """The two axes that the layout plot shows, and its scale and unit of length."""
+    """The indices of the two axes that the layout plot shows, and its scale and unit of length."""
     extents = np.ptp(array.positions, axis=0)
-    hidden = 2 if extents[2] <= 20 * extents[:2].min() else 2 - int(extents[::-1].argmin())
-    return [axis for axis in range(3) if axis != hidden], *length_unit(array.wavelength, float(extents.max()))
-
-
-def element_colours(array: Array, display: Display) -> tuple[np.ndarray, Any, tuple[float, float], str]:
-    """Values, colour map, limits and title; subarrays have no scale, and so no title."""
-    weights = array.weights
-    if display.colour == "reflection" and (matching := matching_of(array)):
-        return np.nan_to_num(np.abs(matching.reflections)), "plasma", (0, 1), "Active reflection"
-    if display.colour in ("auto", "subarray") and array.subarrays is not None:
-        return _tile_colours(array.positions, array.subarrays), _TILE_COLOURS, (-0.5, 9.5), ""
-    if display.colour in ("auto", "subarray", "phase"):
-        return np.degrees(np.angle(weights)), PHASE_COLOURS, (-180, 180), "Phase (°)"
-    return np.abs(weights) / np.abs(weights).max(), LEVEL_COLOURS, (0, 1), "Amplitude (of largest)"
-
-
-def _tile_colours(positions: np.ndarray, subarrays: np.ndarray) -> np.ndarray:
-    """As on a map, neighbours differ."""
-    from scipy.spatial import cKDTree
-
-    groups = np.unique(subarrays, return_inverse=True)[1]
-    near = groups[cKDTree(positions).query(positions, range(1, min(9, len(groups)) + 1))[1]]
-    colours = np.full(groups.max() + 1, -1)
-    for group, members in enumerate(np.split(np.argsort(groups), np.cumsum(np.bincount(groups))[:-1])):
-        taken = set(colours[near[members]].ravel().tolist())
-        colours[group] = next((n % 10 for n in range(3 * group, 3 * group + 10) if n % 10 not in taken), 0)
-    return colours[groups].astype(float)
-
-
-def _tile_links(array: Array) -> np.ndarray:
-    """Pairs of close neighbours in the same subarray, which make its shape plain to see."""
-    from scipy.spatial import cKDTree
-
-    if array.subarrays is None or not 1 < len(array) <= 20_000:
-        return np.empty((0, 2), int)
-    distances, near = cKDTree(array.positions).query(array.positions, range(2, min(7, len(array)) + 1))
-    rows, columns = np.nonzero(
-        (array.subarrays[near] == array.subarrays[:, None]) & (distances < 1.3 * distances[:, :1])
-    )
-    return np.c_[rows, near[rows, columns]]
+    hidden = 2
+    if extents[2] > _UPRIGHT_RATIO * extents[:2].min():
+        hidden = 2 - int(extents[::-1].argmin())  # The thinnest axis, or the last of those that tie.
+    scale, unit = length_unit(array.wavelength, float(extents.max()))
+    return [axis for axis in range(3) if axis != hidden], scale, unit
 
 
 def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Drawing:
+    """The elements as coloured dots and the disabled ones as crosses, optionally beside the method's square."""
     design = analysed.design
-    array, enabled = all_elements(design), design.enabled
-    shown, scale, unit = projection(array)
-    points = array.positions[:, shown] * scale
-    values, colours, limits, title = element_colours(design.array, display)
-    links = _tile_links(design.array)[: 0 if title else None]
-    square = next((table for table in design.layout.tables if table.beside_layout and with_square), None)
-    data: dict[str, Any] = {"dots": {"offsets": points[enabled], "array": values}}
-    if len(links):
-        data["links"] = {"segments": list(points[enabled][links]), "color": colours((values[links[:, 0]] + 0.5) / 10)}
+    plot = _LayoutPlot(design, display)
+    squares = [table for table in design.layout.tables if table.beside_layout]
+    if with_square and squares:
 
-    def draw(figure: Figure) -> None:
-        axes = figure.add_subplot(1, 2, 1) if square else figure.add_subplot()
+        def draw_with_square(figure: Figure) -> None:
+            plot.draw(figure, columns=2)
+            _draw_square(figure.add_subplot(1, 2, 2), squares[0])
+
+        return draw_with_square
+    if not design.enabled.all():
+        return plot.draw
+    return Live(plot.draw, plot.moving_data, plot.frame())
+
+
+class _LayoutPlot:
+    """A design's elements, projected onto two axes. `moving_data` and `frame` are those of a `Live` drawing."""
+
+    def __init__(self, design: Design, display: Display) -> None:
+        array = all_elements(design)
+        self._design = design
+        self._shown_axes, scale, self._unit = projection(array)
+        self._points = array.positions[:, self._shown_axes] * scale
+        self._colouring = element_colours(design.array, display)
+        self._shows_subarrays = not self._colouring.title
+        self._links = _subarray_links(design.array) if self._shows_subarrays else np.empty((0, 2), int)
+
+        enabled_points, values = self._points[design.enabled], self._colouring.values
+        self.moving_data: dict[str, Any] = {"dots": {"offsets": enabled_points, "array": values}}
+        if len(self._links):
+            colours = SUBARRAY_COLOURS(values[self._links[:, 0]].astype(int))
+            self.moving_data["links"] = {"segments": list(enabled_points[self._links]), "color": colours}
+
+    def frame(self) -> tuple[Any, ...]:
+        """All that decides the axes, their labels and the colour bar."""
+        points = self._points
+        # The axes' margins hold elements that move by less than these steps.
+        step = 2.0 ** np.floor(np.log2(np.ptp(points, axis=0).max() / 25 or 1.0))
+        box = np.rint([points.min(axis=0) / step, points.max(axis=0) / step]) * step
+        scale = (self._colouring.title, self._colouring.limits)
+        return ("layout", len(points), *box.ravel(), *self._shown_axes, self._unit, *scale, len(self._links))
+
+    def draw(self, figure: Figure, columns: int = 1) -> None:
+        """Draws the layout in the first of so many columns of the figure."""
+        axes = figure.add_subplot(1, columns, 1)
         axes.set_gid("layout")
-        size = float(np.clip(0.8 * (figure.bbox.height / figure.dpi * 36) ** 2 / len(array), 0.5, 45))
-        (x, y), outline = points.T, {"edgecolors": "#8a8f98", "linewidths": 0.5 if size > 8 else 0}
-        if len(links):
-            axes.add_collection(LineCollection(**data["links"], linewidths=size**0.5, zorder=0.5, gid="links"))
-            outline["linewidths"] = 0
-        dots = axes.scatter(x[enabled], y[enabled], size, values, cmap=colours, rasterized=len(array) > 5000)
-        dots.set(clim=limits, gid="dots", **outline)
-        axes.scatter(x[~enabled], y[~enabled], size, "#8a8f98", marker="x", linewidths=1)
+        # The dots share a square half as high as the figure. Lengths are in points, 72 to the inch.
+        half_height = figure.bbox.height / figure.dpi * 36
+        dots = self._draw_elements(axes, float(np.clip(0.8 * half_height**2 / len(self._points), 0.5, 45)))
         axes.set_aspect("equal", "datalim")
-        axes.set(xlabel=f"{'xyz'[shown[0]]} ({unit})", ylabel=f"{'xyz'[shown[1]]} ({unit})")
-        axes.format_coord = lambda x, y: f"{'xyz'[shown[0]]} {x:.4g} {unit}, {'xyz'[shown[1]]} {y:.4g} {unit}"  # type: ignore[method-assign]
-        if title:
-            figure.colorbar(dots, label=title, pad=0.015, ticks=np.linspace(*limits, 5))
+        x_name, y_name = ("xyz"[axis] for axis in self._shown_axes)
+        unit = self._unit
+        axes.set(xlabel=f"{x_name} ({unit})", ylabel=f"{y_name} ({unit})")
+        set_read_out(axes, lambda x, y: f"{x_name} {x:.4g} {unit}, {y_name} {y:.4g} {unit}")
+        if self._shows_subarrays:
+            axes.set_title(f"{len(np.unique(np.asarray(self._design.array.subarrays))):,} subarrays")
         else:
-            axes.set_title(f"{len(np.unique(np.asarray(design.array.subarrays))):,} subarrays")
-        if square:
-            _square(figure.add_subplot(1, 2, 2), square)
+            figure.colorbar(dots, label=self._colouring.title, pad=0.015, ticks=np.linspace(*self._colouring.limits, 5))
 
-    if square or not enabled.all():
-        return draw
-    # The axes' margins hold elements that move by less than these steps.
-    step = 2.0 ** np.floor(np.log2(np.ptp(points, axis=0).max() / 25 or 1.0))
-    box = np.rint([points.min(axis=0) / step, points.max(axis=0) / step]) * step
-    return Live(draw, data, ("layout", len(array), *box.ravel(), *shown, unit, title, limits, len(links)))
+    def _draw_elements(self, axes: Axes, dot_area: float) -> PathCollection:
+        """Draws the links, the dots and the crosses, and returns the dots. `dot_area` is in square points."""
+        x, y = self._points.T
+        enabled = self._design.enabled
+        values, colour_map, limits, _ = self._colouring
+        edge_width = 0.5 if dot_area > 8 else 0
+        if len(self._links):
+            links = LineCollection(**self.moving_data["links"], linewidths=dot_area**0.5, zorder=0.5, gid="links")
+            axes.add_collection(links)
+            edge_width = 0
+        is_bitmap = len(x) > _MOST_VECTOR_DOTS
+        dots = axes.scatter(x[enabled], y[enabled], dot_area, values, cmap=colour_map, rasterized=is_bitmap)
+        dots.set(clim=limits, gid="dots", edgecolors=NEUTRAL_COLOUR, linewidths=edge_width)
+        axes.scatter(x[~enabled], y[~enabled], dot_area, NEUTRAL_COLOUR, marker="x", linewidths=1)
+        return dots
 
 
-def _square(axes: Axes, table: Table) -> None:
-    entries = np.array(
-        [[cell if isinstance(cell, int | float) else 0 for cell in row] for row in table.rows], float, ndmin=2
-    )
+def _subarray_links(array: Array) -> np.ndarray:
+    """The indices [link, 2] of close neighbours in the same subarray. Lines between them make its shape plain."""
+    from scipy.spatial import cKDTree
+
+    if array.subarrays is None or not 1 < len(array) <= _MOST_LINKED_ELEMENTS:
+        return np.empty((0, 2), int)
+    ranks = range(2, min(_LINKED_NEIGHBOURS + 1, len(array)) + 1)  # The nearest of all is the element itself.
+    distances, neighbours = cKDTree(array.positions).query(array.positions, ranks)
+    in_same_subarray = array.subarrays[neighbours] == array.subarrays[:, None]
+    is_close = distances < _LONGEST_LINK * distances[:, :1]
+    elements, columns = np.nonzero(in_same_subarray & is_close)
+    return np.c_[elements, neighbours[elements, columns]]
+
+
+def _draw_square(axes: Axes, table: Table) -> None:
+    """Draws a square of numbers, such as a Latin square, as coloured cells."""
+    numbers = [[cell if isinstance(cell, int | float) else 0 for cell in row] for row in table.rows]
+    entries = np.array(numbers, float, ndmin=2)
     axes.imshow(entries, cmap="cividis", aspect="auto")
     axes.set(xticks=[], yticks=[], title=table.title)
+    if len(entries) > _MOST_LETTERED_ROWS:
+        return
     middle = (entries.min(initial=0) + entries.max(initial=0)) / 2
-    for (row, column), entry in np.ndenumerate(entries if len(entries) <= 16 else []):
+    size = min(10, 75 / len(entries))
+    for (row, column), entry in np.ndenumerate(entries):
         colour = "black" if entry > middle else "white"
-        axes.text(
-            column,
-            row,
-            f"{entry:g}",
-            ha="center",
-            va="center",
-            fontsize=min(10, 75 / len(entries)),
-            color=colour,
-            in_layout=False,
-        )
+        axes.text(column, row, f"{entry:g}", ha="center", va="center", fontsize=size, color=colour, in_layout=False)
 
 
 def coverage(analysed: Analysed, display: Display) -> Drawing:
-    array = analysed.design.array
-    geometry = geometry_of(array.positions)
-    plane = frames(geometry.normal)[:2] if geometry.kind in ("flat", "line") else np.eye(3)[:2]
-    found = coverage_map(array.positions @ plane.T)
-    scale, unit = length_unit(array.wavelength, geometry.aperture)
-    counts, step = found.multiplicity, found.step * scale
-    middle = np.array(counts.shape) // 2
-    counts[tuple(middle)] = 1  # The zero baseline would swamp the scale.
-    half = 0
-    while half < middle.max() and counts[tuple(slice(max(m - half - 1, 0), m + half + 2) for m in middle)].all():
-        half += 1
-    edges = np.unique(np.rint(np.geomspace(1, counts.max() + 1, 9)))
+    """How often each baseline pₘ − pₙ occurs, with a frame around the central part that has no hole."""
+    return _CoveragePlot(analysed.design.array).draw
 
-    def read(u: float, v: float) -> str:
-        cell = np.clip(np.rint(np.array([u, v]) / step).astype(int), -middle, middle)
-        count = counts[tuple(cell + middle)] if cell.any() else len(array)
-        return f"u {cell[0] * step[0]:.4g} {unit}, v {cell[1] * step[1]:.4g} {unit}: " + (
-            f"{count} times" if count else "a hole"
-        )
 
-    def draw(figure: Figure) -> None:
+class _CoveragePlot:
+    """The multiplicity of baselines in the array's own plane or, for a volume, in the xy plane."""
+
+    def __init__(self, array: Array) -> None:
+        geometry = geometry_of(array.positions)
+        plane = frames(geometry.normal)[:2] if geometry.kind in ("flat", "line") else np.eye(3)[:2]
+        baselines = coverage_map(array.positions @ plane.T)
+        scale, self._unit = length_unit(array.wavelength, geometry.aperture)
+        self._elements = len(array)
+        self._is_exact = baselines.exact
+        self._cell_size = baselines.step * scale
+        self._counts = baselines.multiplicity  # [u, v]
+        self._middle = np.array(self._counts.shape) // 2
+        self._counts[tuple(self._middle)] = 1  # The zero baseline would swamp the scale.
+        self._filled_cells = self._hole_free_reach()
+        # Each colour stands for a band of multiplicities, and the bands widen geometrically.
+        self._band_edges = np.unique(np.rint(np.geomspace(1, self._counts.max() + 1, 9)))
+
+    def _hole_free_reach(self) -> np.ndarray:
+        """The cells along u and v from the middle to the edge of the largest square about it that has no hole."""
+        reach = 0
+        while reach < self._middle.max():
+            larger = tuple(slice(max(middle - reach - 1, 0), middle + reach + 2) for middle in self._middle)
+            if not self._counts[larger].all():
+                break
+            reach += 1
+        return np.minimum(reach, self._middle)
+
+    def draw(self, figure: Figure) -> None:
         axes = figure.add_subplot()
-        reach, free = (middle + 0.5) * step, (np.minimum(half, middle) + 0.5) * step
-        # The darkest colours are left out: on a dark background they would pass for holes.
-        colours = ListedColormap(colormaps[LEVEL_COLOURS](np.linspace(0.3, 0.95, 256))).with_extremes(bad=_HOLE)
-        image = axes.imshow(
-            np.ma.masked_equal(counts.T, 0), origin="lower", extent=(-reach[0], reach[0], -reach[1], reach[1]),
-            cmap=colours,
-            norm=BoundaryNorm(edges, 256), aspect="equal" if middle.all() else "auto",
-        )  # fmt: skip
-        if np.count_nonzero(counts) < min(counts.size / 5, 30_000) and counts.shape[0] > 100:  # Lone cells would fade.
-            cells = np.argwhere(counts)
-            image.set_visible(False)
-            (u, v), style = ((cells - middle) * step).T, dict[str, Any](marker="s", cmap=colours, norm=image.norm, lw=0)
-            axes.scatter(u, v, 2.5, counts[tuple(cells.T)], **style)
-        frame = axes.add_patch(Rectangle(tuple(-free), 2 * free[0], 2 * free[1], fill=False, color=BEAM_COLOUR, lw=1))
+        image = self._draw_cells(axes)
+        half_u, half_v = (self._filled_cells + 0.5) * self._cell_size
+        frame = Rectangle((-half_u, -half_v), 2 * half_u, 2 * half_v, fill=False, color=BEAM_COLOUR, lw=1)
+        axes.add_patch(frame)
+
+        edges = self._band_edges
         bar = figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.035, 1)), label="Multiplicity")
-        bands = [f"{low:.0f}" + f"–{high - 1:.0f}" * bool(high > low + 1) for low, high in pairwise(edges)]
+        bands = [f"{low:.0f}–{high - 1:.0f}" if high > low + 1 else f"{low:.0f}" for low, high in pairwise(edges)]
         bar.set_ticks(((edges[1:] + edges[:-1]) / 2).tolist(), labels=bands)
-        kind = "distinct baselines" if found.exact else f"cells of {step[0]:.3g} {unit} covered"
+        kind = "distinct baselines" if self._is_exact else f"cells of {self._cell_size[0]:.3g} {self._unit} covered"
         axes.set(
-            xlabel=f"Baseline u ({unit})",
-            ylabel=f"Baseline v ({unit})",
-            title=f"{np.count_nonzero(counts) - 1:,} {kind}",
+            xlabel=f"Baseline u ({self._unit})",
+            ylabel=f"Baseline v ({self._unit})",
+            title=f"{np.count_nonzero(self._counts) - 1:,} {kind}",
         )
         add_legend(axes, [frame], ["No hole"], loc="upper right")
-        axes.format_coord = read  # type: ignore[method-assign, assignment]
+        set_read_out(axes, self._text_at)
 
-    return draw
+    def _draw_cells(self, axes: Axes) -> AxesImage:
+        """Draws the multiplicities, and returns the image that holds their scale of colours."""
+        counts = self._counts
+        reach_u, reach_v = (self._middle + 0.5) * self._cell_size
+        # The darkest colours are left out: on a dark background they would pass for holes.
+        colours = ListedColormap(colormaps[LEVEL_COLOURS](np.linspace(0.3, 0.95, 256))).with_extremes(bad=_HOLE_COLOUR)
+        norm = BoundaryNorm(self._band_edges, 256)
+        image = axes.imshow(
+            np.ma.masked_equal(counts.T, 0),
+            origin="lower",
+            extent=(-reach_u, reach_u, -reach_v, reach_v),
+            cmap=colours,
+            norm=norm,
+            aspect="equal" if self._middle.all() else "auto",
+        )
+        is_sparse = np.count_nonzero(counts) < min(counts.size / 5, 30_000)
+        if is_sparse and counts.shape[0] > 100:  # Lone cells would fade in so fine an image, so they become dots.
+            image.set_visible(False)
+            cells = np.argwhere(counts)
+            u, v = ((cells - self._middle) * self._cell_size).T
+            axes.scatter(u, v, 2.5, counts[tuple(cells.T)], marker="s", cmap=colours, norm=norm, lw=0)
+        return image
+
+    def _text_at(self, u: float, v: float) -> str:
+        cell = np.clip(np.rint(np.array([u, v]) / self._cell_size).astype(int), -self._middle, self._middle)
+        count = self._counts[tuple(cell + self._middle)] if cell.any() else self._elements
+        cell_u, cell_v = cell * self._cell_size
+        multiplicity = f"{count} times" if count else "a hole"
+        return f"u {cell_u:.4g} {self._unit}, v {cell_v:.4g} {self._unit}: {multiplicity}"

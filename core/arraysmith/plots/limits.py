@@ -9,38 +9,61 @@ from arraysmith.analysis.shaping import ShapeZones
 from arraysmith.analysis.sky import WHOLE_SPHERE, Sky
 from arraysmith.base.directions import angle_between, decibels, unit_vectors
 from arraysmith.design.document import Analysed
+from arraysmith.design.requirements import Requirements
+from arraysmith.model.array import Array
+
+# The x and the y of a line's points. NaN leaves a gap.
+Curve = tuple[Any, Any]
+# The marks of the widest allowed beam reach from 0 dB down to this level, so half power is at their middle.
+_WIDTH_MARK_DB = -6
 
 
-def limit_lines(analysed: Analysed, cut: Cut) -> dict[str, Any]:
-    """Angles and levels by name. NaN leaves a gap."""
-    design, metrics, angles = analysed.design, analysed.metrics, cut.angles_deg
-    wanted, lines, ends = design.requirements, dict[str, Any](), [angles[0], angles[-1]]
-    if metrics.peak_sidelobe_db is not None:
-        lines["Peak sidelobe"] = (ends, [metrics.peak_sidelobe_db] * 2)
+def limit_lines(analysed: Analysed, cut: Cut) -> dict[str, Curve]:
+    """The lines that apply to this design, by name, as angles in degrees from the beam and levels in dB."""
+    design, sidelobe = analysed.design, analysed.metrics.peak_sidelobe_db
+    wanted, step = design.requirements, design.recipe.command.excitation
+    ends = [cut.angles_deg[0], cut.angles_deg[-1]]
+    lines: dict[str, Curve] = {}
+    if sidelobe is not None:
+        lines["Peak sidelobe"] = (ends, [sidelobe, sidelobe])
     if wanted.sidelobe is not None or wanted.max_beamwidth is not None:
-        level, half = np.nan if wanted.sidelobe is None else wanted.sidelobe, (wanted.max_beamwidth or np.nan) / 2
-        lines["Required"] = (
-            [*ends, np.nan, -half, -half, np.nan, half, half],
-            [level, level, np.nan, 0, -6, np.nan, 0, -6],
-        )
-    step, array = design.recipe.command.excitation, design.array
-    if array.beam.shape and array.aim:
-        sky = Sky(array)
-        lower, upper, is_outside = ShapeZones(sky, array.beam.shape, WHOLE_SPHERE).bounds(sky.local(cut.vector(angles)))
-        top = max(each.upper_db[0] for each in array.beam.shape.segments)
-        above = np.where(is_outside & (decibels(upper) > top - 1e-6), np.nan, decibels(upper) - top)
-        lines["Mask"] = (
-            np.r_[angles, np.nan, angles],
-            np.r_[above, np.nan, np.where(lower > 0, decibels(lower) - top, np.nan)],
-        )
+        lines["Required"] = _requirements_line(wanted, ends)
+    if design.array.beam.shape and design.array.aim:
+        lines["Mask"] = _shape_line(design.array, cut)
     elif step and step.method == "mask" and "mask_sidelobe_db" in design.figures:
-        level = (
-            step.parameters["sidelobe"]
-            if step.parameters["goal"] == "directivity"
-            else design.figures["mask_sidelobe_db"]
-        )
-        levels = np.where(np.abs(angles) >= design.figures["beam_radius_deg"], level, np.nan)
-        for theta, phi, radius, depth in step.parameters["nulls"]:
-            levels[np.degrees(angle_between(cut.vector(angles), unit_vectors(theta, phi))) <= radius] = depth
-        lines["Mask"] = (angles, levels)
+        lines["Mask"] = _mask_line(step.parameters, design.figures, cut)
     return lines
+
+
+def _requirements_line(wanted: Requirements, ends: list[float]) -> Curve:
+    """The required sidelobe level from end to end, and an upright mark on each side of the widest allowed beam."""
+    level = np.nan if wanted.sidelobe is None else wanted.sidelobe
+    half_width = (wanted.max_beamwidth or np.nan) / 2
+    angles = [*ends, np.nan, -half_width, -half_width, np.nan, half_width, half_width]
+    levels = [level, level, np.nan, 0, _WIDTH_MARK_DB, np.nan, 0, _WIDTH_MARK_DB]
+    return angles, levels
+
+
+def _shape_line(array: Array, cut: Cut) -> Curve:
+    """A shaped beam's upper bound and then its lower one, relative to the top of the shape."""
+    shape, angles = array.beam.shape, cut.angles_deg
+    assert shape is not None
+    sky = Sky(array)
+    lower, upper, is_outside = ShapeZones(sky, shape, WHOLE_SPHERE).bounds(sky.local(cut.vector(angles)))
+    top_db = max(segment.upper_db[0] for segment in shape.segments)
+    # Outside the shape, a bound that is as high as its top limits nothing.
+    is_free = is_outside & (decibels(upper) > top_db - 1e-6)
+    upper_db = np.where(is_free, np.nan, decibels(upper) - top_db)
+    lower_db = np.where(lower > 0, decibels(lower) - top_db, np.nan)
+    return np.r_[angles, np.nan, angles], np.r_[upper_db, np.nan, lower_db]
+
+
+def _mask_line(parameters: dict[str, Any], figures: dict[str, Any], cut: Cut) -> Curve:
+    """A sidelobe mask outside the main beam, with its nulls. Its level is the one that was set, or else reached."""
+    angles = cut.angles_deg
+    level = parameters["sidelobe"] if parameters["goal"] == "directivity" else figures["mask_sidelobe_db"]
+    levels = np.where(np.abs(angles) >= figures["beam_radius_deg"], level, np.nan)
+    for theta, phi, radius, depth in parameters["nulls"]:
+        from_null = np.degrees(angle_between(cut.vector(angles), unit_vectors(theta, phi)))
+        levels[from_null <= radius] = depth
+    return angles, levels

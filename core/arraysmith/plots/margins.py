@@ -1,7 +1,5 @@
 """A map of each requirement's margin over the scan sector. Red misses, and blue has room to spare."""
 
-from collections.abc import Callable
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,103 +9,139 @@ from arraysmith.base.parameters import options_of
 from arraysmith.design.document import Analysed
 from arraysmith.design.requirements import Requirements
 from arraysmith.model.envelope import Envelope
-from arraysmith.plots.maps import point_and_read
-from arraysmith.plots.style import LINE_COLOURS, Display, Drawing, message
+from arraysmith.plots.read_out import set_read_out
+from arraysmith.plots.style import LIMIT_COLOUR, LINE_COLOURS, Display, Drawing, message, with_minus_signs
 from arraysmith.studies.compliance import check
 from arraysmith.studies.margins import MarginMaps, has_margin_maps, margin_maps
 from arraysmith.studies.verdicts import Verdict
 
-_MISS_COLOUR = "#d1242f"
+# Places are drawn just inside the edge. On the edge of a whole sphere, a beam's bearing from the centre is undefined.
+_JUST_INSIDE = 1 - 1e-9
 
 
 def margins_view(analysed: Analysed, display: Display) -> Drawing:
-    """A cross marks the beam that the verdict names."""
+    """One plot for each requirement over the sector. A cross marks the beam that its verdict names."""
     design = analysed.design
     if not has_margin_maps(design):
         return message("Margins need a scan sector, and a limit on sidelobes, directivity, gain or pointing.")
     maps = margin_maps(design)
-    verdicts = [each for each in check(design).verdicts if each.name in maps.margins]
-    is_curved = analysed.metrics.shape == "volume" and abs(maps.envelope.centre[2]) < 1 - 1e-9
-    names = ("Azimuth", "Elevation") if is_curved or maps.envelope.is_belt else ("Along x", "Along y")
-    if analysed.metrics.shape == "line" and maps.envelope.dimensions == 1 and not maps.envelope.is_belt:
-        names = ("Along the line", "")
+    names = _axis_names(analysed.metrics.shape, maps.envelope)
+    plots = [_MarginPlot(maps, verdict, names) for verdict in check(design).verdicts if verdict.name in maps.margins]
 
     def draw(figure: Figure) -> None:
-        for axes, verdict in zip(np.atleast_1d(figure.subplots(1, len(verdicts))), verdicts, strict=True):
-            (_area if maps.envelope.dimensions == 2 else _arc)(axes, maps, verdict, names)
-            worst = "no sidelobe" if verdict.margin is None else f"least margin {verdict.margin:+.2f} {_unit(verdict)}"
-            axes.set_title(f"{options_of(Requirements)[verdict.name].title}: {worst}".replace("-", "−"))
+        for axes, plot in zip(np.atleast_1d(figure.subplots(1, len(plots))), plots, strict=True):
+            plot.draw(axes)
 
     return draw
 
 
-def _unit(verdict: Verdict) -> str:
-    return "°" if verdict.name == "max_pointing_error" else "dB"
+def _axis_names(shape: str, envelope: Envelope) -> tuple[str, str]:
+    """The names of the sector's two axes, for an array of this shape."""
+    if envelope.is_belt:
+        return "Azimuth", "Elevation"
+    if shape == "line" and envelope.dimensions == 1:
+        return "Along the line", ""
+    is_about_pole = abs(envelope.centre[2]) >= 1 - 1e-9
+    if shape == "volume" and not is_about_pole:
+        return "Azimuth", "Elevation"
+    return "Along x", "Along y"
+
+
+class _MarginPlot:
+    """One requirement's margins: a map for a sector that has an area, and a curve for an arc."""
+
+    def __init__(self, maps: MarginMaps, verdict: Verdict, axis_names: tuple[str, str]) -> None:
+        self._envelope = maps.envelope
+        self._places = maps.places
+        self._margins = maps.margins[verdict.name]
+        self._verdict = verdict
+        self._axis_names = axis_names
+        self._unit = "°" if verdict.name == "max_pointing_error" else "dB"
+        self._is_area = maps.envelope.dimensions == 2
+        self._arc_axis = int(maps.envelope.spans.argmax())
+
+    def draw(self, axes: Axes) -> None:
+        if self._is_area:
+            self._draw_area(axes)
+        else:
+            self._draw_arc(axes)
+        set_read_out(axes, self._text_at, self._direction_at)
+        margin = self._verdict.margin
+        worst = "no sidelobe" if margin is None else f"least margin {margin:+.2f} {self._unit}"
+        axes.set_title(with_minus_signs(f"{options_of(Requirements)[self._verdict.name].title}: {worst}"))
+
+    def _draw_area(self, axes: Axes) -> None:
+        envelope = self._envelope
+        centres = np.linspace(-1, 1, len(self._margins))
+        borders = np.r_[-1, (centres[1:] + centres[:-1]) / 2, 1] * _JUST_INSIDE
+        corners = self._drawn_at(envelope.clipped(np.stack(np.meshgrid(borders, borders), axis=-1)))
+        # The scale is symmetric, so that a margin of zero is white.
+        largest = max(float(np.abs(np.nan_to_num(self._margins)).max()), abs(self._verdict.margin or 0), 0.01)
+        mesh = axes.pcolormesh(
+            corners[..., 0], corners[..., 1], self._margins, cmap="RdBu", vmin=-largest, vmax=largest, rasterized=True
+        )
+        axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1))).ax.set_xlabel(self._unit)
+        edge = self._drawn_at(envelope.edge(360))
+        axes.plot(*np.vstack([edge, edge[:1]]).T, color="grey", lw=0.8)
+        axes.plot(*self._worst_beam(), "X", color="black", mec="white", ms=9, clip_on=False)
+        axes.set(xlabel=f"{self._axis_names[0]} (°)", ylabel=f"{self._axis_names[1]} (°)")
+        axes.set_box_aspect(float(np.clip(envelope.half_angles[1] / envelope.half_angles[0], 0.45, 2)))
+
+    def _draw_arc(self, axes: Axes) -> None:
+        margins = self._margins.ravel()
+        angles = self._drawn_at(self._places)[..., self._arc_axis].ravel()
+        axes.plot(angles, margins, color=LINE_COLOURS[0], lw=1.1)
+        axes.fill_between(angles, 0, np.minimum(margins, 0), color=LIMIT_COLOUR, alpha=0.25, lw=0)
+        axes.axhline(0, color=LIMIT_COLOUR, lw=1, ls="--")
+        if self._verdict.margin is not None:
+            axes.plot(self._worst_beam()[self._arc_axis], self._verdict.margin, "X", color="black", mec="white", ms=9)
+        axes.set(xlabel=f"{self._axis_names[self._arc_axis]} (°)", ylabel=f"Margin ({self._unit})")
+        axes.grid(True)
+
+    def _drawn_at(self, places: np.ndarray) -> np.ndarray:
+        """Where the beams at these places of the sector are drawn, in degrees."""
+        return _angles(self._envelope, self._envelope.vectors(places * _JUST_INSIDE))
+
+    def _worst_beam(self) -> np.ndarray:
+        """Where the beam that the verdict names is drawn, in degrees."""
+        return _angles(self._envelope, unit_vectors(self._verdict.theta_deg or 0.0, self._verdict.phi_deg or 0.0))
+
+    def _place_under(self, x: float, y: float) -> np.ndarray:
+        """The place in the sector that the cursor points at. On an arc, y is the margin and does not count."""
+        if self._is_area:
+            return _place_at(self._envelope, x, y)
+        angles = [0.0, 0.0]
+        angles[self._arc_axis] = x
+        return _place_at(self._envelope, *angles)
+
+    def _direction_at(self, x: float, y: float) -> Direction:
+        theta, phi = direction_of(self._envelope.vectors(self._place_under(x, y)))
+        return round(theta, 2), round(phi, 2)
+
+    def _text_at(self, x: float, y: float) -> str:
+        text = "θ {:.1f}°, φ {:.1f}°".format(*self._direction_at(x, y))
+        nearest = np.linalg.norm(self._places - self._place_under(x, y), axis=-1).argmin()
+        margin = self._margins.flat[nearest]
+        if np.isfinite(margin):
+            text += f": margin {margin:+.2f} {self._unit}"
+        return text
 
 
 def _angles(envelope: Envelope, vectors: np.ndarray) -> np.ndarray:
-    """Where these beams are drawn, in degrees: at their angle from the centre, or a belt's at azimuth and elevation."""
+    """The points [..., (x, y)], in degrees, at which the beams with these unit vectors are drawn.
+
+    A belt is drawn over azimuth and elevation. Any other sector has the azimuthal equidistant projection, which keeps
+    each beam's angle and bearing from the centre.
+    """
     if envelope.is_belt:
         return envelope.places(vectors) * envelope.half_angles
-    tilt, turn = to_radians(vectors @ envelope.axes.T)
-    return np.degrees(tilt)[..., None] * np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+    tilt, bearing = to_radians(vectors @ envelope.axes.T)
+    return np.degrees(tilt)[..., None] * np.stack([np.cos(bearing), np.sin(bearing)], axis=-1)
 
 
 def _place_at(envelope: Envelope, x: float, y: float) -> np.ndarray:
     """The place in the sector that is drawn nearest to this point."""
     if envelope.is_belt:
         return envelope.clipped(np.array([x, y]) / np.maximum(envelope.half_angles, 1e-9))
-    return envelope.places(from_radians(np.radians(min(np.hypot(x, y), 180)), np.arctan2(y, x)) @ envelope.axes)
-
-
-def _area(axes: Axes, maps: MarginMaps, verdict: Verdict, names: tuple[str, str]) -> None:
-    envelope, margins = maps.envelope, maps.margins[verdict.name]
-    side = np.linspace(-1, 1, len(margins))
-    borders = np.r_[-1, (side[1:] + side[:-1]) / 2, 1] * (1 - 1e-9)
-    corners = _angles(
-        envelope, envelope.vectors(envelope.clipped(np.stack(np.meshgrid(borders, borders), axis=-1)) * (1 - 1e-9))
-    )
-    largest = max(float(np.abs(np.nan_to_num(margins)).max()), abs(verdict.margin or 0), 0.01)
-    mesh = axes.pcolormesh(
-        *corners.transpose(2, 0, 1), margins, cmap="RdBu", vmin=-largest, vmax=largest, rasterized=True
-    )
-    axes.figure.colorbar(mesh, cax=axes.inset_axes((1.04, 0, 0.05, 1))).ax.set_xlabel(_unit(verdict))
-    edge = _angles(envelope, envelope.vectors(envelope.edge(360) * (1 - 1e-9)))
-    axes.plot(*np.vstack([edge, edge[:1]]).T, color="grey", lw=0.8)
-    axes.plot(*_worst_at(envelope, verdict), "X", color="black", mec="white", ms=9, clip_on=False)
-    axes.set(xlabel=f"{names[0]} (°)", ylabel=f"{names[1]} (°)")
-    axes.set_box_aspect(float(np.clip(envelope.half_angles[1] / envelope.half_angles[0], 0.45, 2)))
-    _make_readable(axes, maps, verdict, lambda x, y: _place_at(envelope, x, y))
-
-
-def _arc(axes: Axes, maps: MarginMaps, verdict: Verdict, names: tuple[str, str]) -> None:
-    envelope, margins = maps.envelope, maps.margins[verdict.name].ravel()
-    along = int(envelope.spans.argmax())
-    angles = _angles(envelope, envelope.vectors(maps.places * (1 - 1e-9)))[..., along].ravel()
-    axes.plot(angles, margins, color=LINE_COLOURS[0], lw=1.1)
-    axes.fill_between(angles, 0, np.minimum(margins, 0), color=_MISS_COLOUR, alpha=0.25, lw=0)
-    axes.axhline(0, color=_MISS_COLOUR, lw=1, ls="--")
-    if verdict.margin is not None:
-        axes.plot(_worst_at(envelope, verdict)[along], verdict.margin, "X", color="black", mec="white", ms=9)
-    axes.set(xlabel=f"{names[along]} (°)", ylabel=f"Margin ({_unit(verdict)})")
-    axes.grid(True)
-    _make_readable(axes, maps, verdict, lambda x, y: _place_at(envelope, *(x * (np.arange(2) == along))))
-
-
-def _worst_at(envelope: Envelope, verdict: Verdict) -> np.ndarray:
-    return _angles(envelope, unit_vectors(verdict.theta_deg or 0.0, verdict.phi_deg or 0.0))
-
-
-def _make_readable(
-    axes: Axes, maps: MarginMaps, verdict: Verdict, place_at: Callable[[float, float], np.ndarray]
-) -> None:
-    def towards(x: float, y: float) -> Direction:
-        theta, phi = direction_of(maps.envelope.vectors(place_at(x, y)))
-        return round(theta, 2), round(phi, 2)
-
-    def read(x: float, y: float) -> str:
-        margin = maps.margins[verdict.name].flat[np.linalg.norm(maps.places - place_at(x, y), axis=-1).argmin()]
-        level = f": margin {margin:+.2f} {_unit(verdict)}" if np.isfinite(margin) else ""
-        return "θ {:.1f}°, φ {:.1f}°".format(*towards(x, y)) + level
-
-    point_and_read(axes, towards, read)
+    tilt, bearing = np.radians(min(np.hypot(x, y), 180)), np.arctan2(y, x)
+    return envelope.places(from_radians(tilt, bearing) @ envelope.axes)

@@ -1,4 +1,4 @@
-"""A one-file HTML report."""
+"""A design's report, as one HTML file with its pictures inside."""
 
 import base64
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ _STYLE = (
     "th,td{text-align:left;padding:.2rem 1.2rem .2rem 0;border-bottom:1px solid #e3e6ea;vertical-align:top}"
     "li{color:#9a5b00}footer{margin-top:2rem;color:#6a737d}"
 )
+_PICTURE_SIZE = (1500, 560)  # In pixels.
+# The views in the order of the report, with their headings.
 _TITLES = {
     "margins": "Margins over the scan sector",
     "map": "Pattern over azimuth and elevation",
@@ -32,44 +34,82 @@ _TITLES = {
 
 
 def html_report(analysed: Analysed, pinned: Sequence[Analysed], display: Display, scene_png: bytes | None) -> str:
-    design = analysed.design
-    parts = [f"<h1>{escape(design.name)}</h1>"]
+    """The text of the report.
+
+    It compares the design with any `pinned` ones, and opens with the 3-D picture, if given.
+    """
+    name = escape(analysed.design.name)
+    parts = [f"<h1>{name}</h1>"]
     if scene_png:
         parts.append(_image(scene_png, "The elements and the pattern in 3-D"))
-    metrics = metric_rows(analysed) + figure_rows(design.figures, design.labels)
-    parts.append(f'<div class="columns"><div><h2>Metrics</h2>{_table(metrics)}</div>')
-    parts.append(f"<div><h2>Parameters</h2>{_table(recipe_rows(design.recipe))}</div></div>")
-    if (found := check(design)).verdicts:
-        parts.append(f"<h2>Requirements</h2>{_table(verdict_rows(found, design.array.wavelength), VERDICT_HEADINGS)}")
-    if warnings := dict.fromkeys(analysed.warnings + found.warnings):
-        parts.append(f"<h2>Warnings</h2><ul>{''.join(f'<li>{escape(text)}</li>' for text in warnings)}</ul>")
-    if pinned:
-        headings, rows = comparison([analysed, *pinned])
-        parts.append(f"<h2>Comparison</h2>{_table(rows, headings)}")
-    wanted = {
-        "margins": has_margin_maps(design),
-        "uv": analysed.metrics.shape == "flat",
-        "method": design.layout.graphs + design.excited.graphs,
-        "compare": pinned,
-        "band": design.recipe.conditions.band,
-    }
-    for view, title in _TITLES.items():
-        if wanted.get(view, True):
-            png = picture(prepare(view, analysed, display, pinned), ".png", (1500, 560))
-            parts.append(f"<h2>{title}</h2>{_image(png, title)}")
-    for table in design.layout.tables + design.excited.tables:
-        if not table.beside_layout:
-            rows = [[number(cell) for cell in row] for row in table.rows]
-            parts.append(f"<h2>{escape(table.title)}</h2>{_table(rows, table.columns)}")
-    head = f'<meta charset="utf-8"><title>{escape(design.name)}</title><style>{_STYLE}</style>'
-    body = "\n".join([*parts, f"<footer>Made with Arraysmith {__version__}.</footer>"])
+    parts += _summary(analysed, pinned)
+    parts += _pictures(analysed, pinned, display)
+    parts += _method_tables(analysed)
+    parts.append(f"<footer>Made with Arraysmith {__version__}.</footer>")
+    head = f'<meta charset="utf-8"><title>{name}</title><style>{_STYLE}</style>'
+    body = "\n".join(parts)
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head>\n<body>\n{body}\n</body></html>\n'
 
 
+def _summary(analysed: Analysed, pinned: Sequence[Analysed]) -> list[str]:
+    """The sections of metrics and parameters, and those of any verdicts, warnings and compared designs."""
+    design = analysed.design
+    metrics = metric_rows(analysed) + figure_rows(design.figures, design.labels)
+    parts = [
+        f'<div class="columns"><div><h2>Metrics</h2>{_table(metrics)}</div>',
+        f"<div><h2>Parameters</h2>{_table(recipe_rows(design.recipe))}</div></div>",
+    ]
+    compliance = check(design)
+    if compliance.verdicts:
+        verdicts = verdict_rows(compliance, design.array.wavelength)
+        parts.append(f"<h2>Requirements</h2>{_table(verdicts, VERDICT_HEADINGS)}")
+    warnings = dict.fromkeys(analysed.warnings + compliance.warnings)
+    if warnings:
+        items = "".join(f"<li>{escape(text)}</li>" for text in warnings)
+        parts.append(f"<h2>Warnings</h2><ul>{items}</ul>")
+    if pinned:
+        headings, rows = comparison([analysed, *pinned])
+        parts.append(f"<h2>Comparison</h2>{_table(rows, headings)}")
+    return parts
+
+
+def _pictures(analysed: Analysed, pinned: Sequence[Analysed], display: Display) -> list[str]:
+    """A section for each view that has something to show for this design."""
+    design = analysed.design
+    applies = {
+        "margins": has_margin_maps(design),
+        "uv": analysed.metrics.shape == "flat",
+        "method": bool(design.layout.graphs or design.excited.graphs),
+        "compare": bool(pinned),
+        "band": bool(design.recipe.conditions.band),
+    }
+    parts = []
+    for view, title in _TITLES.items():
+        if applies.get(view, True):
+            png = picture(prepare(view, analysed, display, pinned), ".png", _PICTURE_SIZE)
+            parts.append(f"<h2>{title}</h2>{_image(png, title)}")
+    return parts
+
+
+def _method_tables(analysed: Analysed) -> list[str]:
+    """A section for each table of the layout and the excitation, except those that the layout plot shows."""
+    parts = []
+    for table in analysed.design.layout.tables + analysed.design.excited.tables:
+        if not table.beside_layout:
+            rows = [[number(cell) for cell in row] for row in table.rows]
+            parts.append(f"<h2>{escape(table.title)}</h2>{_table(rows, table.columns)}")
+    return parts
+
+
 def _table(rows: Sequence[Sequence[str]], headings: Sequence[str] = ()) -> str:
-    lines = [("th", headings)] * bool(headings) + [("td", row) for row in rows]
-    cells = ("".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) for tag, row in lines)
-    return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>"
+    head = _row("th", headings) if headings else ""
+    body = "".join(_row("td", row) for row in rows)
+    return f"<table>{head}{body}</table>"
+
+
+def _row(tag: str, texts: Sequence[str]) -> str:
+    cells = "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+    return f"<tr>{cells}</tr>"
 
 
 def _image(png: bytes, description: str) -> str:

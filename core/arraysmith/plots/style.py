@@ -13,11 +13,16 @@ if TYPE_CHECKING:
 # A view is computed first, on any thread, into a function that only draws.
 Drawing = Callable[["Figure"], None]
 LEVEL_COLOURS = "viridis"
-BEAM_COLOUR, SIDELOBE_COLOUR, SELECTED_COLOUR = "#e5383b", "#ff9f1c", "#12c2e9"
-LINE_COLOURS = ("#2f81f7", "#e8710a", "#1fa971", "#d6479b", "#8e6bd9", "#b59a00", "#17a2b8", "#8a8f98")
-
-
+BEAM_COLOUR = "#e5383b"
+SIDELOBE_COLOUR = "#ff9f1c"
+SELECTED_COLOUR = "#12c2e9"
 LIMIT_COLOUR = "#d1242f"
+NEUTRAL_COLOUR = "#8a8f98"  # A grey that shows on light and dark alike.
+LINE_COLOURS = ("#2f81f7", "#e8710a", "#1fa971", "#d6479b", "#8e6bd9", "#b59a00", "#17a2b8", NEUTRAL_COLOUR)
+
+# The units of length from the largest down: the least length that is shown in each, its size in metres, and its name.
+_LENGTH_UNITS = ((2e4, 1e3, "km"), (1.0, 1.0, "m"), (1e-4, 1e-3, "mm"))
+_LONGEST_LABEL = 39  # Characters in a legend.
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class Live:
 
 
 def beside(left: Drawing, right: Drawing, ratios: tuple[float, float]) -> Drawing:
+    """Two drawings side by side, with widths in these ratios. The pair is `Live` if both are."""
+
     def draw(figure: "Figure") -> None:
         grid = figure.add_gridspec(1, 2, width_ratios=ratios)
         for index, drawing in enumerate((left, right)):
@@ -48,6 +55,8 @@ def beside(left: Drawing, right: Drawing, ratios: tuple[float, float]) -> Drawin
 
 
 class Display(Parameters):
+    """The user's settings for the pictures. They change no figure of the design."""
+
     show: Literal["auto", "apart", "together", "elements", "pattern"] = option(
         "auto", "Show", "Elements and pattern apart or together, or only one. Auto puts a plane's pattern over it."
     )
@@ -55,7 +64,7 @@ class Display(Parameters):
         "auto", "Colour", "What the elements' colour shows: auto is their subarrays if any, or else their phases."
     )
     port: int = option(1, "Port", "Whose embedded pattern the port view shows.", ge=1)
-    scale: Literal["dB", "linear"] = option("dB", "Scale", "Of the pattern in 3-D and on the maps.")
+    scale: Literal["dB", "linear"] = option("dB", "Scale", "The scale of the pattern in 3-D and on the maps.")
     floor: float = option(-40.0, "Floor", "The lowest level shown.", unit="dB", ge=-200, le=-3)
     cut_turn: float = option(0.0, "Turn", "Turns the cuts about the beam.", unit="°", ge=-180, le=180)
     cut_span: float | None = option(
@@ -84,6 +93,8 @@ DISPLAY_VIEWS = {
 
 @dataclass(frozen=True)
 class Theme:
+    """The colours of a picture's background, its lettering, and its frames and grids."""
+
     background: str
     text: str
     lines: str
@@ -93,59 +104,78 @@ LIGHT = Theme("#ffffff", "#24292f", "#c4cad1")
 DARK = Theme("#1e2127", "#dde1e6", "#4a505a")
 
 
+def line_colour(index: int) -> str:
+    """The colour of a plot's line with this index. The colours repeat when they run out."""
+    return LINE_COLOURS[index % len(LINE_COLOURS)]
+
+
+def level_scale(display: Display) -> tuple[tuple[float, float], str]:
+    """The limits and the title of the pattern's colour bar."""
+    if display.scale == "dB":
+        return (display.floor, 0), "Level (dB)"
+    return (0, 1), "Field ratio"
+
+
+def with_minus_signs(text: str) -> str:
+    """The text with true minus signs for its hyphens, as Matplotlib's own ticks have."""
+    return text.replace("-", "−")
+
+
 def length_unit(wavelength: float | None, typical_wl: float = 1.0) -> tuple[float, str]:
-    """What to multiply wavelengths by for display, and the unit that gives."""
+    """What to multiply wavelengths by for display, and the unit that gives.
+
+    The unit suits a length of `typical_wl` wavelengths. `wavelength` is in metres; without it, lengths stay in λ.
+    """
     if wavelength is None:
         return 1.0, "λ"
     metres = wavelength * (typical_wl or 1.0)
-    size, name = (
-        (1e3, "km")
-        if metres >= 2e4
-        else (1.0, "m")
-        if metres >= 1
-        else (1e-3, "mm")
-        if metres >= 1e-4
-        else (1e-6, "µm")
-    )
-    return wavelength / size, name
+    for least, size, name in _LENGTH_UNITS:
+        if metres >= least:
+            return wavelength / size, name
+    return wavelength / 1e-6, "µm"
 
 
 def add_legend(axes: "Axes", handles: list[Any], labels: list[str], **placement: Any) -> None:
-    """Labels may be users' names, which must not be read as mathematics or hidden for an underscore."""
+    """Adds a legend that shows its labels as plain text.
+
+    They may be users' names, which must not be read as mathematics or hidden for an underscore. So the legend is made
+    with placeholders, and gets its labels afterwards.
+    """
     legend = axes.legend(handles, ["·"] * len(labels), fontsize=8, framealpha=0.85, handlelength=1.4, **placement)
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_parse_math(False)
-        text.set_text(label if len(label) < 40 else f"{label[:38]}…")
+        text.set_text(label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…")
 
 
 def paint(figure: "Figure", drawing: Drawing, theme: Theme, font_size: float = 8.5) -> None:
-    """Draw and colour a figure. It is styled object by object, because rcParams are shared between threads."""
+    """Draws and colours a figure. It is styled object by object, because rcParams are shared between threads."""
     figure.clear()
     figure.set_layout_engine("constrained")
     figure.set_facecolor(theme.background)
     drawing(figure)
-    for axes in [*figure.axes, *(child for parent in figure.axes for child in parent.child_axes)]:
-        axes.set_facecolor(theme.background)
-        axes.tick_params(colors=theme.text, labelsize=font_size - 0.5, grid_color=theme.lines, grid_linewidth=0.5)
-        for spine in axes.spines.values():
-            spine.set_color(theme.lines)
-        for text in (
-            axes.title,
-            axes.xaxis.label,
-            axes.yaxis.label,
-            axes.xaxis.offsetText,
-            axes.yaxis.offsetText,
-        ):
-            text.set(color=theme.text, fontsize=font_size, parse_math=False)
-        if legend := axes.get_legend():
-            legend.get_frame().set(facecolor=theme.background, edgecolor=theme.lines)
-            for text in legend.get_texts():
-                text.set_color(theme.text)
+    insets = [child for parent in figure.axes for child in parent.child_axes]
+    for axes in [*figure.axes, *insets]:
+        _style_axes(axes, theme, font_size)
     for text in figure.texts:
         text.set(color=theme.text, fontsize=font_size + 1, parse_math=False)
 
 
+def _style_axes(axes: Any, theme: Theme, font_size: float) -> None:
+    axes.set_facecolor(theme.background)
+    axes.tick_params(colors=theme.text, labelsize=font_size - 0.5, grid_color=theme.lines, grid_linewidth=0.5)
+    for spine in axes.spines.values():
+        spine.set_color(theme.lines)
+    for text in (axes.title, axes.xaxis.label, axes.yaxis.label, axes.xaxis.offsetText, axes.yaxis.offsetText):
+        text.set(color=theme.text, fontsize=font_size, parse_math=False)
+    if legend := axes.get_legend():
+        legend.get_frame().set(facecolor=theme.background, edgecolor=theme.lines)
+        for text in legend.get_texts():
+            text.set_color(theme.text)
+
+
 def message(text: str) -> Drawing:
+    """A drawing of this text alone, for a view that has nothing to show."""
+
     def draw(figure: "Figure") -> None:
         figure.text(0.5, 0.5, text, ha="center", va="center")
 

@@ -4,67 +4,107 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.metrics import peak_of
 from arraysmith.base.directions import frames, from_radians, to_radians, unit_vectors
-from arraysmith.design.document import Analysed
+from arraysmith.design.document import Analysed, Design
 from arraysmith.design.editing import all_elements
 from arraysmith.model.geometry import geometry_of, middle_of, rotated
 from arraysmith.plots.glyphs import glyph_lines
 
-COARSE_DEG, FINE_DEG = 1.5, 0.6
+# The mesh's step while the design changes, and at rest. These and the next three trade time against detail.
+COARSE_DEG = 1.5
+FINE_DEG = 0.6
+# An aperture below this has lobes about 5° wide or more, for which the larger step is fine enough.
+_SMALL_APERTURE_WL = 12
+_SMALL_APERTURE_STEP_DEG = 1.0
+# Extra rings lie close around the beam, so that a narrow one keeps its shape.
+_BEAM_RINGS = 24
+_BEAM_RINGS_BEAMWIDTHS = 2.5
+# Weights that are more sensitive than this nearly cancel, so their field is summed in double precision.
+_PRECISE_ABOVE_DB = 40
 
 
 @dataclass(frozen=True)
 class Model:
-    """Element positions are about `centre`, in units of `radius`."""
+    """All that the 3-D view shows of a design. The elements are scaled to fit the unit sphere, as the pattern is."""
 
     analysed: Analysed
-    directions: np.ndarray  # rows × columns × 3
-    ratio: np.ndarray  # Field over the beam's.
+    directions: np.ndarray  # The mesh's unit vectors, [ring, spoke, 3].
+    ratio: np.ndarray  # The field over the beam's, [ring, spoke].
     marks: list[tuple[np.ndarray, float]]  # The beam, then the peak sidelobe: direction and field ratio.
-    points: np.ndarray  # Disabled elements too.
-    radius: float
-    in_ball: bool
-    glyphs: np.ndarray | None  # About each enabled element.
+    points: np.ndarray  # Every element, disabled or not, from the layout's middle and in units of `radius`.
+    radius: float  # In wavelengths.
+    in_ball: bool  # Whether `radius` is that of a ball which the layout's method filled.
+    glyphs: np.ndarray | None  # About each enabled element, in units of `radius`.
     front: np.ndarray | None = None  # The side of a flat array that holds the beam, if only that side counts.
 
 
 def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
-    """The mesh has its pole on the beam and a vertex on the peak sidelobe, so that neither is cut short."""
+    """Samples the pattern on a mesh with about this step, and scales the elements to go with it."""
     design, metrics = analysed.design, analysed.metrics
-    if metrics.aperture_wl < 12:
-        step_deg = max(step_deg, 1.0)
     beam = unit_vectors(*peak_of(metrics))
-    axes, marks, ring, turn = frames(beam), [(beam, 1.0)], np.pi / 2, 0.0
+    marks = [(beam, 1.0)]
+    sidelobe = None
     if metrics.peak_sidelobe_db is not None:
         sidelobe = unit_vectors(np.array(metrics.sidelobe_theta_deg), np.array(metrics.sidelobe_phi_deg))
         marks.append((sidelobe, 10 ** (metrics.peak_sidelobe_db / 20)))
-        ring, turn = map(float, to_radians(axes @ sidelobe))
-    rows = round(180 / step_deg)
-    near_beam = np.linspace(0, min(np.radians(2.5 * (metrics.hpbw_min_deg or 20)), 1.0), 25)[1:]
-    theta = np.sort(np.r_[np.linspace(0, np.pi, rows + 1), near_beam, ring])
-    phi = turn + np.arange(2 * rows) * (np.pi / rows)
-    field = np.abs(analysed.radiator(axes).on_grid(theta, phi, precise=metrics.sensitivity_db > 40))
-    directions = rotated(from_radians(theta[:, None], phi), axes.T).astype(np.float32)
+    directions, ratio = _sampled_pattern(analysed, beam, sidelobe, step_deg)
 
     positions = all_elements(design).positions
-    ball = design.figures.get("radius_wl") if design.recipe.hardware.layout else None
-    if not isinstance(ball, int | float) or ball <= 0:
-        ball, positions = None, positions - middle_of(positions)
-    radius = (ball and ball * design.stretch) or float(np.linalg.norm(positions, axis=1).max()) or 1.0
-    ratio = (field / field[0].mean()).astype(np.float32)
-    glyphs, front = glyph_lines(design.array), None
-    if metrics.shape == "flat" and metrics.region.startswith("half-space"):
-        normal = geometry_of(positions).normal
-        front = normal if normal @ beam > -1e-9 else -normal
+    ball_radius = _ball_radius(design)
+    if ball_radius is None:
+        positions = positions - middle_of(positions)
+    radius = ball_radius or float(np.linalg.norm(positions, axis=1).max()) or 1.0
+    glyphs = glyph_lines(design.array)
     return Model(
         analysed,
         directions,
         ratio,
         marks,
-        positions / radius,
-        radius,
-        ball is not None,
-        None if glyphs is None else glyphs / radius,
-        front,
+        points=positions / radius,
+        radius=radius,
+        in_ball=ball_radius is not None,
+        glyphs=None if glyphs is None else glyphs / radius,
+        front=_front(metrics, positions, beam),
     )
+
+
+def _sampled_pattern(
+    analysed: Analysed, beam: np.ndarray, sidelobe: np.ndarray | None, step_deg: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """A `Model`'s `directions` and `ratio`.
+
+    The mesh has its pole on the beam and a vertex on the peak sidelobe, so that neither is cut short.
+    """
+    metrics = analysed.metrics
+    if metrics.aperture_wl < _SMALL_APERTURE_WL:
+        step_deg = max(step_deg, _SMALL_APERTURE_STEP_DEG)
+    axes = frames(beam)
+    sidelobe_theta, sidelobe_phi = np.pi / 2, 0.0
+    if sidelobe is not None:
+        sidelobe_theta, sidelobe_phi = map(float, to_radians(axes @ sidelobe))
+    steps = round(180 / step_deg)
+    beam_reach = min(np.radians(_BEAM_RINGS_BEAMWIDTHS * (metrics.hpbw_min_deg or 20)), 1.0)
+    beam_rings = np.linspace(0, beam_reach, _BEAM_RINGS + 1)[1:]
+    theta = np.sort(np.r_[np.linspace(0, np.pi, steps + 1), beam_rings, sidelobe_theta])
+    phi = sidelobe_phi + np.arange(2 * steps) * (np.pi / steps)
+    field = np.abs(analysed.radiator(axes).on_grid(theta, phi, precise=metrics.sensitivity_db > _PRECISE_ABOVE_DB))
+    directions = rotated(from_radians(theta[:, None], phi), axes.T)
+    return directions.astype(np.float32), (field / field[0].mean()).astype(np.float32)
+
+
+def _ball_radius(design: Design) -> float | None:
+    """The radius, in wavelengths, of the ball about the origin that the layout's method filled; None if it has none."""
+    radius = design.figures.get("radius_wl")
+    if design.recipe.hardware.layout and isinstance(radius, int | float) and radius > 0:
+        return radius * design.stretch
+    return None
+
+
+def _front(metrics: Metrics, positions: np.ndarray, beam: np.ndarray) -> np.ndarray | None:
+    """A flat array's normal on the side of the beam; None unless the analysis kept to that half-space."""
+    if metrics.shape != "flat" or not metrics.region.startswith("half-space"):
+        return None
+    normal = geometry_of(positions).normal
+    return normal if normal @ beam > -1e-9 else -normal
