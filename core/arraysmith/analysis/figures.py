@@ -3,10 +3,67 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from arraysmith.base.presentation import Block, Printable, number, warning_blocks
+from arraysmith.base.quantities import WAVE_SPEEDS, Wave, with_prefix
 
-@dataclass(frozen=True)
-class Metrics:
-    """docs/conventions.md defines each figure. One that does not exist is None."""
+PURE_DB = 100.0  # Where the ratios of polarisations end.
+Row = tuple[str, str]
+
+
+@dataclass(frozen=True, repr=False)
+class Metrics(Printable):
+    """The figures of merit of an array, as `analyze` returns them.
+
+    Each attribute ends in its unit, and has the name of the command line's JSON key. A figure that does not exist, such
+    as the sidelobe of a single element, is None. The manual's page on conventions defines each one. Printing shows
+    them as a table.
+
+    Attributes
+    ----------
+    elements : int
+        The count of elements in use.
+    shape : str
+        "point", "line", "flat" or "volume".
+    directivity_dbi, peak_directivity_dbi : float
+        Towards the aim, and at the top of the beam.
+    beam_theta_deg, beam_phi_deg : float
+        Where the beam points. For a difference beam this is its null.
+    hpbw_min_deg, hpbw_max_deg, hpbw_azimuth_deg : float or None
+        The narrowest and the widest half-power width through the beam, and its width in azimuth.
+    fnbw_min_deg, fnbw_max_deg : float or None
+        The same between the first nulls.
+    peak_sidelobe_db, rms_sidelobe_db : float or None
+        Relative to the beam, within `region`.
+    sidelobe_theta_deg, sidelobe_phi_deg : float or None
+        Where the peak sidelobe lies.
+    main_lobes, grating_lobes : list of dict
+        Each with `theta_deg`, `phi_deg` and `level_db`.
+    sensitivity_db : float
+        How much more errors in the weights matter than they do for equal weights.
+    min_spacing_wl, aperture_wl, min_spacing_m, aperture_m : float or None
+        The least and the greatest distance between two elements.
+    wavelength_m, frequency_hz, medium, region, polarization
+        The conditions that the figures are for.
+    beam_kind : str
+        "sum", "difference", "several" or "shaped".
+    null_depth_db, null_slope_per_deg, sidelobe_besides_beams_db, ripple_db : float or None
+        The figures of those other kinds of beam.
+    axial_ratio_db, polarization_hand, cross_polar_db
+        The polarisation towards the aim, of elements that have one.
+    realized_gain_dbi, accepted_fraction, active_reflection_max : float or None
+        The figures of coupled elements, or of an S matrix.
+    pointing_error_deg, commanded_directivity_dbi, commanded_gain_dbi, commanded_sidelobe_db : float or None
+        Against the command, where a feed or a change of frequency can have moved the beam from it.
+    warnings : list of str
+        What to know before trusting the figures.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> metrics = arraysmith.analyze(arraysmith.layouts.line(elements=16).array)
+    >>> round(metrics.directivity_dbi, 2), round(metrics.peak_sidelobe_db, 2)
+    (12.04, -13.15)
+    """
 
     elements: int
     shape: str
@@ -54,4 +111,100 @@ class Metrics:
     commanded_sidelobe_db: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """The figures by name, as plain values that JSON can hold."""
         return asdict(self)
+
+    def _blocks(self) -> list[Block]:
+        return [Block(figure_table(self)), *warning_blocks(self.warnings)]
+
+
+def figure_table(metrics: Metrics) -> list[Row]:
+    """The title and the text of each figure that applies. The region comes last."""
+    rows = [("Elements", f"{metrics.elements:,} ({metrics.shape})")]
+
+    if metrics.polarization != "total":
+        rows.append(("Polarisation", metrics.polarization))
+    rows += [*_gain_rows(metrics), *_sidelobe_rows(metrics), *_beam_rows(metrics), *_size_rows(metrics)]
+    rows += _polarization_rows(metrics)
+    if metrics.wavelength_m:
+        rows.append(("Wavelength", with_prefix(metrics.wavelength_m, "m")))
+        rows.append(("Frequency", f"{number(metrics.frequency_hz, '_hz')} ({metrics.medium})"))
+    return [*rows, ("Region", metrics.region)]
+
+
+def _gain_rows(metrics: Metrics) -> list[Row]:
+    speed = WAVE_SPEEDS.get(metrics.medium) or float(metrics.medium.split()[0])
+    is_sound = Wave(speed=speed).is_sound
+    unit = "_db" if is_sound else "_dbi"
+    rows = [("Directivity index" if is_sound else "Directivity", number(metrics.directivity_dbi, unit))]
+    where_known = (
+        ("Realised gain", metrics.realized_gain_dbi, "_dbi"),
+        ("Accepted fraction", metrics.accepted_fraction, ""),
+        ("Active reflection", metrics.active_reflection_max, ""),
+        ("Pointing error", metrics.pointing_error_deg, "_deg"),
+        ("Towards the command", metrics.commanded_directivity_dbi, unit),
+    )
+    return rows + [(title, number(value, key)) for title, value, key in where_known if value is not None]
+
+
+def _sidelobe_rows(metrics: Metrics) -> list[Row]:
+    rows = [("Peak sidelobe", number(metrics.peak_sidelobe_db, "_db"))]
+    if metrics.beam_kind == "difference":
+        rows.append(("Null depth", number(metrics.null_depth_db, "_db")))
+        rows.append(("Null slope", f"{number(metrics.null_slope_per_deg)} of the peak per degree"))
+    elif metrics.beam_kind == "shaped":
+        rows.append(("Ripple", number(metrics.ripple_db, "_db")))
+    elif metrics.beam_kind == "several":
+        rows.append(("Besides the beams", number(metrics.sidelobe_besides_beams_db, "_db")))
+    return [
+        *rows,
+        ("Sidelobe at", _direction(metrics.sidelobe_theta_deg, metrics.sidelobe_phi_deg)),
+        ("RMS sidelobe", number(metrics.rms_sidelobe_db, "_db")),
+        ("Grating lobes", number(len(metrics.grating_lobes) or None)),
+    ]
+
+
+def _beam_rows(metrics: Metrics) -> list[Row]:
+    title = "Null at" if metrics.beam_kind == "difference" else "Beam at"
+    rows = [
+        (title, _direction(metrics.beam_theta_deg, metrics.beam_phi_deg)),
+        ("Half-power width", _widths(metrics.hpbw_min_deg, metrics.hpbw_max_deg)),
+    ]
+    if metrics.hpbw_azimuth_deg < 360:  # Otherwise the beam covers the pole.
+        rows.append(("Width in azimuth", number(metrics.hpbw_azimuth_deg, "_deg")))
+    return [*rows, ("First-null width", _widths(metrics.fnbw_min_deg, metrics.fnbw_max_deg))]
+
+
+def _size_rows(metrics: Metrics) -> list[Row]:
+    def length(wavelengths: float | None) -> str:
+        text = number(wavelengths, "_wl")
+        if wavelengths is None or metrics.wavelength_m is None:
+            return text
+        return f"{text}, {with_prefix(wavelengths * metrics.wavelength_m, 'm')}"
+
+    return [
+        ("Sensitivity", number(metrics.sensitivity_db, "_db")),
+        ("Min. spacing", length(metrics.min_spacing_wl)),
+        ("Aperture", length(metrics.aperture_wl)),
+    ]
+
+
+def _polarization_rows(metrics: Metrics) -> list[Row]:
+    if metrics.axial_ratio_db is None:
+        return []
+    ratio = "linear"
+    if metrics.polarization_hand != "linear":
+        ratio = f"{number(metrics.axial_ratio_db, '_db')}, {metrics.polarization_hand}-handed"
+    cross = "none" if metrics.cross_polar_db == -PURE_DB else number(metrics.cross_polar_db, "_db")
+    return [("Axial ratio", ratio), ("Cross-polar", cross)]
+
+
+def _direction(theta: float | None, phi: float | None) -> str:
+    return "none" if theta is None else f"θ {theta:.2f}°, φ {round(phi or 0, 2) % 360:.2f}°"
+
+
+def _widths(narrowest: float | None, widest: float | None) -> str:
+    if narrowest is not None and narrowest < 360 <= (widest or 0):
+        return f"{number(narrowest, '_deg')} (a fan)"
+    texts = dict.fromkeys(number(value, "_deg") for value in (narrowest, widest) if value is not None)
+    return " to ".join(texts) or "none"

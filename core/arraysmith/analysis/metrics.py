@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.analysis.analysis_warnings import AMBIGUOUS_AIM, GRATING_LOBES, SUPERDIRECTIVE_DB, warnings_about
+from arraysmith.analysis.analysis_warnings import warnings_about
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
 from arraysmith.analysis.beamwidth import beam_widths, width_in_azimuth
-from arraysmith.analysis.figures import Metrics
+from arraysmith.analysis.figures import PURE_DB, Metrics
 from arraysmith.analysis.horizons import notice_of_steps
 from arraysmith.analysis.matching import matching_of, realized_gain_dbi
 from arraysmith.analysis.power import radiated_power
@@ -24,9 +24,6 @@ from arraysmith.model.geometry import geometry_of, smallest_separation
 from arraysmith.model.orientation import co_basis
 from arraysmith.model.polarization import Polarization, ellipse_of
 
-__all__ = ["AMBIGUOUS_AIM", "GRATING_LOBES", "PURE_DB", "SUPERDIRECTIVE_DB", "analyze", "beamwidth_of", "peak_of"]
-
-PURE_DB = 100.0  # Where the ratios of polarisations end.
 _ON_SHAPED_BEAM = 0.71  # Of a shaped beam's top: an aim above half power lies on the beam.
 
 Figures = dict[str, Any]  # Some of the fields of `Metrics`.

@@ -10,9 +10,24 @@ from arraysmith.base.errors import Cancelled
 
 
 class Job:
-    """Pass one to long work to follow it, and to end it from another thread.
+    """A handle on long work, with which to follow it, and to end it from another thread.
 
-    `progress(fraction, text)` is called now and then. `preview(result)` gets a search's best so far.
+    Pass it as `job=` to a search or a study.
+
+    Parameters
+    ----------
+    progress : callable, optional
+        It is called now and then with the fraction that is done, from 0 to 1, and a text.
+    preview : callable, optional
+        It is called with a search's best result so far.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> job = arraysmith.Job()
+    >>> job.cancel()  # From a timer or another thread, as a rule.
+    >>> len(arraysmith.layouts.free(elements=16, time_limit=600, job=job).array)
+    16
     """
 
     def __init__(
@@ -27,6 +42,7 @@ class Job:
 
     @property
     def stopped(self) -> bool:
+        """Whether the work has been asked to end."""
         return self._stop.is_set()
 
     def cancel(self) -> None:
@@ -34,18 +50,19 @@ class Job:
         self._stop.set()
 
     def part(self, index: int, count: int) -> "Job":
-        """For one of `count` equal stages of this job."""
+        """A job for one of `count` equal stages of this job."""
         stage = Job(lambda fraction, text: self.report((index + fraction) / count, text), self.preview)
         stage._stop = self._stop
         return stage
 
     def silent(self) -> "Job":
-        """For inner work that stops with this job, and reports nothing."""
+        """A job for inner work that stops with this job, and reports nothing."""
         inner = Job()
         inner._stop = self._stop
         return inner
 
     def report(self, fraction: float, text: str) -> None:
+        """Tells the follower how far the work has come."""
         checkpoint()
         if self._progress:
             self._progress(min(max(fraction, 0.0), 1.0), text)
@@ -62,6 +79,7 @@ def abandon(job: Job) -> None:
 
 @contextmanager
 def interruptible(job: Job) -> Iterator[None]:
+    """Makes this the job that `checkpoint` looks at, in this thread and in those that copy its context."""
     token = _current.set(job)
     try:
         yield
@@ -70,7 +88,7 @@ def interruptible(job: Job) -> Iterator[None]:
 
 
 def checkpoint() -> None:
-    """Called between chunks of work, so that kernels need no job argument."""
+    """Raises `Cancelled` if the current job has been abandoned. Long loops call this, and so need no job argument."""
     job = _current.get()
     if job is not None and job._abandoned:
         raise Cancelled

@@ -19,6 +19,9 @@ from arraysmith.base.quantities import CONVERTIBLE, Wave, in_unit, words_with_un
 
 NOT_USED = "not-used"  # The code of that warning.
 Kind = Literal["integer", "number", "flag", "choice", "text", "numbers", "direction", "table"]
+_KINDS: dict[Any, Kind] = {
+    int: "integer", float: "number", bool: "flag", Literal: "choice", str: "text", list: "numbers", tuple: "direction",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Option:
 
     @property
     def flag(self) -> str:
+        """The option on the command line, such as --min-spacing."""
         return "--" + (self.singular or self.name).replace("_", "-")
 
 
@@ -56,11 +60,16 @@ def seed_option(**details: Any) -> Any:
 
 
 class Parameters(BaseModel):
+    """The base of every parameter model. Its fields are declared with `option`."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
     def checked(cls, values: dict[str, Any], wave: Wave | None = None) -> Self:
-        """`wave` turns lengths and frequencies that carry a unit into the parameters' own."""
+        """The model with these values, or an `InputError`.
+
+        `wave` turns lengths and frequencies that carry a unit into the parameters' own.
+        """
         try:
             return cls.model_validate(values, context=wave)
         except ValidationError as error:
@@ -69,83 +78,98 @@ class Parameters(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
-        """Accept what people type: "none" for no value, and lists with any separator, and units."""
+        """Accepts what people type: "none" for no value, lists with any separator, and units."""
         described = options_of(cls)[info.field_name or ""]
-        value = value.tolist() if hasattr(value, "tolist") else value
-        if described.name == "region" and isinstance(value, int | float):
-            return str(value)
-        if described.kind == "text" and isinstance(value, list | tuple):
-            return " / ".join(map(_row_text, value)) if value and hasattr(value[0], "__iter__") else _row_text(value)
-        if isinstance(value, str) and described.kind not in ("text", "choice"):
-            value = value.replace("−", "-").strip()
-            if described.none and value.lower() in ("", "none", "auto", described.none.lower()):
-                return None
-            if described.kind == "numbers":
-                value = words_with_units(value)
+        if hasattr(value, "tolist"):  # From NumPy.
+            value = value.tolist()
+        if described.kind == "text":
+            return _as_text(value, described)
+        if isinstance(value, str) and described.kind != "choice":
+            value = _from_text(value, described)
         if described.unit in CONVERTIBLE:
             value = _converted(value, described, info.context or Wave())
-        return [value] if described.kind == "numbers" and isinstance(value, int | float) else value
+        is_lone_number = described.kind == "numbers" and isinstance(value, int | float)
+        return [value] if is_lone_number else value
 
 
 P = TypeVar("P", bound=Parameters)
 
 
+def _as_text(value: Any, described: Option) -> Any:
+    """A list as its entries with blanks between, and a list of lists with slashes between its rows."""
+    if described.name == "region" and isinstance(value, int | float):
+        return str(value)
+    if not isinstance(value, list | tuple):
+        return value
+    rows = value if value and hasattr(value[0], "__iter__") else [value]
+    return " / ".join(" ".join(map(str, row)) for row in rows)
+
+
+def _from_text(text: str, described: Option) -> str | list[str] | None:
+    text = text.replace("−", "-").strip()
+    if described.none and text.lower() in ("", "none", "auto", described.none.lower()):
+        return None
+    return words_with_units(text) if described.kind == "numbers" else text
+
+
 def _converted(value: Any, described: Option, wave: Wave) -> Any:
+    """The value in the option's own unit. Lists and tables are converted entry by entry."""
     if isinstance(value, list | tuple):
         return [_converted(part, described, wave) for part in value]
     return in_unit(value, described.unit, wave, described.name)
 
 
-def _row_text(row: Any) -> str:
-    return " ".join(map(str, row))
-
-
 @cache
 def options_of(model: type[Parameters]) -> dict[str, Option]:
+    """The description of each of the model's parameters, by name."""
     options = {}
     for name, info in model.model_fields.items():
         details: dict[str, Any] = dict(info.json_schema_extra) if isinstance(info.json_schema_extra, dict) else {}
-        annotation: Any = info.annotation
-        if typing.get_origin(annotation) in (typing.Union, types.UnionType):
-            annotation = typing.get_args(annotation)[0]
-        if typing.get_origin(annotation) is typing.Annotated:
-            annotation = typing.get_args(annotation)[0]
-        origin = typing.get_origin(annotation)
-        kinds: dict[Any, Kind] = {
-            int: "integer",
-            float: "number",
-            bool: "flag",
-            str: "text",
-            tuple: "direction",
-        }
-        kinds |= {Literal: "choice", list: "table" if details.get("columns") else "numbers"}
-        if origin is Literal:
+        annotation = _bare(info.annotation)
+        kind = "table" if details.get("columns") else _KINDS[typing.get_origin(annotation) or annotation]
+        if kind == "choice":
             details["choices"] = typing.get_args(annotation)
-        kind = kinds[origin or annotation]
         options[name] = Option(name, info.title or name, info.description or "", info.default, kind, **details)
     return options
 
 
+def _bare(annotation: Any) -> Any:
+    """The first type of a union, without its constraints."""
+    if typing.get_origin(annotation) in (typing.Union, types.UnionType):
+        annotation = typing.get_args(annotation)[0]
+    if typing.get_origin(annotation) is typing.Annotated:
+        annotation = typing.get_args(annotation)[0]
+    return annotation
+
+
 def _input_error(model: type[Parameters], error: ErrorDetails) -> InputError:
-    context = error.get("ctx", {})
-    if isinstance(context.get("error"), InputError):
-        return context["error"]
+    """One of pydantic's errors, in our words."""
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, InputError):
+        return cause
     name, *place = error["loc"] or ("",)
     if error["type"] == "extra_forbidden":
         return InputError(f"is not a parameter here; use {', '.join(model.model_fields)}", str(name))
-    message = error["msg"].replace("Input should", "must").replace("Value error, ", "")
-    if error["type"].startswith(("int_", "float_")):
-        message = "must be a whole number" if error["type"].startswith("int_") else "must be a number"
+    if error["type"].startswith("int_"):
+        message = "must be a whole number"
+    elif error["type"].startswith("float_"):
+        message = "must be a number"
+    else:
+        message = error["msg"].replace("Input should", "must").replace("Value error, ", "")
     if isinstance(error["input"], str | int | float):
         message += f", not {str(error['input'])[:40] or 'empty'}"
-    if place and isinstance(place[0], int) and (described := options_of(model).get(str(name))):
-        if described.kind == "direction":
-            message = f"{'θφ'[place[0] % 2]} {message}"
-        elif len(place) > 1 and isinstance(place[1], int):
-            message = f"row {place[0] + 1}, {described.columns[place[1]]}: {message}"
-        else:
-            message = f"entry {place[0] + 1} {message}"
-    return InputError(message, str(name) or None)
+    return InputError(_place_text(options_of(model).get(str(name)), place) + message, str(name) or None)
+
+
+def _place_text(described: Option | None, place: list[int | str]) -> str:
+    """The words that name the entry at fault in a direction, a table or a list; empty for any other parameter."""
+    if described is None or not place or not isinstance(place[0], int):
+        return ""
+    if described.kind == "direction":
+        return "θ " if place[0] % 2 == 0 else "φ "
+    if len(place) > 1 and isinstance(place[1], int):
+        return f"row {place[0] + 1}, {described.columns[place[1]]}: "
+    return f"entry {place[0] + 1} "
 
 
 Theta = typing.Annotated[float, Field(ge=0, le=180)]
@@ -157,6 +181,7 @@ LevelDb = typing.Annotated[float, Field(ge=-200, le=0)]
 
 
 def lattice_size(text: str, field: str = "size") -> tuple[int, int]:
+    """The two counts of a text such as "16x8". One count alone is a line."""
     match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[x×*, ]\s*(\d{1,9}))?\s*", text.lower())
     if match is None or 0 in (size := (int(match[1]), int(match[2] or 1))):
         raise InputError(f"must be two counts above zero, such as 16x16, not {text[:40]!r}", field)
@@ -174,10 +199,16 @@ def unused_options(model: type[Parameters], given: Iterable[str], values: dict[s
     for name in given:
         for other, wanted in options[name].when.items():
             if values[other] not in wanted:
-                flag, listed = options[other].flag, " or ".join(map(str, wanted))
-                needed = flag if wanted == (True,) else f"no {flag}" if wanted == (False,) else f"{flag} {listed}"
-                reasons[name] = f"applies only with {needed}"
+                reasons[name] = f"applies only with {_with_values(options[other].flag, wanted)}"
     return reasons
+
+
+def _with_values(flag: str, values: tuple[Any, ...]) -> str:
+    if values == (True,):
+        return flag
+    if values == (False,):
+        return f"no {flag}"
+    return f"{flag} {' or '.join(map(str, values))}"
 
 
 def not_used(name: str, reason: str) -> str:

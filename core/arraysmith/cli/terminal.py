@@ -10,15 +10,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from arraysmith.base.job import Job
-from arraysmith.design.summary import number
+from arraysmith.base.presentation import aligned, number
 from arraysmith.model.method import Table
 
-_LONGEST_TABLE = 40
+_MOST_ROWS, _MOST_COLUMNS = 40, 20
 
 
 @contextlib.contextmanager
 def terminal_job() -> Iterator[Job]:
-    """Progress on a terminal. During a search or study, the first Ctrl+C keeps the best so far."""
+    """A job that shows its progress on a terminal. During a search or study, the first Ctrl+C keeps the best so far."""
     reporting = False
 
     def show(fraction: float, text: str) -> None:
@@ -49,16 +49,19 @@ def print_json(values: dict[str, Any]) -> None:
 
 
 def print_rows(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    """Prints a table of texts, with its columns lined up."""
+    for line in aligned(rows):
+        print(line)
 
 
 def print_tables(tables: Sequence[Table]) -> None:
+    """Prints those of the tables that fit on a screen."""
     for table in tables:
-        if len(table.rows) <= _LONGEST_TABLE and len(table.columns) <= 20:
-            print(f"\n{table.title}")
-            print_rows([table.columns] * (not table.beside_layout) + [list(map(number, row)) for row in table.rows])
+        if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
+            continue
+        print(f"\n{table.title}")
+        rows = [[number(cell) for cell in row] for row in table.rows]
+        print_rows(rows if table.beside_layout else [table.columns, *rows])
 
 
 def print_warnings(warnings: Sequence[str]) -> None:

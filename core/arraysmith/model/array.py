@@ -1,5 +1,6 @@
 """`Array`, the one value that every other part takes or returns."""
 
+import cmath
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from arraysmith.base.directions import Direction, checked_direction, normalised
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import MAX_COORDINATE_WL, check_element_count
+from arraysmith.base.presentation import Block, Printable, number, shown_rows
 from arraysmith.base.quantities import Wave
 from arraysmith.model import steering
 from arraysmith.model.beam import SUM_BEAM, BeamSpec
@@ -27,13 +29,51 @@ class Origin(Protocol):
     def steered(self, aim: Direction) -> "Array": ...
 
 
-class Array:
-    """Immutable element positions (N × 3, in wavelengths) and complex weights (1 if not given).
+class Array(Printable):
+    """An array of elements with their weights. It is immutable, so each method returns a new one.
 
-    `normals` (N × 3) say where elements face; without them a flat array's face its upper side and a
-    curved one's outwards. `roll_deg` turns each about its normal, and `subarrays` numbers its group.
-    `aim` is the (θ, φ) in degrees that the weights were made for; without it
-    the beam is the pattern's maximum. `wavelength` is in metres, and `wave_speed` in m/s if it is not that of light.
+    Its far field is F(u) = Σ wₙ gₙ(u) exp(+j2π pₙ·u), with the element pattern g. Printing shows a table of its
+    elements.
+
+    Parameters
+    ----------
+    positions : array_like, shape (N, 3)
+        x, y and z, in wavelengths.
+    weights : array_like of complex, shape (N,), optional
+        The default is 1. For coupled elements they are the waves sent to the ports.
+    element : Element, optional
+        The pattern of each element. The default is isotropic.
+    normals : array_like, shape (N, 3), optional
+        Where the elements face. Without them, a flat array's face its upper side, and a curved one's outwards.
+    roll_deg : array_like, shape (N,), optional
+        How far each element is turned about its normal.
+    names : sequence of str, optional
+        A name for each element.
+    wavelength : float, optional
+        In metres. It gives the array its physical size.
+    wave_speed : float, optional
+        In m/s, if it is not that of light.
+    aim : (float, float), optional
+        The θ and φ, in degrees, that the weights were made for. Without it, the beam is the pattern's maximum.
+    subarrays : array_like of int, shape (N,), optional
+        The number of each element's group.
+    beam, feed, site, ports, terminated
+        These are set by the methods and the readers.
+
+    Attributes
+    ----------
+    positions, weights, element, normals, roll_deg, names, wavelength, wave_speed, aim, subarrays
+        As above. The NumPy arrays are read-only.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> pair = arraysmith.Array([[0, 0, 0], [0.5, 0, 0]]).steered(30, 0)
+    >>> print(pair)
+    Array of 2 elements, isotropic, aimed at θ 30°, φ 0°
+    Element  x (λ)  y (λ)  z (λ)  Amplitude  Phase (°)
+    1        0      0      0      1          0
+    2        0.5    0      0      1          −90
     """
 
     __slots__ = (
@@ -90,21 +130,9 @@ class Array:
         feed: Feed | Mapping[str, Any] | None = None,
         terminated: Terminated | None = None,
     ) -> None:
-        points = _frozen(positions, float, "positions")
-        if points.ndim != 2 or points.shape[1] != 3 or not len(points):
-            raise InputError(f"must be N × 3 with N ≥ 1, not of shape {points.shape}", "positions")
+        points = _checked_positions(positions)
         count = len(points)
-        check_element_count(count, "positions")
-        if np.abs(points).max() > MAX_COORDINATE_WL:
-            raise InputError(f"must lie within {MAX_COORDINATE_WL:g} wavelengths of the origin", "positions")
-        if names is not None and len(names) != count:
-            raise InputError(f"must be {count} names, one for each element", "names")
-        if not isinstance(element, Element):
-            raise InputError("must be an arraysmith.Element", "element")
-        if wave_speed is not None and not 1e-3 <= wave_speed <= 1e9:
-            raise InputError("must lie between 0.001 and 1e9 m/s", "wave_speed")
-        if site is not None and len(site.diameters_m) not in (0, count):
-            raise InputError(f"must have {count} diameters, one for each element", "site")
+        _check_description(count, element, names, wave_speed, site)
         values = {
             "positions": points,
             "weights": _checked_weights(weights, count),
@@ -136,8 +164,23 @@ class Array:
     def __len__(self) -> int:
         return len(self.positions)
 
-    def __repr__(self) -> str:
-        return f"<Array of {len(self)} elements, {self.element.describe()}>"
+    def _blocks(self) -> list[Block]:
+        element = "a solver's ports" if self.ports and self.ports.patterns else self.element.describe()
+        title = f"Array of {len(self):,} elements, {element}"
+        if self.wave.frequency:
+            title += f", at {number(self.wave.frequency, '_hz')}"
+        if self.aim:
+            title += ", aimed at θ {:g}°, φ {:g}°".format(*self.aim)
+        headings = ["Element", "x (λ)", "y (λ)", "z (λ)", "Amplitude", "Phase (°)"]
+
+        def texts(index: int | None) -> list[str]:
+            if index is None:
+                return ["…"] * len(headings)
+            weight = complex(self.weights[index])
+            values = [*self.positions[index].tolist(), abs(weight), math.degrees(cmath.phase(weight))]
+            return [self.names[index] if self.names else str(index + 1), *map(number, values)]
+
+        return [Block(list(map(texts, shown_rows(len(self)))), title, headings)]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__slots__ if name != "origin"}
@@ -146,7 +189,17 @@ class Array:
         Array.__init__(self, **state)
 
     def replace(self, **changes: Any) -> "Array":
-        """A copy with some of the constructor's arguments changed."""
+        """A copy with some of the constructor's arguments changed.
+
+        The copy is a bare array: its weights stand as they are, and it forgets the excitation that made them.
+
+        Examples
+        --------
+        >>> import arraysmith
+        >>> line = arraysmith.layouts.line(elements=3).array
+        >>> line.replace(weights=[1, 2, 1]).weights.real.tolist()
+        [1.0, 2.0, 1.0]
+        """
         if changes.keys() & {"weights", "positions"} and self.beam.unsteered is not None:
             changes.setdefault("beam", replace(self.beam, unsteered=None))
         if changes.keys() <= {"weights", "aim", "beam"} and isinstance(changes.get("beam", SUM_BEAM), BeamSpec):
@@ -172,6 +225,7 @@ class Array:
 
     @property
     def wave(self) -> Wave:
+        """The wavelength and the wave's speed, as far as they are known."""
         return Wave(self.wavelength, self.wave_speed)
 
     @property
@@ -181,6 +235,7 @@ class Array:
 
     @property
     def is_polarised(self) -> bool:
+        """Whether the field is a vector, and not a scalar."""
         return self.ports.patterns.is_vector if self.ports and self.ports.patterns else self.element.is_polarised
 
     def steering(self, aim: Direction, plain: bool = False) -> np.ndarray:
@@ -198,24 +253,49 @@ class Array:
         return self.weights if self.aim is None else self.weights * self.steering(self.aim).conj()
 
     def steered(self, theta_deg: float, phi_deg: float) -> "Array":
-        """With the beam moved to (θ, φ).
+        """A copy with the beam moved.
 
-        The amplitudes are kept, and a difference or shaped beam keeps its form. An array that was given a `resteer`
-        moves in that way instead.
+        The amplitudes are kept, and a difference or shaped beam keeps its shape. An array that was given a `resteer`
+        moves in that way instead. With a feed, the weights are those that it can deliver.
+
+        Parameters
+        ----------
+        theta_deg, phi_deg : float
+            θ from +z, and φ from +x towards +y. A negative θ lies beyond the pole.
+
+        Examples
+        --------
+        >>> import arraysmith
+        >>> panel = arraysmith.layouts.rectangular(size="8x8").array.steered(25, 90)
+        >>> round(arraysmith.analyze(panel).beam_theta_deg, 2)
+        25.0
         """
         aim = checked_direction(theta_deg, phi_deg)
         return self.origin.steered(aim) if self.origin else steering.with_amplitudes_kept(self, aim)
 
-    def pointed(self, form: np.ndarray, aim: Direction, **beam: Any) -> "Array":
-        """With the unsteered weights `form`, steered to `aim`. Keywords change the beam's description."""
-        return steering.pointed(self, form, aim, **beam)
+    def pointed(self, unsteered: np.ndarray, aim: Direction, **beam: Any) -> "Array":
+        """A copy with these unsteered weights, steered to `aim`. Keywords change the beam's description."""
+        return steering.pointed(self, unsteered, aim, **beam)
 
     def fed_by(self, feed: Feed | None) -> "Array":
         """The same wanted weights through another feed; with None, exactly as they are wanted."""
         return steering.fed_by(self, feed)
 
     def subset(self, indices: ArrayLike) -> "Array":
-        """The elements picked by an index list or a Boolean mask."""
+        """A bare array of some of the elements, with their weights as they stand.
+
+        Parameters
+        ----------
+        indices : array_like of int or bool
+            Indices from 0, or a mask.
+
+        Examples
+        --------
+        >>> import arraysmith
+        >>> line = arraysmith.layouts.line(elements=8).array
+        >>> len(line.subset(line.positions[:, 0] > 0))
+        4
+        """
         kept = np.arange(len(self))[np.asarray(indices)]
         return self.replace(
             positions=self.positions[kept],
@@ -236,6 +316,7 @@ def in_plane(x: ArrayLike, y: ArrayLike = 0.0) -> np.ndarray:
 
 
 def checked_wavelength(metres: float, field: str = "wavelength") -> float:
+    """The wavelength, if it is one that can be. An error names `field`."""
     if not (math.isfinite(metres) and metres > 0):
         raise InputError("must be a finite number above zero", field)
     if not 1e-12 <= metres <= 1e12:
@@ -243,7 +324,31 @@ def checked_wavelength(metres: float, field: str = "wavelength") -> float:
     return float(metres)
 
 
+def _checked_positions(positions: ArrayLike) -> np.ndarray:
+    points = _frozen(positions, float, "positions")
+    if points.ndim != 2 or points.shape[1] != 3 or not len(points):
+        raise InputError(f"must be N × 3 with N ≥ 1, not of shape {points.shape}", "positions")
+    check_element_count(len(points), "positions")
+    if np.abs(points).max() > MAX_COORDINATE_WL:
+        raise InputError(f"must lie within {MAX_COORDINATE_WL:g} wavelengths of the origin", "positions")
+    return points
+
+
+def _check_description(
+    count: int, element: Element, names: Sequence[str] | None, wave_speed: float | None, site: Site | None
+) -> None:
+    if names is not None and len(names) != count:
+        raise InputError(f"must be {count} names, one for each element", "names")
+    if not isinstance(element, Element):
+        raise InputError("must be an arraysmith.Element", "element")
+    if wave_speed is not None and not 1e-3 <= wave_speed <= 1e9:
+        raise InputError("must lie between 0.001 and 1e9 m/s", "wave_speed")
+    if site is not None and len(site.diameters_m) not in (0, count):
+        raise InputError(f"must have {count} diameters, one for each element", "site")
+
+
 def _frozen(values: ArrayLike, dtype: type, field: str) -> np.ndarray:
+    """A read-only copy of finite values."""
     try:
         if dtype is float and np.iscomplexobj(values):
             raise InputError("must be real", field)

@@ -29,17 +29,49 @@ _RANGES = {
     "impedance": (1e-3, 1e6),
 }
 _LENGTHS = {"patch": ("patch_length", "patch_width"), "wire-dipole": ("dipole_length", "wire_radius")}
-_OFF_BAND = 0.05
+_OFF_BAND = 0.05  # How far beyond its own frequencies a pattern serves with no warning.
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Element:
-    """A pattern in the element's own frame, whose z axis is its normal. Lengths are in wavelengths.
+    """The pattern of one element, in its own frame, whose z axis is its normal.
 
-    `exponent` is the power of the cosine (in field). `axis` is a dipole's or patch's direction, y unless given, or a
-    loop's axis, z unless given. A cardioid is `omni_share` + (1 − `omni_share`) cos θ. A ground plane lies
-    `ground_height` behind the element. An imported `table` holds a complex scalar field on even steps of θ from 0° to
-    180° inclusive and φ from 0° to under 360°; `fields` holds both components, at every frequency of a file.
+    Lengths are in wavelengths. `load_element` reads an element from a file.
+
+    Parameters
+    ----------
+    kind : str
+        Scalar: "isotropic", "cosine" or "cardioid".
+        Polarised: "short-dipole", "half-wave-dipole", "crossed-dipole", "loop" or "patch".
+        Coupled to its neighbours: "wire-dipole". From a table: "imported".
+    exponent : float
+        The field of a "cosine" element is cos θ to this power, and zero behind.
+    axis : {"x", "y", "z"}, optional
+        The direction of a dipole or a patch, which is y unless given, or the axis of a loop, which is z.
+    table : array_like of complex, optional
+        The scalar field of an "imported" element, on even steps of θ from 0° to 180° inclusive, and of φ from 0° to
+        under 360°.
+    name : str
+        What an imported element is called in messages.
+    hand : {"right", "left"}
+        Of a crossed dipole's circular polarisation along its normal.
+    omni_share : float
+        The field of a cardioid is omni_share + (1 − omni_share) cos θ.
+    ground_height : float, optional
+        A conducting plane lies this far behind a dipole or a loop.
+    patch_length, patch_width : float
+        The distance between a patch's two radiating edges, and their length.
+    dipole_length, wire_radius, impedance : float
+        The size of a wire dipole, and the impedance of its port in ohms.
+    fields, frequency, notes
+        These are set by `load_element`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> dipole = arraysmith.Element("half-wave-dipole", axis="z")
+    >>> round(arraysmith.analyze(arraysmith.Array([[0, 0, 0]], element=dipole)).directivity_dbi, 2)
+    2.15
     """
 
     kind: ElementKind = "isotropic"
@@ -61,34 +93,45 @@ class Element:
     notes: tuple[str, ...] = ()  # What was assumed in reading it.
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "axis", self.axis or ("z" if self.kind == "loop" else "y"))
-        for name, choices in (("kind", ElementKind), ("axis", Axis), ("hand", Hand)):
+        if not self.axis:
+            object.__setattr__(self, "axis", "z" if self.kind == "loop" else "y")
+        self._check_ranges()
+        self._check_kind()
+        self._complete_tables()
+
+    def _check_ranges(self) -> None:
+        for name, field, choices in (("kind", "element", ElementKind), ("axis", "axis", Axis), ("hand", "hand", Hand)):
             if getattr(self, name) not in get_args(choices):
-                raise InputError(
-                    f"must be one of {', '.join(get_args(choices))}", "element" if name == "kind" else name
-                )
+                raise InputError(f"must be one of {', '.join(get_args(choices))}", field)
         for name, (low, high) in _RANGES.items():
-            if (value := getattr(self, name)) is not None and not low <= value <= high:
+            value = getattr(self, name)
+            if value is not None and not low <= value <= high:
                 raise InputError(f"must lie between {low:g} and {high:g}", name)
+
+    def _check_kind(self) -> None:
         if self.ground_height is not None and self.kind not in OVER_GROUND:
             raise InputError("applies only to dipoles and loops", "ground_height")
         if self.kind == "patch" and (self.axis == "z" or max(self.patch_length, self.patch_width) > 1.5):
             raise InputError("a patch lies along x or y, and its model holds for sides up to 1.5 λ", "element")
-        if (self.kind == "imported") != (self.table is not None or self.fields is not None):
+        has_table = self.table is not None or self.fields is not None
+        if (self.kind == "imported") != has_table:
             raise InputError("an imported element, and no other, needs a pattern file", "element_file")
-        if isinstance(self.fields, dict):  # As a script has it.
-            object.__setattr__(
-                self, "fields", FieldTable(np.array(self.fields["values"]), tuple(self.fields["frequencies"]))
-            )
-        if self.fields is not None and self.table is None:
-            object.__setattr__(
-                self, "table", as_scalar(self.fields.at(self.frequency or 0.0, shape_only=True).values[0])
-            )
-        if self.table is not None:
-            table = np.array(self.table, dtype=np.complex128)
+
+    def _complete_tables(self) -> None:
+        """Gives an imported element both a scalar `table` and `fields`, from whichever it has."""
+        fields, table = self.fields, self.table
+        if isinstance(fields, dict):  # As an exported script has it.
+            fields = FieldTable(np.array(fields["values"]), tuple(fields["frequencies"]))
+        if table is None and fields is not None:
+            table = as_scalar(fields.at(self.frequency or 0.0, shape_only=True).values[0])
+        if table is not None:
+            table = np.array(table, dtype=np.complex128)
             table.flags.writeable = False
             object.__setattr__(self, "table", table)
-            object.__setattr__(self, "fields", self.fields or FieldTable(table[None, None, ..., None]))
+            object.__setattr__(self, "fields", fields or FieldTable(table[None, None, ..., None]))
+
+    def __repr__(self) -> str:
+        return f"<Element: {self.describe()}>"
 
     @property
     def is_isotropic(self) -> bool:
@@ -96,10 +139,12 @@ class Element:
 
     @property
     def is_dipole(self) -> bool:
+        """Whether it is one straight dipole."""
         return self.kind.endswith("dipole") and self.kind != "crossed-dipole"
 
     @property
     def is_polarised(self) -> bool:
+        """Whether its field is a vector, and not a scalar."""
         return self.fields.is_vector if self.fields else self.kind not in ("isotropic", "cosine", "cardioid")
 
     @property
@@ -117,12 +162,17 @@ class Element:
 
     def scaled(self, ratio: float) -> "Element":
         """The same hardware at `ratio` times the frequency. Patterns that have no size stay as they are."""
-        names = [*_LENGTHS.get(self.kind, ()), *["ground_height"] * (self.ground_height is not None)]
-        return replace(self, **{name: getattr(self, name) * ratio for name in names}) if names and ratio != 1 else self
+        names = list(_LENGTHS.get(self.kind, ()))
+        if self.ground_height is not None:
+            names.append("ground_height")
+        if not names or ratio == 1:
+            return self
+        return replace(self, **{name: getattr(self, name) * ratio for name in names})
 
     def remarks(self, frequency: float | None) -> list[str]:
-        """Warnings that go with every figure."""
-        notes, known = [f"{self.name}: {note}" for note in self.notes], self.fields.frequencies if self.fields else ()
+        """What was assumed in reading the element, and a warning if it has no pattern near this frequency."""
+        notes = [f"{self.name}: {note}" for note in self.notes]
+        known = self.fields.frequencies if self.fields else ()
         if frequency and not covers(known, frequency, _OFF_BAND):
             working = with_prefix(frequency, "Hz")
             text = f"{self.name} holds {band_text(known)}; its nearest pattern stands in at {working}."
@@ -132,6 +182,7 @@ class Element:
         return notes
 
     def describe(self) -> str:
+        """The element in a few words, such as "short dipole along y, 0.25 λ over ground"."""
         text = self.kind.replace("-dipole", " dipole")
         text = {
             "cosine": f"cosine to the power {self.exponent:g}",
@@ -149,9 +200,7 @@ ISOTROPIC = Element()
 
 
 def uncoupled(element: Element) -> Element:
-    """The nearest that has one pattern for all."""
-    return (
-        Element("half-wave-dipole", axis=element.axis, ground_height=element.ground_height)
-        if element.kind == "wire-dipole"
-        else element
-    )
+    """The most similar element that has one pattern for all, as the layout searches need."""
+    if element.kind != "wire-dipole":
+        return element
+    return Element("half-wave-dipole", axis=element.axis, ground_height=element.ground_height)

@@ -1,5 +1,6 @@
 """What a method is, and what it returns."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, Self, TypeVar
@@ -11,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, model_validator
 from arraysmith.base.directions import Direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Parameters, options_of, unused_options
+from arraysmith.base.presentation import Block, Printable, heading, number, shown_rows, warning_blocks
 from arraysmith.base.quantities import Wave
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Brief, Family
@@ -23,7 +25,9 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
-class Table(Record):
+class Table(Printable, Record):
+    """Rows of values under named `columns`. It prints as a table, and `to_dict` makes it ready for pandas."""
+
     title: str
     columns: list[str]
     rows: list[list[int | float | str | None]]
@@ -35,14 +39,34 @@ class Table(Record):
             raise ValueError("each row needs one cell for each column")
         return self
 
+    def to_dict(self) -> dict[str, list[Any]]:
+        """The values of each column, by its name. ``pandas.DataFrame(table.to_dict())`` is the same table."""
+        return {name: [row[index] for row in self.rows] for index, name in enumerate(self.columns)}
+
+    def _blocks(self) -> list[Block]:
+        def texts(index: int | None) -> list[str]:
+            if index is None:
+                return ["…"] * len(self.columns)
+            return ["" if cell is None else number(cell) for cell in self.rows[index]]
+
+        shown = shown_rows(len(self.rows))
+        title = f"{self.title} ({len(self.rows):,} rows)" if None in shown else self.title
+        return [Block(list(map(texts, shown)), title, [] if self.beside_layout else list(map(heading, self.columns)))]
+
 
 def table_of(title: str, columns: Mapping[str, ArrayLike]) -> Table:
-    """NaN is left blank."""
-    cells = [[None if cell != cell else cell for cell in np.asarray(values).tolist()] for values in columns.values()]
+    """The table with these columns. NaN is left blank."""
+
+    def cell_of(value: Any) -> Any:
+        return None if isinstance(value, float) and math.isnan(value) else value
+
+    cells = [list(map(cell_of, np.asarray(values).tolist())) for values in columns.values()]
     return Table(title=title, columns=list(columns), rows=[list(row) for row in zip(*cells, strict=True)])
 
 
 class Series(Record):
+    """One line, or one set of points or bars, of a graph."""
+
     label: str
     x: list[float]
     y: list[float]
@@ -56,7 +80,7 @@ class Series(Record):
 
 
 def series(label: str, x: ArrayLike, y: ArrayLike, style: Any = "line") -> Series:
-    """Points with no value (None or NaN) are left out."""
+    """The series through these points. Those with no value (None or NaN) are left out."""
     xs, ys = np.asarray(x, float), np.asarray(y, float)
     known = np.isfinite(xs) & np.isfinite(ys)
     return Series(label=label, x=xs[known].tolist(), y=ys[known].tolist(), style=style)
@@ -74,11 +98,14 @@ class Image(Record):
 
 
 def image(label: str, x: np.ndarray, y: np.ndarray, values: np.ndarray, square: bool = False) -> Image:
+    """The image of `values` [y, x] on these even axes."""
     cells = np.where(np.isfinite(values), values.round(3), None).tolist()  # type: ignore[call-overload]
     return Image(label=label, x_range=(x[0], x[-1]), y_range=(y[0], y[-1]), values=cells, square=square)
 
 
 class Graph(Record):
+    """A plot as plain data, so that a design file can hold it. `plots/graphs.py` draws it."""
+
     title: str
     x_label: str
     y_label: str
@@ -86,17 +113,54 @@ class Graph(Record):
     image: Image | None = None
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Findings:
-    """A method's own figures (JSON values by key), warnings, tables and graphs."""
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Findings(Printable):
+    """What a study or a check has found. Printing shows its figures, tables and warnings.
+
+    Attributes
+    ----------
+    figures : dict
+        Plain values, under the command line's JSON keys. A key ends in its unit, as "peak_sidelobe_db" does.
+    warnings : list of str
+        What to know before trusting the figures.
+    tables : list
+        Each has a `title`, `columns` and `rows`. Its `to_dict()` gives the columns, ready for pandas.
+    graphs : list
+        Each has a `title`, axis labels, and `series` with `x` and `y`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> line = arraysmith.layouts.line(elements=16).array
+    >>> findings = arraysmith.check(line, sidelobe=-13)
+    >>> findings.figures["met"]
+    True
+    >>> findings.tables[0].to_dict()["requirement"]
+    ['sidelobe']
+    """
 
     figures: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     graphs: list[Graph] = field(default_factory=list)
 
+    def _blocks(self) -> list[Block]:
+        """Figures that are records are left out, since the tables hold them."""
+        rows = [(key, number(value, key)) for key, value in self.figures.items() if _is_plain(value)]
+        blocks = [Block(rows, "Figures")] if rows else []
+        blocks += [block for table in self.tables for block in table._blocks()]
+        return blocks + warning_blocks(self.warnings)
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether a figure has a value that fits on a line."""
+    if isinstance(value, list):
+        return 0 < len(value) <= 12 and not isinstance(value[0], dict | list)
+    return value is not None and not isinstance(value, dict)
+
 
 def joined(first: Findings, second: Findings) -> Findings:
+    """The findings of both."""
     return Findings(
         figures=first.figures | second.figures,
         warnings=first.warnings + second.warnings,
@@ -105,13 +169,35 @@ def joined(first: Findings, second: Findings) -> Findings:
     )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(Findings):
-    """An array with its findings. `columns` hold further values for each element, for export."""
+    """An array, with the findings of the method that made it.
+
+    Attributes
+    ----------
+    array : Array
+        What the next step takes.
+    figures, warnings, tables, graphs
+        As for `Findings`. The figures are the method's own; `analyze` gives the rest.
+    columns : dict of ndarray
+        Further values for each element, such as reflection coefficients. `save` writes them.
+    alternatives : dict of Result
+        The runners-up of a search, by name.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> result = arraysmith.layouts.latin(preset="LC5")
+    >>> len(result.array), result.warnings
+    (25, [])
+    """
 
     array: Array
     columns: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
     alternatives: dict[str, "Result"] = field(default_factory=dict, kw_only=True)
+
+    def _blocks(self) -> list[Block]:
+        return self.array._blocks() + super()._blocks()
 
 
 class Step(Record):
@@ -144,6 +230,11 @@ Run = TypeVar("Run", bound=Callable[..., Findings])
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Generic[Run]):
+    """A layout, excitation, feed or study, as its registry lists it.
+
+    Its form in the window, its command, its function in Python and its entry in a design file all follow from this.
+    """
+
     name: str
     title: str
     summary: str  # What it is good for, in two lines.
@@ -164,13 +255,17 @@ class Method(Generic[Run]):
     view: str = "map"  # The plot that shows it best.
 
     def preset(self, name: str) -> Preset:
+        """The preset of this name, in any case."""
         for known, preset in self.presets.items():
             if known.lower() == str(name).lower():
                 return preset
         raise InputError(f"must be one of: {', '.join(self.presets) or '(this method has none)'}", "preset")
 
     def step(self, values: dict[str, Any], preset: str | None = None, wave: Wave | None = None) -> Step:
-        """A value that only one choice uses implies that choice, as a typed row implies source="row"."""
+        """The checked step for these values, which override the preset's.
+
+        A value that only one choice uses implies that choice, as a typed row implies source="row".
+        """
         start = {} if preset is None else dict(self.preset(preset).values)
         options = options_of(self.parameters)
         for name in values.keys() & options.keys():
@@ -191,10 +286,12 @@ class Method(Generic[Run]):
 
 
 def registry(*methods: Method[Run]) -> dict[str, Method[Run]]:
+    """The methods by name, in the order in which people are offered them."""
     return {method.name: method for method in methods}
 
 
 def find_method(methods: dict[str, Method[Run]], name: str) -> Method[Run]:
+    """The method of this name, or an error that lists the names."""
     if name not in methods:
         raise InputError(f"{name!r} is not one of {', '.join(methods)}", "method")
     return methods[name]

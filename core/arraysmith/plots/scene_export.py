@@ -18,37 +18,64 @@ from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene, arrangement, pattern_
 from arraysmith.plots.style import Display, Theme
 from arraysmith.plots.surface import Model
 
+_MOST_PIXELS_SMOOTHED = 1e7  # Beyond this, four samples to a pixel take too much memory.
 
-def scene_picture(model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None) -> bytes:
-    """A PNG, rendered off screen."""
-    from PIL import Image
 
+def scene_plotter(
+    model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None, off_screen: bool = True
+) -> pyvista.Plotter:
+    """A plotter that holds the scene, fitted to its size. It is off screen in any case where there is no display."""
     _choose_opengl()
-    plotter = pyvista.Plotter(off_screen=True, window_size=list(size), **PLOTTER_OPTIONS)
+    width, height = size
+    is_off_screen = True if off_screen or not _has_display() else None  # None leaves it to PyVista's own setting.
+    plotter = pyvista.Plotter(off_screen=is_off_screen, window_size=[width, height], **PLOTTER_OPTIONS)
     try:
-        plotter.render_window.SetMultiSamples(4 if size[0] * size[1] < 1e7 else 0)
-        scene = Scene(plotter, theme, max(0.7, min(size[0] / 900, size[1] / 520)))
+        plotter.render_window.SetMultiSamples(4 if width * height < _MOST_PIXELS_SMOOTHED else 0)
+        lettering = max(0.7, min(width / 900, height / 520))
+        scene = Scene(plotter, theme, lettering)
         scene.show(model, display)
         view = scene.left.GetActiveCamera()
         if camera is not None:
             view.DeepCopy(camera)
-        across = size[0] / size[1] / (2 if arrangement(model, display) == "apart" else 1)
-        view.SetParallelScale(
-            view.GetParallelScale() / min(1.0, across / (1.6 if view.GetParallelScale() < 1 else 0.9))
-        )
+        _fit_width(view, width / height / (2 if arrangement(model, display) == "apart" else 1))
+    except BaseException:
+        plotter.close()
+        raise
+    return plotter
+
+
+def _fit_width(view: Any, aspect: float) -> None:
+    """Zooms out of a view that is too narrow for the scene. A flat scene, seen at a slant, is the wider."""
+    half_height = view.GetParallelScale()
+    needed_aspect = 1.6 if half_height < 1 else 0.9
+    view.SetParallelScale(half_height / min(1.0, aspect / needed_aspect))
+
+
+def scene_picture(model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None) -> bytes:
+    """The scene as a PNG, rendered off screen."""
+    from PIL import Image
+
+    plotter = scene_plotter(model, display, size, theme, camera)
+    try:
         plotter.render_window.Render()
-        buffer = io.BytesIO()
-        Image.fromarray(
-            pyvista.plotting.utilities.regression.image_from_window(plotter.render_window, ignore_alpha=True)[..., :3]
-        ).save(buffer, "PNG")
-        return buffer.getvalue()
+        pixels = pyvista.plotting.utilities.regression.image_from_window(plotter.render_window, ignore_alpha=True)
     finally:
         plotter.close()
+    buffer = io.BytesIO()
+    Image.fromarray(pixels[..., :3]).save(buffer, "PNG")
+    return buffer.getvalue()
+
+
+def _has_display() -> bool:
+    return sys.platform != "linux" or bool(os.environ.get("DISPLAY"))
 
 
 def _choose_opengl() -> None:
-    """With no display VTK would try X first and complain, or crash if it finds no OpenGL at all."""
-    if sys.platform != "linux" or os.environ.get("DISPLAY") or "VTK_DEFAULT_OPENGL_WINDOW" in os.environ:
+    """Picks a way to render with no display.
+
+    There VTK would try X first and complain, or crash if it finds no OpenGL at all.
+    """
+    if _has_display() or "VTK_DEFAULT_OPENGL_WINDOW" in os.environ:
         return
     vtkObject.GlobalWarningDisplayOff()
     for library, window in (("OSMesa", "vtkOSOpenGLRenderWindow"), ("EGL", "vtkEGLRenderWindow")):

@@ -1,6 +1,7 @@
 """The 2-D views by name, and their export."""
 
 import io
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 
@@ -30,6 +31,7 @@ PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
 
 
 def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[Analysed] = ()) -> Drawing:
+    """Computes a view by its name. What is returned only draws, and so is quick."""
     if view == "elements":
         return layout_plots.layout(analysed, display, with_square=False)
     if view == "compare":
@@ -38,10 +40,9 @@ def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[An
 
 
 def picture(drawing: Drawing, extension: str, size: tuple[int, int], theme: Theme = LIGHT) -> bytes:
-    """The lettering scales with `size`, which is in pixels."""
-    dpi = max(min(size[0] / 8, size[1] / 3.2), 60)
-    figure = Figure(((size[0] + 1e-3) / dpi, (size[1] + 1e-3) / dpi), dpi)
-    buffer = io.BytesIO()
+    """The drawing as a file of this kind. `size` is in pixels, and the lettering scales with it."""
+    inches, dpi = _inches_and_dpi(size)
+    figure, buffer = Figure(inches, dpi), io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # Glyphs that the font lacks, and sizes too small to lay out.
         paint(figure, drawing, theme)
@@ -49,11 +50,33 @@ def picture(drawing: Drawing, extension: str, size: tuple[int, int], theme: Them
     return buffer.getvalue()
 
 
+def open_figure(drawing: Drawing, size: tuple[int, int], theme: Theme) -> Figure:
+    """The drawing as a figure for a script. It is pyplot's, so that it can be shown, except on other threads."""
+    inches, dpi = _inches_and_dpi(size)
+    if threading.current_thread() is threading.main_thread():
+        from matplotlib import pyplot
+
+        figure = pyplot.figure(figsize=inches, dpi=dpi)
+    else:
+        figure = Figure(inches, dpi)
+    paint(figure, drawing, theme)
+    return figure
+
+
+def _inches_and_dpi(size: tuple[int, int]) -> tuple[tuple[float, float], float]:
+    """A page of at least 8 × 3.2 inches, for which the lettering is chosen, with this many pixels."""
+    dpi = max(min(size[0] / 8, size[1] / 3.2), 60)
+    return ((size[0] + 1e-3) / dpi, (size[1] + 1e-3) / dpi), dpi  # Matplotlib rounds the pixels down.
+
+
 LIVE_VIEWS = ("map", "uv", "cuts")
 
 
 def prepare_strip(view: str, analysed: Analysed, display: Display, aspect: float, quick: bool = False) -> Drawing:
-    """For a canvas `aspect` times as wide as high. A square view gets company, and a `quick` one fewer samples."""
+    """A view for a canvas `aspect` times as wide as high.
+
+    A square view gets company, and a `quick` one fewer samples.
+    """
     if view in ("map", "uv"):
         drawing = (maps.uv_map if view == "uv" else maps.azimuth_elevation_map)(analysed, display, quick)
     elif view == "cuts":

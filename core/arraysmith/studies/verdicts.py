@@ -6,10 +6,11 @@ from typing import Any
 from arraysmith.analysis.survey import MOST_DECIMALS, Basis
 from arraysmith.base.directions import Direction
 from arraysmith.base.parameters import options_of
+from arraysmith.base.presentation import number
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.requirements import Requirements
-from arraysmith.design.summary import number
 from arraysmith.model.beam import Resteer
+from arraysmith.model.method import Table
 
 _SLACK = 1e-9
 _UNITS = {
@@ -19,13 +20,15 @@ _UNITS = {
     "gain": "_dbi",
     "max_pointing_error": "_deg",
     "equal_amplitudes": "_db",
+    "min_spacing": "_wl",
+    "max_size": "_wl",
 }
 VERDICT_HEADINGS = ("Requirement", "Limit", "Worst", "Margin", "Verdict", "Where", "Basis")
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The margin is in the figure's own unit, and negative for a miss."""
+    """How a design fares against one requirement. The margin is in the figure's own unit, and negative for a miss."""
 
     name: str
     limit: float | None  # None: the figure is only reported.
@@ -88,33 +91,59 @@ class Compliance:
         return figures
 
 
+def verdict_table(compliance: Compliance) -> Table:
+    """The verdicts as plain values, for a script. Each row's limit, worst and margin are in its own unit."""
+    options = options_of(Requirements)
+    rows: list[list[Any]] = [
+        [
+            each.name,
+            "dB" if each.name == "equal_amplitudes" else options[each.name].unit,
+            each.limit,
+            each.worst,
+            each.margin,
+            "met" if each.met else "MISSED",
+            each.theta_deg,
+            each.phi_deg,
+            each.frequency_hz,
+            each.basis,
+        ]
+        for each in compliance.verdicts
+    ]
+    columns = "requirement unit limit worst margin verdict theta_deg phi_deg frequency_hz basis"
+    return Table(title="Verdicts", columns=columns.split(), rows=rows)
+
+
 def verdict_rows(compliance: Compliance, wavelength: float | None) -> list[list[str]]:
     """The cells under `VERDICT_HEADINGS`, with a row for each of `compliance.shown`."""
+    return [_verdict_cells(verdict, wavelength) for verdict in compliance.shown]
 
-    def shown(value: float | None, name: str, is_margin: bool = False) -> str:
-        if name not in ("min_spacing", "max_size"):
-            return number(value, _UNITS.get(name, "").replace("dbi", "db" if is_margin else "dbi"))
-        return (
-            with_prefix(value * wavelength, "m") if wavelength and value and abs(value) > 1e-7 else number(value, "_wl")
-        )
 
-    rows = []
-    for each in compliance.shown:
-        where = [] if each.theta_deg is None else [_beam_text(each.theta_deg, each.phi_deg or 0.0)]
-        if each.frequency_hz:
-            where.append(number(each.frequency_hz, "_hz"))
-        basis = f"{each.basis}, {each.beams:,} beams" if each.beams > 1 else each.basis
-        if each.limit is None:
-            cells = ["Pointing error", "open", shown(each.worst, each.name), "", ""]
-        else:
-            figures = (shown(each.limit, each.name), shown(each.worst, each.name), shown(each.margin, each.name, True))
-            cells = [options_of(Requirements)[each.name].title, *figures, "met" if each.met else "MISSED"]
-        rows.append([*cells, ", ".join(where), basis])
-    return rows
+def _verdict_cells(verdict: Verdict, wavelength: float | None) -> list[str]:
+    where = []
+    if verdict.theta_deg is not None:
+        where.append(_beam_text(verdict.theta_deg, verdict.phi_deg or 0.0))
+    if verdict.frequency_hz:
+        where.append(number(verdict.frequency_hz, "_hz"))
+    basis = f"{verdict.basis}, {verdict.beams:,} beams" if verdict.beams > 1 else verdict.basis
+    unit = _UNITS.get(verdict.name, "")
+    worst = _figure_text(verdict.worst, unit, wavelength)
+    if verdict.limit is None:
+        return ["Pointing error", "open", worst, "", "", ", ".join(where), basis]
+    limit = _figure_text(verdict.limit, unit, wavelength)
+    margin = _figure_text(verdict.margin, "_db" if unit == "_dbi" else unit, wavelength)
+    title = options_of(Requirements)[verdict.name].title
+    return [title, limit, worst, margin, "met" if verdict.met else "MISSED", ", ".join(where), basis]
+
+
+def _figure_text(value: float | None, unit: str, wavelength: float | None) -> str:
+    """A length is given in metres, where the wavelength is known."""
+    if unit == "_wl" and wavelength and value and abs(value) > 1e-7:
+        return with_prefix(value * wavelength, "m")
+    return number(value, unit)
 
 
 def _beam_text(theta: float, phi: float) -> str:
-    """With two decimals, or with all that they have if the survey has rounded them as far as it could."""
+    """The direction with two decimals, or with all that they have if the survey has rounded them as far as it could."""
     exact = (n for n in range(2, MOST_DECIMALS + 1) if max(abs(round(x, n) - x) for x in (theta, phi)) < 1e-11)
     decimals = next(exact, 2)
     return f"θ {theta:.{decimals}f}°, φ {round(phi, decimals) % 360:.{decimals}f}°"

@@ -16,10 +16,11 @@ from arraysmith.design.settings import SiteSettings, with_site
 from arraysmith.design.summary import figure_rows, metric_rows
 from arraysmith.formats.animation import ScanAnimation
 from arraysmith.formats.designs.script import python_script
-from arraysmith.formats.exports import DEFAULT_SIZE, TARGETS, export, render_view
+from arraysmith.formats.exports import TARGETS, export
 from arraysmith.formats.files import write_bytes
 from arraysmith.formats.layouts.casa import casa_notes
 from arraysmith.formats.patterns.writing import write_pattern
+from arraysmith.formats.pictures import DEFAULT_SIZE, render_view
 from arraysmith.formats.tables.text import csv_text
 from arraysmith.formats.writing import FORMATS, write_tables
 from arraysmith.plots.scene_export import scene_picture

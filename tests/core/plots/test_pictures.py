@@ -13,7 +13,8 @@ from arraysmith.analysis.coverage import coverage_map
 from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Analysed, Document
 from arraysmith.design.summary import metric_rows
-from arraysmith.formats.exports import export, render_view
+from arraysmith.formats.exports import export
+from arraysmith.formats.pictures import render_view
 from arraysmith.formats.reading import ReadOptions, read
 from arraysmith.model.method import Graph, Result, series
 from arraysmith.plots.graphs import growing

@@ -1,0 +1,133 @@
+"""The commands that look at a design, or write it out: `analyze`, `study`, `render` and `convert`."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from arraysmith.base.errors import InputError
+from arraysmith.catalogue import takes_array
+from arraysmith.cli.arguments import add_input, add_json, add_output, add_steer, add_target
+from arraysmith.cli.models import add_model, check_all_apply, method_parser, model_values
+from arraysmith.cli.parser import Parser
+from arraysmith.cli.running import finish, opened, report_written
+from arraysmith.cli.terminal import print_json, print_rows, print_tables, print_warnings, terminal_job
+from arraysmith.design.settings import IDLE_BAND
+from arraysmith.design.summary import figure_rows
+from arraysmith.formats.animation import ScanAnimation
+from arraysmith.formats.exports import export, target_of
+from arraysmith.formats.files import check_writable
+from arraysmith.formats.options import NeedsWavelength
+from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, render_view, write_graphs
+from arraysmith.formats.writing import FORMATS, check_table_path, write_tables
+from arraysmith.model.method import Findings, Method
+from arraysmith.plots.style import Display
+from arraysmith.studies import run_study
+
+_VIEWS = "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port or compare"
+
+
+def analyze(arguments: list[str]) -> None:
+    example = "analyze array.json --steer 30 0 --frequency 10GHz --pattern pattern.csv"
+    parser = Parser("analyze", "Print an array's metrics.", [example], "FILE")
+    add_input(parser)
+    add_json(parser)
+    add_output(parser)
+    pattern = "write the pattern on a grid of θ and φ: .csv, .ffd or .ffs"
+    parser.add_argument("--pattern", type=Path, metavar="FILE", help=pattern)
+    parser.add_argument("--step", type=float, metavar="DEG", help="of that grid (default: 1)")
+    parsed = parser.parse_args(arguments)
+    finish(opened(parsed), parsed)
+
+
+def study(arguments: list[str]) -> None:
+    method, parser = method_parser("study", arguments)
+    if takes_array("study", method):
+        add_input(parser)
+    else:
+        add_steer(parser)
+    outputs = "the table (.csv, .tsv, .xlsx) or the plot (.png, .svg, .pdf); may be repeated"
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", action="append", default=[], help=outputs)
+    parsed = parser.parse_args(arguments[1:])
+    for path in parsed.output:
+        check_writable(path)
+        if not _is_picture(path):
+            check_table_path(path)
+    findings = _run(method, parsed)
+    for path in parsed.output:
+        if _is_picture(path):
+            write_graphs(findings.graphs, path)
+        else:
+            write_tables(findings.tables, path)
+    if parsed.json:
+        print_json(findings.figures | {"warnings": findings.warnings})
+    else:
+        print_rows(figure_rows(findings.figures, method.labels))
+        print_tables(findings.tables[:1])
+        print_warnings(findings.warnings)
+
+
+def _is_picture(path: Path) -> bool:
+    return path.suffix.lower() in (".png", ".svg", ".pdf")
+
+
+def _run(method: Method, parsed: argparse.Namespace) -> Findings:
+    """The study's findings, with the warnings about its options."""
+    given = model_values(parsed, method.parameters)
+    design = opened(parsed).design if takes_array("study", method) else None
+    step = method.step(given, getattr(parsed, "preset", None), design.array.wave if design else None)
+    notes = check_all_apply(parsed, given, method, step)
+    if getattr(parsed, "band", None) and method.name != "frequency":
+        notes.append(IDLE_BAND)
+    with terminal_job() as job:
+        findings = run_study(step, design, job)
+    return replace(findings, warnings=[*findings.warnings, *notes])
+
+
+def render(arguments: list[str]) -> None:
+    example = "render array.json --view cuts --floor -60 -o cuts.png"
+    parser = Parser("render", "Write a picture of an array. No display is needed.", [example], "FILE -o IMAGE")
+    add_input(parser)
+    parser.add_argument("--view", default="3d", help=_VIEWS)
+    kinds = ".png, or .gif for a scan; plots also .svg and .pdf"
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="IMAGE", help=kinds)
+    parser.add_argument("--size", nargs="+", metavar="WxH", help="in pixels (default: {}x{})".format(*DEFAULT_SIZE))
+    parser.add_argument("--dark", action="store_true", help="on a dark background")
+    add_json(parser)
+    add_model(parser, Display)
+    add_model(parser.add_argument_group("for a GIF"), ScanAnimation)
+    parsed = parser.parse_args(arguments)
+    size = _picture_size(parsed.size)
+    display = Display.checked(model_values(parsed, Display))
+    check_picture(parsed.output, parsed.view, size)
+    document = opened(parsed)
+    animation = ScanAnimation.checked(model_values(parsed, ScanAnimation))
+    report_written(parsed, render_view(document, parsed.output, parsed.view, display, size, parsed.dark, animation))
+
+
+def _picture_size(words: list[str] | None) -> tuple[int, int]:
+    if words is None:
+        return DEFAULT_SIZE
+    sides = re.fullmatch(r"(\d{1,9})[x× ](\d{1,9})", " ".join(words).lower())
+    if sides is None:
+        raise InputError("must be like 1600x900", "size")
+    return int(sides[1]), int(sides[2])
+
+
+def convert(arguments: list[str]) -> None:
+    description = "Write a layout or design in another format, chosen by the extension."
+    parser = Parser("convert", description, ["convert array.json array.mat --frequency 10GHz"], "FILE OUT")
+    add_input(parser)
+    parser.add_argument("output", type=Path, metavar="OUT", help="the file to write")
+    add_target(parser)
+    add_json(parser)
+    parsed = parser.parse_args(arguments)
+    target = FORMATS.get(target_of(parsed.output, parsed.to))
+    try:
+        document = opened(parsed)
+    except NeedsWavelength:
+        if target is None or "weights" in target.keeps:
+            raise
+        parsed.wavelength = 1.0  # From metres to metres, with no weights, any wavelength gives the same file.
+        document = opened(parsed)
+    report_written(parsed, document.design.warnings + export(document, parsed.output, parsed.to))
