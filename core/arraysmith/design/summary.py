@@ -20,8 +20,8 @@ from arraysmith.model.method import Method, Step
 from arraysmith.model.sector import describe
 
 _COMPARED = (
-    "Elements", "Directivity", "Peak sidelobe", "RMS sidelobe", "Half-power width", "Min. spacing", "Aperture", "Beam at",
-    "Region",
+    "Elements", "Directivity", "Peak sidelobe", "RMS sidelobe", "Half-power width", "Min. spacing", "Aperture",
+    "Beam at", "Region",
 )  # fmt: skip
 _OTHER_TITLES = {"Directivity": "Directivity index", "Beam at": "Null at"}  # Of sound, and of a difference beam.
 _BEFORE_A_LIMIT = {"max_pointing_error": "aim within ", "min_spacing": "≥ ", "max_size": "≤ ", "max_elements": "≤ "}

@@ -17,7 +17,7 @@ def order_by_name(wanted: Sequence[str], given: Sequence[str]) -> list[int] | No
     """For each wanted name, the index of its match among the given ones. None if they cannot all be paired."""
     if len(wanted) != len(given):
         return None
-    ways: tuple[_Keys, ...] = (list, _words, _words_without_mode, _telling_words, port_numbers)
+    ways: tuple[_Keys, ...] = (list, _words, _words_without_mode, _labelled_numbers, _varying_words, port_numbers)
     for keys_of in ways:
         places = {key: index for index, key in enumerate(keys_of(given))}
         keys = keys_of(wanted)
@@ -67,7 +67,13 @@ def _words_without_mode(names: Sequence[str]) -> list[tuple[str, ...]]:
     return _words([_MODE.sub("", name) for name in names])
 
 
-def _telling_words(names: Sequence[str]) -> list[tuple[str, ...]]:
+def _labelled_numbers(names: Sequence[str]) -> list[frozenset[tuple[str, int]]]:
+    """Each number with the initial of the word before it, in any order, so that row1col2 is c2r1."""
+    pairs = (re.findall(r"([^\W\d_])[^\W\d_]*[\W_]*(\d{1,18})", name.casefold()) for name in names)
+    return [frozenset((initial, int(digits)) for initial, digits in each) for each in pairs]
+
+
+def _varying_words(names: Sequence[str]) -> list[tuple[str, ...]]:
     """The words of each name, without those that stand at the same place in all."""
     words = _words(names)
     if len({len(each) for each in words}) > 1:

@@ -5,6 +5,7 @@ order, and are brought to the parameter's units. No column is dropped in silence
 """
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from arraysmith.formats.files import naming, read_bytes
 from arraysmith.formats.tables.finding import FoundTable, find_table
 from arraysmith.formats.tables.headings import DEGREES, LENGTH_UNITS, UNIT_OF, WAVELENGTHS, words_of
 from arraysmith.formats.tables.numbers import is_value
+from arraysmith.formats.tables.text import Sheet
 from arraysmith.formats.tables.values import Numbers
 from arraysmith.formats.tables.workbook import sheet_of
 
@@ -29,8 +31,10 @@ _SYNONYMS = {
     "lower": ("lower", "min", "minimum"),
     "upper": ("upper", "max", "maximum"),
     "theta": ("theta",),
-    "elevation": ("elevation", "elev", "el"),
+    "elevation": ("elevation", "elev", "el", "alt", "altitude"),
 }
+_STATEMENT = re.compile(r"(?i)\b(?:units?\b|(?:angles?|directions?|levels?)\s+(?:are\s+)?in\b)(.*)")
+_BRACKETED = re.compile(r"[(\[]\s*([^\W\d_]+)\s*[)\]]\s*$")
 _LEVEL_UNITS = ("dB", "linear", "%")
 Cell = float | str  # A physical length stays a text, such as "3 mm", until the parameters know the wavelength.
 
@@ -39,8 +43,9 @@ def read_rows(path: Path, option: Option, notes: list[str]) -> list[list[Cell]]:
     """The rows of a table for this option. What was assumed or left out is added to `notes`."""
     said: list[str] = []
     with naming(path):
-        table = find_table(sheet_of(read_bytes(path), None, said), _HEADER_ROLES, may_transpose=False)
-        rows = _Rows(table, option.columns, said).rows()
+        sheet = sheet_of(read_bytes(path), None, said)
+        table = find_table(sheet, _HEADER_ROLES, may_transpose=False)
+        rows = _Rows(table, option.columns, _units_in_titles(sheet, table.lines[0]), said).rows()
     notes += [f"{path.name}: {note}" for note in (*table.notes, *said)]
     return rows
 
@@ -55,11 +60,19 @@ def with_rows_read(model: type[Parameters], values: dict[str, Any], notes: list[
     return values | tables
 
 
+def _units_in_titles(sheet: Sheet, first_line: int) -> list[str]:
+    """The units that titles and comments above the rows state for all columns, as in "Angles in radians"."""
+    titles = [" ".join(row) for row, line in zip(sheet.rows, sheet.lines, strict=True) if line < first_line]
+    titles += [text for line, text in sheet.comments if line < first_line]
+    statements = [match[1] for title in titles for match in _STATEMENT.finditer(title[:500])]
+    return [UNIT_OF[word] for text in statements for word in words_of(text) if word in UNIT_OF and word != "in"]
+
+
 class _Rows:
     """`titles` are the parameter's own headings, such as "θ (°)", "Level (dB)" or, for a length, "x"."""
 
-    def __init__(self, table: FoundTable, titles: tuple[str, ...], notes: list[str]) -> None:
-        self.table, self.titles, self.notes = table, titles, notes
+    def __init__(self, table: FoundTable, titles: tuple[str, ...], stated_units: list[str], notes: list[str]) -> None:
+        self.table, self.titles, self.stated_units, self.notes = table, titles, stated_units, notes
         width = max(len(table.headings), *map(len, table.rows))
         self.words = [words_of(heading) for heading in table.headings] + [[]] * (width - len(table.headings))
         self.numeric = [i for i in range(width) if any(is_value(row[i]) for row in table.rows[:200] if i < len(row))]
@@ -137,6 +150,9 @@ class _Rows:
         if index < len(self.table.columns):  # A title such as "Units: mm" has gone into these.
             column = self.table.columns[index]
             stated += filter(None, [column.odd_unit, column.unit if column.unit in allowed else None])
+        if not stated and index < len(self.table.headings):  # What stands in brackets is a unit, known or not.
+            stated = _BRACKETED.findall(self.table.headings[index])
+        stated = stated or [unit for unit in self.stated_units if unit in allowed]
         if stated and stated[0] not in allowed:
             raise InputError(f"{self.numbers.heading(index)} is in {stated[0]}, and must be in {', '.join(allowed)}")
         return stated[0] if stated else ""

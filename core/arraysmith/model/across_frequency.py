@@ -55,6 +55,16 @@ def covers(known: Sequence[float], frequency: float, margin: float = SAME_FREQUE
     return not len(known) or known[0] * (1 - margin) <= frequency <= known[-1] * (1 + margin)
 
 
+def midpoints(known: Sequence[float], low: float, high: float, most: int) -> list[float]:
+    """For each interval between known frequencies, the point of this band that lies nearest to its middle.
+
+    Interpolation is least sure there. If there are more than `most`, they are thinned out evenly.
+    """
+    intervals = [(start, stop) for start, stop in itertools.pairwise(known) if start < high and stop > low]
+    points = [min(max((start + stop) / 2, low), high) for start, stop in intervals]
+    return points[:: math.ceil(len(points) / most)] if points else []
+
+
 def band_text(known: Sequence[float]) -> str:
     """The range of the known frequencies in words, such as "9 GHz to 11 GHz"."""
     return " to ".join(dict.fromkeys(with_prefix(known[end], "Hz") for end in (0, -1)))

@@ -8,12 +8,20 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.base.notices import Notice
 from arraysmith.base.quantities import SPEED_OF_LIGHT, with_prefix
-from arraysmith.model.across_frequency import DOUBTFUL_TURN, bracket, finer_step_text, interpolate, nearest_samples
+from arraysmith.model.across_frequency import (
+    DOUBTFUL_TURN,
+    bracket,
+    finer_step_text,
+    interpolate,
+    midpoints,
+    nearest_samples,
+)
 from arraysmith.model.phase_centre import moved_to, phase_centre
 from arraysmith.model.resampling import TOLERANCE
 from arraysmith.model.sphere_grid import grid_vectors
 
 IMPEDANCE_OF_SPACE = 376.73
+_MOST_PROBES = 8  # Of the patterns, within a band.
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +87,15 @@ class FieldTable:
             errors[port], turns[port] = found.errors[0], found.turns[0]
         error = np.linalg.norm(errors) / np.linalg.norm(np.abs(values).max(axis=(1, 2, 3)))
         return Patterns(values, centres_per_hertz * frequency, self._warnings(frequency, float(error), turns))
+
+    def warnings_over(
+        self, low: float, high: float, near_m: np.ndarray | None = None, shape_only: bool = False
+    ) -> list[str]:
+        """The first doubt about the interpolation within this band, in hertz, if there is one."""
+        for frequency in midpoints(self.frequencies, low, high, _MOST_PROBES):
+            if warnings := self.at(frequency, near_m, shape_only).warnings:
+                return list(warnings)
+        return []
 
     def _centres(self, index: int, near_m: np.ndarray | None) -> np.ndarray:
         """The phase centres at one of the known frequencies. A port often lies near the one before it."""

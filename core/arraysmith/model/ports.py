@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from arraysmith.base.errors import InputError
-from arraysmith.base.notices import Notice
+from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.quantities import SPEED_OF_LIGHT, Wave, with_prefix
-from arraysmith.model.across_frequency import band_text, covers
+from arraysmith.model.across_frequency import band_text, covers, midpoints
 from arraysmith.model.field_table import FieldTable
 from arraysmith.model.network import Network
 from arraysmith.model.port_tables import PortTables, port_tables
@@ -15,6 +15,7 @@ from arraysmith.model.port_tables import PortTables, port_tables
 # Solvers' own balance of power is out by a few percent of what a port accepts, and by a little of what it is sent.
 _BALANCE, _BALANCE_OF_INCIDENT = 0.05, 0.005
 _LEAST_LIKELY_FRACTION = 0.5  # With no S matrix to explain it, a port that radiates less than this is doubted.
+_MOST_PROBES = 200  # Of the S matrix, within a band.
 _CHECK_POWER = "check --incident-power, that the levels are realised gain, and the order of the ports"
 
 
@@ -30,7 +31,9 @@ class Ports:
     patterns: FieldTable | None = None
     own_origins: bool = False
     kept: np.ndarray | None = None
-    _prepared: dict[float, PortTables] = field(default_factory=dict, repr=False)  # Shared with every subset.
+    # By frequency, and shared with every subset: the last tables, and what was found out in making any.
+    _prepared: dict[float, PortTables] = field(default_factory=dict, repr=False)
+    _known: dict[float, tuple[tuple[str, ...], np.ndarray]] = field(default_factory=dict, repr=False)
 
     @property
     def indices(self) -> np.ndarray:
@@ -83,14 +86,27 @@ class Ports:
         """What is doubtful about the data at this frequency: its sampling, and its balance of power."""
         warnings = self.network.warnings_at(frequency) if self.network else []
         if self.patterns:
-            warnings += [*self.tables(frequency).warnings, *self._notes_on_power(frequency)]
+            if frequency not in self._known:
+                tables = self.tables(frequency)
+                self._known[frequency] = tables.warnings, tables.radiated_fractions
+            of_sampling, radiated = self._known[frequency]
+            warnings += [*of_sampling, *self._notes_on_power(frequency, radiated)]
         return warnings
 
-    def _notes_on_power(self, frequency: float) -> list[str]:
+    def warnings_over(self, low: float, high: float) -> list[str]:
+        """The first doubt of each kind about the interpolation within this band, in hertz."""
+        warnings: list[str] = []
+        if self.network:
+            for frequency in midpoints(self.network.frequencies, low, high, _MOST_PROBES):
+                warnings += self.network.warnings_at(frequency)
+        if self.patterns:
+            warnings += self.patterns.warnings_over(low, high, None if self.own_origins else self.positions_m)
+        return list({code_of(text): text for text in reversed(warnings)}.values())
+
+    def _notes_on_power(self, frequency: float, radiated: np.ndarray) -> list[str]:
         """A port that is driven alone radiates at most what the array accepts, 1 − Σₘ|Sₘₙ|², and all of it if
         lossless.
         """
-        radiated = self.tables(frequency).radiated_fractions
         accepted = np.ones(len(radiated))
         if self.network:
             accepted -= np.sum(np.abs(self.network.at(frequency)) ** 2, axis=0)

@@ -142,7 +142,7 @@ class _Check:
         notes = [text for text in design.warnings if text not in self.given.warnings]
         if self.wanted.moves_beam:
             notes += design.notes_on_scanning
-        notes += self.remarks + self._notes_on_model() + self._notes_on_sampling()
+        notes += self.remarks + self._notes_on_model() + self._notes_on_data() + self._notes_on_sampling()
         solving = WarningLog("beams")
         for aim, texts in surveyed.notes.items():
             solving.add("θ {:.0f}°, φ {:.0f}°".format(*aim), texts)
@@ -169,6 +169,16 @@ class _Check:
             notes.append("The elements have no coupling, so the realised gain is taken as the directivity.")
         if self.surveyed.counts_mirror:
             notes.append("The sector lies on both sides of the plane, so sidelobes count as with --region sphere.")
+        return notes
+
+    def _notes_on_data(self) -> list[str]:
+        """Doubts about imported data anywhere in the band, even where the worst does not seem to lie."""
+        array, band = self.design.array, self.design.recipe.conditions.band
+        if band is None or self.depth != "complete":
+            return []
+        notes = array.ports.warnings_over(*band) if array.ports else []
+        if array.element.fields:
+            notes += array.element.fields.warnings_over(*band, shape_only=True)
         return notes
 
     def _notes_on_sampling(self) -> list[str]:

@@ -44,14 +44,24 @@ _SHARED_MODELS = (
 )  # fmt: skip
 # What `layouts.ports` takes, which has no parameter model because its parameters are files.
 PORTS = (
-    Keyword("patterns", FileName | Sequence[FileName], (), "A file for each port; or a folder, HFSS's index or PyAEDT's JSON."),
+    Keyword(
+        "patterns",
+        FileName | Sequence[FileName],
+        (),
+        "A file for each port; or a folder, HFSS's index or PyAEDT's JSON.",
+    ),
     Keyword("positions", FileName | None, None, "A layout with an element for each port."),
-    Keyword("phase_origin", Literal["common", "own"] | None, None, "Of the patterns. The default finds it from their phases."),
+    Keyword(
+        "phase_origin",
+        Literal["common", "own"] | None,
+        None,
+        "Of the patterns. The default finds it from their phases.",
+    ),
     Keyword("incident_power", float | None, None, "In watts, for fields in volts whose file states none."),
     Keyword("unit", str | None, None, "Of the positions' lengths, if their file states none."),
     Keyword("columns", str | None, None, "What each column of the positions holds, if their file does not say."),
     JOB,
-)  # fmt: skip
+)
 
 
 def keywords_of(command: str, method: Method) -> list[Keyword]:

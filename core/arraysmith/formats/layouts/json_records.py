@@ -16,6 +16,7 @@ from arraysmith.formats.tables.text import MOST_COLUMNS, Sheet
 
 _VECTOR_WORD = re.compile("pos(itions?)?|loc(ations?)?|coord(inate)?s|xyz|cent(er|re)|points?|normal")
 _UNIT_KEYS = ("unit", "units", "length_unit", "length_units")
+_SCALE_KEY = re.compile(r'(?i)("\w*(?:scale|transform|offset)\w*")\s*:')
 _DEEPEST = 8
 Row = dict[str, Any]
 
@@ -38,7 +39,10 @@ def json_sheet(text: str, wanted: str | None) -> Sheet:
             f"is not an Arraysmith design, and holds these arrays: {', '.join(names)}; pick one, as in "
             f"--variable {names[0]}"
         )
-    return _sheet(*tables[paths[0]])
+    sheet = _sheet(*tables[paths[0]])
+    if scale := _SCALE_KEY.search(text):
+        sheet.notes.append(f"Its {scale[1]} was not applied to the positions.")
+    return sheet
 
 
 def _tables(value: Any, path: tuple[str, ...], unit: str | None) -> Iterator[tuple[str, list[Row], str | None]]:
@@ -89,8 +93,8 @@ def _flat(record: dict[str, Any], prefix: str = "", depth: int = 0) -> Row:
             row |= {f"{heading.replace('xyz', '')} {axis}": part for axis, part in zip("xyz", value, strict=False)}
         elif isinstance(value, list):
             row[heading] = value[0] if value and isinstance(value[0], int | float) else ""  # To be named as unused.
-        elif not isinstance(value, dict):
-            row[heading] = value
+        elif not isinstance(value, dict):  # A flag becomes a number, to be named as unused too.
+            row[heading] = int(value) if isinstance(value, bool) else value
     return row
 
 

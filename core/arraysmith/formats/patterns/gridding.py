@@ -16,6 +16,9 @@ _NEAR_POLE_DEG = 5.01  # Data that comes this near to θ = 0°, or twice as near
 _SAME_DEG = 1e-3
 _WIDEST_GAP_DEG = 90.01  # Between cuts. Four half-cuts are the fewest that fix a polarisation.
 _FAR_APART_DEG = 20.0
+_WIDE_GAP_DEG = 12.0
+_MOST_JITTER = 0.1  # Of a step.
+_FEW_CUTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,8 @@ class _Grid:
 
 def on_even_grid(samples: Samples, notes: list[str]) -> np.ndarray:
     """The table [θ, φ, component] on the grid of `sphere_grid`, from any full grid of θ and φ, or from cuts."""
-    grid = _all_round(_continuous(samples, notes), notes)
+    grid = _all_round(_continuous(_without_jitter(samples, notes), notes), notes)
+    _note_gaps(grid, notes)
     theta = np.linspace(0, 180, min(_MOST_ROWS, max(4, round(180 / np.diff(grid.theta).min()) + 1)))
     columns = min(2 * _MOST_ROWS, round(360 / grid.gaps.min()))
     phi = np.arange(columns) * 360 / columns
@@ -62,6 +66,48 @@ def on_even_grid(samples: Samples, notes: list[str]) -> np.ndarray:
     values = np.zeros((len(theta), columns, grid.values.shape[2]), complex)
     values[is_covered] = _interpolated(grid, theta[is_covered], phi)
     return values
+
+
+def _without_jitter(samples: Samples, notes: list[str]) -> Samples:
+    """The samples at their nominal angles. A positioner records where it really stopped, which differs each time."""
+    theta, phi = _nominal(samples.theta), _nominal(samples.phi)
+    moved = max(np.abs(theta - samples.theta).max(), np.abs(phi - samples.phi).max())
+    if not moved > _SAME_DEG:
+        return samples
+    notes.append(f"Its angles scatter by up to {moved:.2g}° about a grid, and were taken for those of the grid.")
+    return replace(samples, theta=theta, phi=phi)
+
+
+def _nominal(angles: np.ndarray) -> np.ndarray:
+    """The angles, with each tight cluster of them made one round number. Angles that form no clusters are kept."""
+    values, places = np.unique(angles, return_inverse=True)
+    gaps = np.diff(values)
+    is_step = gaps > 0.5 * gaps.max(initial=0)
+    if is_step.all() or is_step.sum() < 2:
+        return angles
+    clusters = np.split(values, np.flatnonzero(is_step) + 1)
+    if max(map(np.ptp, clusters)) > _MOST_JITTER * gaps[is_step].min():
+        return angles
+    middles = np.array([cluster.mean() for cluster in clusters])
+    step = round(4 * (middles[-1] - middles[0]) / (len(middles) - 1)) / 4
+    nominal = round(4 * middles[0]) / 4 + step * np.arange(len(middles))
+    if np.abs(nominal - middles).max() > _MOST_JITTER * step:
+        nominal = middles
+    return np.repeat(nominal, list(map(len, clusters)))[places]
+
+
+def _note_gaps(grid: _Grid, notes: list[str]) -> None:
+    """Says where the samples leave a hole, which the estimate of the sampling error can no longer see once it
+    is filled.
+    """
+    for name, angles, gaps in (("θ", grid.theta, np.diff(grid.theta)), ("φ", grid.phi, grid.gaps)):
+        widest = int(gaps.argmax())
+        if gaps[widest] >= _WIDE_GAP_DEG and gaps[widest] > 1.9 * gaps.min():
+            notes.append(
+                f"It has no samples between {name} {angles[widest]:g}° and "
+                f"{angles[widest] + gaps[widest]:g}°. The field "
+                "there was interpolated, and may be far off."
+            )
 
 
 def _continuous(samples: Samples, notes: list[str]) -> _Grid:
@@ -181,9 +227,14 @@ def _interpolated(grid: _Grid, theta: np.ndarray, phi: np.ndarray) -> np.ndarray
 
 
 def _round_each_ring(grid: _Grid, phi: np.ndarray) -> np.ndarray:
+    from scipy.interpolate import CubicSpline
+
     widest = grid.gaps.max()
     if not grid.is_vector and (widest >= _FAR_APART_DEG or _has_no_phase(grid)):
         return np.apply_along_axis(partial(_on_straight_lines, phi, grid.phi, period=360), 1, grid.values)
+    if len(grid.phi) > _FEW_CUTS and np.ptp(grid.gaps) > _SAME_DEG:
+        closed = np.concatenate([grid.values, grid.values[:, :1]], axis=1)
+        return CubicSpline(np.r_[grid.phi, grid.phi[0] + 360], closed, axis=1, bc_type="periodic")(phi)
     # As many harmonics as the widest gap resolves. For even steps that start elsewhere, this is exact.
     top = math.ceil(180 / widest - 1e-6) - 1
     known, new = (np.exp(1j * np.outer(np.radians(angles), np.arange(-top, top + 1))) for angles in (grid.phi, phi))

@@ -32,6 +32,7 @@ _QUANTITY_WORDS: dict[Quantity, set[str]] = {
     "field": {"amplitude", "amp", "field"},
 }
 _LEVEL_WORDS = {"magnitude", "mag", "level", "abs", "pattern"}
+_LOSS_WORDS = {"loss", "attenuation", "atten"}
 _PART_WORDS = {
     "phase": {"phase", "ang", "cang", "arg", "ph"},
     "real": {"real", "re"},
@@ -45,6 +46,7 @@ _COMPONENTS = {
     "y": r"l3\s?y|verti|\bco\s?(pol|\b)",
     "right": r"rhc|right",
     "left": r"lhc|left",
+    **{f"cartesian {axis}": rf"\be ?{axis}\b" for axis in "xyz"},
 }
 _PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3}
 _DIPOLE_GAIN = 10 ** (2.15 / 10)
@@ -70,6 +72,7 @@ class PatternColumn:
     fixed: tuple[tuple[str, float], ...]  # The angles and the frequency that the heading gives for the whole column.
     variation: str  # The other variables that the heading gives.
     names_plane: bool  # Whether its φ comes from a name such as E-plane.
+    is_loss: bool  # Whether its levels count downwards.
 
 
 def pattern_column(index: int, heading: str) -> PatternColumn:
@@ -82,7 +85,7 @@ def pattern_column(index: int, heading: str) -> PatternColumn:
     listed = words_of(heading.replace("kHz", "khz"))
     words, text = set(listed), " ".join(listed)
     quantity, unit, factor = _quantity_and_unit(heading, words)
-    is_level = bool(quantity or unit == "dB" or fixed or words & _LEVEL_WORDS)
+    is_level = bool(quantity or unit == "dB" or fixed or words & (_LEVEL_WORDS | _LOSS_WORDS))
     is_level |= bool(re.search(r"\b(r ?)?e ?(theta|phi|total|θ|φ)", text))
     part = next((name for name, known in _PART_WORDS.items() if words & known), "")
     if words & _DERIVED_WORDS:
@@ -95,7 +98,9 @@ def pattern_column(index: int, heading: str) -> PatternColumn:
         unit = next((UNIT_OF[word] for word in reversed(listed) if UNIT_OF.get(word) in ("deg", "rad")), "")
     component = next((name for name, pattern in _COMPONENTS.items() if re.search(pattern, text)), "total")
     fixed_axes = tuple(sorted(fixed.items()))
-    return PatternColumn(index, part, component, quantity, unit, factor, fixed_axes, variation, names_plane)
+    return PatternColumn(
+        index, part, component, quantity, unit, factor, fixed_axes, variation, names_plane, bool(words & _LOSS_WORDS)
+    )
 
 
 def _fixed_axes(heading: str) -> tuple[dict[str, float], str]:

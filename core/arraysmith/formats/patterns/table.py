@@ -1,10 +1,12 @@
 """Patterns as tables: HFSS's reports, CST's text export, measured cuts, and people's own."""
 
+import itertools
 from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
+from arraysmith.base.directions import tangents
 from arraysmith.base.errors import InputError
 from arraysmith.formats.patterns.finding import PatternTable, find_pattern_table
 from arraysmith.formats.patterns.headings import AXES, FIELD_PARTS, PatternColumn, Quantity, pattern_column
@@ -14,6 +16,7 @@ from arraysmith.formats.patterns.units import ColumnReader
 from arraysmith.formats.tables.headings import words_of
 
 _PAIRS = (("theta", "phi"), ("x", "y"), ("right", "left"))
+_CARTESIAN = ("cartesian x", "cartesian y", "cartesian z")
 _SCALES: dict[Quantity, Scale] = {"realised": "calibrated", "gain": "gain"}
 _PORT_WORDS = {"port", "source", "element", "antenna", "channel"}
 _NO_FIELD = "has no column of gain, amplitude, or real and imaginary field"
@@ -28,7 +31,7 @@ def read_pattern_table(text: str, notes: list[str], options: PatternOptions) -> 
 class _Table:
     def __init__(self, found: PatternTable, options: PatternOptions, notes: list[str]) -> None:
         self.found, self.headings, self.notes = found, found.table.headings, notes
-        self.columns = [pattern_column(index, heading) for index, heading in enumerate(self.headings)]
+        self.columns = _with_phases_paired([pattern_column(*entry) for entry in enumerate(self.headings)])
         self.reader = ColumnReader(found.table, self.columns, options, notes)
         self.unused = {column.index for column in self.columns if not column.part}
         self.scale: Scale = "cst-volts" if found.is_from_cst else "volts"
@@ -112,8 +115,11 @@ class _Table:
     def _field(self, columns: list[PatternColumn], theta: np.ndarray, phi: np.ndarray) -> np.ndarray:
         """[row, component]: Eθ and Eφ if two components have phases, and else one scalar."""
         components = self._components(columns)
+        if all(name in components and _has_phase(components[name]) for name in _CARTESIAN):
+            field = np.stack([self._component(components[name]) for name in _CARTESIAN], axis=1)
+            return np.einsum("mi,cmi->mc", field, np.array(tangents(np.radians(theta), np.radians(phi))))
         pair = next((pair for pair in _PAIRS if all(name in components for name in pair)), None)
-        if pair and all(components[name].keys() & {"phase", "imag"} for name in pair):
+        if pair and all(_has_phase(components[name]) for name in pair):
             first, second = (self._component(components[name]) for name in pair)
             return self._spherical(pair[0], first, second, theta, phi)
         if pair:
@@ -175,6 +181,21 @@ class _Table:
         at_pole = max(first[theta == 0], second[theta == 0], key=lambda field: np.abs(field).sum())
         is_from_x = abs(at_pole.sum()) > 0.9 * np.abs(at_pole).sum()
         return from_circular(first, second, phi if is_from_x else np.zeros_like(phi))
+
+
+def _with_phases_paired(columns: list[PatternColumn]) -> list[PatternColumn]:
+    """A phase whose heading names no component is that of the level before it."""
+    paired = columns[:1]
+    for before, column in itertools.pairwise(columns):
+        is_bare_phase = column.part == "phase" and column.component == "total" and not column.fixed
+        if is_bare_phase and before.part == "level":
+            column = replace(column, component=before.component, fixed=before.fixed, variation=before.variation)
+        paired.append(column)
+    return paired
+
+
+def _has_phase(parts: Parts) -> bool:
+    return "phase" in parts or _is_complex(parts)
 
 
 def _is_complex(parts: Parts) -> bool:

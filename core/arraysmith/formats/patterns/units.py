@@ -78,6 +78,11 @@ class ColumnReader:
         """A column of levels as a field. A gain becomes r·E for ½ W."""
         values, units = self.numbers.read(column.index, ("dB",))
         form = self._form(column, quantity, values) if "dB" not in units else "dB"
+        if column.is_loss and np.median(values) > 0:  # Some instruments call a negative transmission a loss.
+            self.notes.append(
+                f"Its {self.numbers.heading(column.index)} was read as a loss in dB, so less is stronger."
+            )
+            values, form = -values, "dB"
         if form == "dB":
             field = 10 ** (values / 20) * (column.factor if quantity == "field" else column.factor**0.5)
         elif form == "field":
@@ -91,7 +96,7 @@ class ColumnReader:
     def _form(self, column: PatternColumn, quantity: Quantity, values: np.ndarray) -> str:
         """Whether the levels are in dB, or linear in power or in field."""
         linear = "field" if quantity in ("field", "") else "power"
-        if column.unit == "dB":
+        if column.unit == "dB" or column.is_loss:
             return "dB"
         if column.unit and quantity:
             return linear

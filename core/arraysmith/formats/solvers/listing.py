@@ -22,6 +22,7 @@ from arraysmith.formats.patterns.reading import SOLVER_EXTENSIONS
 from arraysmith.formats.tables.numbers import is_number
 
 _TOUCHSTONE = re.compile(r"\.(s\d+p|ts)$", re.IGNORECASE)
+_CST_FREQUENCY = re.compile(r"\(f=[\d.]+\)")
 _TABLE_EXTENSIONS = (".txt", ".csv", ".tsv", ".dat")
 _INDEX_ROW = re.compile(r"\s*(\S.*?)\s+(\S+)((?:\s+[-+\d.eE]+){3})\s*$")
 
@@ -67,6 +68,8 @@ class Listing:
     positions_m: np.ndarray | None = None
     touchstone: Path | None = None
     powers: list[dict[float, float]] | None = None  # Each port's incident watts, by frequency.
+    # For a port's file, those that hold its other frequencies.
+    companions: dict[Path, list[Path]] = field(default_factory=dict)
 
 
 def is_touchstone(path: Path) -> bool:
@@ -134,7 +137,11 @@ def listing_of(paths: Sequence[Path], notes: list[str]) -> Listing:
         return found
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         raise InputError(f"{twice[0]} is given twice", "patterns")
-    return _by_port_number(paths, notes)
+    of_ports: dict[str, list[Path]] = {}
+    for path in paths:  # CST writes a file for each port and frequency.
+        of_ports.setdefault(_CST_FREQUENCY.sub("", str(path)), []).append(path)
+    firsts = {min(own): sorted(own)[1:] for own in of_ports.values()}
+    return replace(_by_port_number(list(firsts), notes), companions=firsts)
 
 
 def _listing_of_folder(folder: Path, notes: list[str]) -> Listing:

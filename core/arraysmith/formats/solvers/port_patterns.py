@@ -58,7 +58,12 @@ def read_port_patterns(listing: Listing, files: PortFiles, job: Job, notes: list
     if files.incident_power and not any(pattern.scale in _USUAL_WATTS for pattern in patterns):
         notes.append(not_used("incident_power", "applies only to fields in volts whose power is not stated"))
     if not values.imag.any() and (values.real >= 0).all() and not (first.is_vector or len(patterns) == 1):
-        raise InputError("the patterns have no phases, so their fields cannot be added")
+        assumed = [note for note in notes if note.startswith(tuple(path.name for path in paths))]
+        raise InputError(
+            " ".join(
+                ["the patterns have no phases as they were read, so their fields cannot be added.", *assumed]
+            ).rstrip(".")
+        )
     if not first.is_vector:
         notes.append("The patterns are scalar, so all ports are taken to have one polarisation.")
     origins = np.array([pattern.origin_m for pattern in patterns])
@@ -75,7 +80,11 @@ def _read_all(listing: Listing, files: PortFiles, job: Job, notes: list[str]) ->
             raise Cancelled
         said: list[str] = []
         for pattern in read_patterns(path, files.options, said, every_port=is_lone):
-            table = FieldTable(pattern.table.values.astype(np.complex64), pattern.table.frequencies)
+            others = [
+                read_patterns(each, files.options, said, every_port=False)[0]
+                for each in listing.companions.get(path, ())
+            ]
+            table = _joined([each.table for each in (pattern, *others)], path)
             patterns.append(FilePattern(table, pattern.scale, pattern.port, pattern.origin_m, pattern.axes))
             paths.append(path)
             _check_same_grid(table, patterns[0].table, path, paths[0])
@@ -86,10 +95,22 @@ def _read_all(listing: Listing, files: PortFiles, job: Job, notes: list[str]) ->
     return patterns, paths
 
 
+def _joined(tables: list[FieldTable], path: Path) -> FieldTable:
+    """One port's tables from the files of its several frequencies, as one table in single precision."""
+    frequencies = [frequency for table in tables for frequency in table.frequencies]
+    if len(tables) == 1:
+        return FieldTable(tables[0].values.astype(np.complex64), tables[0].frequencies)
+    is_each_once = len(set(frequencies)) == len(frequencies) == sum(len(table.values) for table in tables)
+    if not is_each_once or len({table.values.shape[1:] for table in tables}) > 1:
+        raise InputError(f"{path} and the other files of its port must each state a frequency of its own, on one grid")
+    values = np.concatenate([table.values for table in tables])[np.argsort(frequencies)]
+    return FieldTable(values.astype(np.complex64), tuple(sorted(frequencies)))
+
+
 def _check_same_grid(table: FieldTable, first: FieldTable, path: Path, first_path: Path) -> None:
     def described(each: FieldTable) -> str:
         text = "{2} × {3} directions, {4} components".format(*each.values.shape)
-        return f"{text}, {band_text(each.frequencies)}" if each.frequencies else text
+        return f"{text}, {len(each.frequencies)} × {band_text(each.frequencies)}" if each.frequencies else text
 
     if table.values.shape != first.values.shape or table.frequencies != first.frequencies:
         raise InputError(f"{path} has another grid ({described(table)}) than {first_path.name} ({described(first)})")

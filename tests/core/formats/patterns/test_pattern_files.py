@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arraysmith import Array, InputError, analyze, load_element, pattern_at, pattern_grid
-from reference import db
+from reference import db, towards
 
 CASES = Path(__file__).parents[3] / "data" / "patterns"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
+JITTER = np.random.default_rng(0)
 THETA, PHI = np.arange(0, 181, 3), np.arange(0, 360, 5)
 
 
@@ -112,6 +113,9 @@ def dipole_table(header, level, angle=float):
         ("theta,phi,amplitude", lambda gain: 10 * np.log10(gain), float, {}, "read as dB"),
         ("theta,phi,level", float, float, {"pattern_levels": "power"}, None),
         ("theta,phi,E (dBuV/m)", lambda gain: 90 + 10 * np.log10(gain), float, {}, None),
+        ("theta,phi,Attenuation (dB)", lambda gain: 2 - 10 * np.log10(gain), float, {}, "read as a loss"),
+        ("theta,phi,field", np.sqrt, lambda angle: angle + JITTER.uniform(-0.03, 0.03), {}, "scatter"),
+        ("theta,phi,Etheta (V),Phase,Ephi (V),Phase", lambda gain: f"{gain**0.5},90,0,0", float, {}, None),
         ("theta,phi,P [mW]", float, float, {}, None),
         ("a,b,c", np.sqrt, np.radians, {"pattern_columns": "theta (rad), phi (rad), field"}, None),
         ("theta,phi,gain (dBi),gain (dB)", lambda gain: f"{10 * np.log10(gain)},0", float, {}, "not used: gain (dB)"),
@@ -158,3 +162,23 @@ def test_a_beam_that_its_grid_cannot_resolve_is_doubted():
     rows = (f"{t},{db(np.sinc(t / 14) + 1e-6)}\n" for t in range(0, 181, 10))
     Path("a.csv").write_text("theta_deg,gain_dbi\n" + "".join(rows))
     assert any("too coarse" in text for text in analyze(alone("a.csv")).warnings)
+
+
+@pytest.mark.parametrize(
+    ("theta", "phi", "gap"),
+    [(range(0, 181, 10), range(0, 301, 10), "φ 300° and 360°"), ([0, 10, 20, 160, 170, 180], PHI, "θ 20° and 160°")],
+)
+def test_a_hole_in_the_samples_is_named(theta, phi, gap):
+    Path("a.csv").write_text("theta,phi,field\n" + "".join(f"{t},{p},1\n" for t in theta for p in phi))
+    assert any(f"no samples between {gap}" in text for text in load_element("a.csv").notes)
+
+
+def test_cartesian_components():
+    """A short dipole along z radiates z − u(u·z)."""
+    directions = [(t, p, towards(t, p)) for t in range(0, 181, 15) for p in range(0, 360, 30)]
+    rows = (f"{t},{p},{-u[0] * u[2]},0,{-u[1] * u[2]},0,{1 - u[2] ** 2},0\n" for t, p, u in directions)
+    headings = ",".join(f"{part}(rE{axis}) [V]" for axis in "XYZ" for part in ("re", "im"))
+    Path("a.csv").write_text(f"Theta [deg],Phi [deg],{headings}\n" + "".join(rows))
+    assert np.abs(pattern_at(alone("a.csv"), 40, 10, polarization="theta")) == pytest.approx(
+        np.sin(np.radians(40)), abs=1e-4
+    )

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import skrf
 
-from arraysmith import InputError, adjust, analyze, layout, load, pattern_at, study
+from arraysmith import InputError, adjust, analyze, layout, load, pattern_at, save, study
+from arraysmith.formats.names import order_by_name
 from exports import SPEED_OF_LIGHT, UNIT_GAIN, Export, huygens, line, write_touchstone
 from reference import towards
 
@@ -159,3 +160,44 @@ def test_a_design_keeps_its_ports_and_their_doubts(run):
     assert run("analyze a.json") == made
     with pytest.warns(UserWarning):
         assert any("too coarse" in text for text in analyze(load("a.json")).warnings)
+
+
+def test_doubts_reach_every_use_of_a_frequency(run):
+    export = line(4, 1e9, delays_s=np.array([0, 12e-9, 4e-9, 15e-9]))
+    run(f"layout ports --patterns {export.write(np.arange(0.9e9, 1.11e9, 5e7), 20)} --frequency 1GHz -o a.json")
+    for command in (
+        "analyze a.json --set-at 925MHz --steer 30 40",
+        "convert a.json b.csv --frequency 975MHz --steer 30 40",
+        "convert a.json b.ffd --frequency 975MHz",
+        "check a.json --gain -20 --band 900MHz 1100MHz",
+    ):
+        assert sum("frequencies are too coarse" in text for text in run(command)["warnings"]) >= 1, command
+    with pytest.warns(UserWarning):
+        between = load("a.json", frequency=975e6, steer=(30, 40))
+        later = adjust(between, frequency=1e9)
+    assert any("too coarse" in text for text in save(between, "c.ffd"))
+    assert any("too coarse" in text for text in analyze(later).warnings)
+
+
+def test_names_with_a_row_and_a_column():
+    assert order_by_name(["r1c1", "r1c2", "r2c1", "r2c2"], ["col1_row1", "col1_row2", "col2_row1", "col2_row2"]) == [
+        0,
+        2,
+        1,
+        3,
+    ]
+
+
+def test_a_file_for_each_port_and_frequency(run):
+    export = line(3)
+    for frequency in (9, 11):
+        export.write([frequency * 1e9], 15, [f"farfield (f={frequency}) [{n}]" for n in (1, 2, 3)])
+    found = run("layout ports --patterns export --frequency 10GHz --steer 0 0")
+    assert (found["elements"], found["realized_gain_dbi"]) == (3, pytest.approx(10 * np.log10(9), abs=0.002))
+
+
+def test_weights_in_watts():
+    Path("w.csv").write_text("Source,Magnitude [W],Phase [deg]\n1,1,0\n2,4,0\n3,9,0\n")
+    Path("hfss.csv").write_text("Source,Magnitude,Phase\n1,1W,0deg\n2,4000mW,0deg\n3,39.542425dBm,0deg\n")
+    for name in ("w.csv", "hfss.csv"):
+        assert np.abs(adjust(layout("line", elements=3).array, weights=name).weights) == pytest.approx([1, 2, 3])

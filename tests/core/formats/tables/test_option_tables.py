@@ -38,6 +38,8 @@ def first_row(name, text):
         ("interferers", "# azimuth,elevation,inr_db\n10,50,30", (40, 10, 30)),
         ("interferers", "name,θ,φ,INR (linear)\nradar,40,10,1000", (40, 10, 30)),
         ("beams", "theta,phi,amplitude (%)\n0.5 rad,10,50", (28.648, 10, -6.0206)),
+        ("beams", "Angles in radians\ntheta,phi,level\n0.5,1,-3", (28.648, 57.296, -3)),
+        ("beams", "Alt,Az,level\n50,10,-3", (40, 10, -3)),
         ("keep_out", "radius_mm,y_cm,x_wl\n5,2,3", (3, 2, 0.5)),
         ("keep_out_box", "x0 (mm),x1 (mm),y0 (mm),y1 (mm)\n0,10,20,30", (0, 2, 1, 3)),
         ("fixed", "Units: mm\nnorth,east\n3,4", (0.4, 0.3)),
@@ -51,7 +53,7 @@ def test_headings_and_units_count(name, text, row):
 def test_no_column_is_dropped_or_guessed_in_silence():
     assert "column 3 (z)" in first_row("fixed", "x,y,z\n1,2,3")[1][0]
     assert "column 3 (strength) was taken for INR" in first_row("interferers", "theta,phi,strength\n1,2,3")[1][0]
-    for text, cause in (("u,v,level\n0.1,0.2,-3", "no column for θ"), ("theta (mm),phi,level\n1,2,3", "is in mm")):
+    for text, cause in (("u,v,level\n0.1,0.2,-3", "no column for θ"), ("theta (mrad),phi,level\n1,2,3", "is in mrad")):
         with pytest.raises(InputError, match=cause):
             first_row("beams", text)
 
