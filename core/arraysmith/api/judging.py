@@ -58,8 +58,9 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
     found = metrics.analyze(array, region, polarization)
     if array.feed is None and array.origin is None:
         return found
-    as_commanded: dict[str, Any] = Analysed(design_behind("array", array, region, polarization), found).as_commanded
-    return replace(found, **as_commanded)
+    design = design_behind("array", array, region, polarization)
+    as_commanded: dict[str, Any] = Analysed(design, found).as_commanded
+    return replace(found, warnings=distinct(found.warnings + design.notes_on_solver_data), **as_commanded)
 
 
 def study(

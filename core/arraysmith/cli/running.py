@@ -1,5 +1,6 @@
 """How the commands begin and end."""
 
+from arraysmith.base.notices import distinct
 import argparse
 from collections.abc import Sequence
 
@@ -56,7 +57,7 @@ def finish(document: Document, parsed: argparse.Namespace, notes: Sequence[str] 
         warnings.append(not_used("step", "applies only with --pattern"))
     if parsed.band and not (_was_made_for_band(design, parsed) or keeps_whole_document(parsed)):
         warnings.append(IDLE_BAND)
-    warnings += write_output(document, parsed)
+    warnings = distinct(warnings + write_output(document, parsed))
     if parsed.json:
         print_json(analysed.to_dict() | {"warnings": warnings})
     else:

@@ -1,5 +1,6 @@
 """The commands that look at a design, or write it out: `analyze`, `study`, `render` and `convert`."""
 
+from arraysmith.base.notices import distinct
 import argparse
 import re
 from dataclasses import replace
@@ -130,4 +131,4 @@ def convert(arguments: list[str]) -> None:
             raise
         parsed.wavelength = 1.0  # From metres to metres, with no weights, any wavelength gives the same file.
         document = opened(parsed)
-    report_written(parsed, document.design.warnings + export(document, parsed.output, parsed.to))
+    report_written(parsed, distinct(document.design.warnings + export(document, parsed.output, parsed.to)))

@@ -1,5 +1,6 @@
 """A design, its analysis, and the document that holds it."""
 
+from arraysmith.model.field_table import COARSE_FREQUENCIES
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +14,7 @@ from arraysmith.analysis.judging import FIGURES, judged
 from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, angle_between, unit_vectors
-from arraysmith.base.notices import Notice, distinct, has_code
+from arraysmith.base.notices import Notice, code_of, distinct, has_code
 from arraysmith.base.quantities import Wave, with_prefix
 from arraysmith.design.operation import MEANINGS, Operation
 from arraysmith.design.requirements import Requirements
@@ -103,8 +104,20 @@ class Design(Operation):
                 *self._notes_on_moved_beam(),
                 *self._notes_on_uncounted_element(),
                 *self._notes_on_retuning(),
+                *self.notes_on_solver_data,
             ]
         )
+
+    @cached_property
+    def notes_on_solver_data(self) -> list[str]:
+        """The doubts about a solver's data: at the working frequency, and at the one that the settings were made for."""
+        ports, working, made_for = self.array.ports, self.array.wave.frequency, self.programmed.wave.frequency
+        if ports is None or working is None:
+            return []
+        notes = ports.warnings_at(working)
+        if made_for and made_for != working:
+            notes += [text for text in ports.warnings_at(made_for) if code_of(text) == COARSE_FREQUENCIES]
+        return notes
 
     def _notes_on_moved_beam(self) -> list[str]:
         """The warnings that are due if the beam was moved after its weights were made."""
@@ -197,7 +210,7 @@ class Analysed:
     @property
     def warnings(self) -> list[str]:
         """The design's warnings, and then those of its analysis."""
-        return [*self.design.warnings, *self.metrics.warnings]
+        return distinct([*self.design.warnings, *self.metrics.warnings])
 
     @cached_property
     def as_commanded(self) -> dict[str, float | None]:

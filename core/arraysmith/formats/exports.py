@@ -1,5 +1,6 @@
 """Writes a design to any file by its extension, reports and far fields included."""
 
+from arraysmith.model.element_field import element_warnings
 import re
 from pathlib import Path
 
@@ -48,7 +49,9 @@ def export(
     """
     target = target_of(path, target)
     if target in ("ffd", "ffs"):
-        return write_pattern(Analysed.of(document.design), path, kind=target)
+        design = document.design
+        doubts = design.notes_on_solver_data + element_warnings(design.array.element, design.array.wave.frequency)
+        return write_pattern(Analysed.of(design), path, kind=target) + doubts
     if target == "report":
         return _write_report(document, path, display or Display(), scene_png)
     if target == "paraview":

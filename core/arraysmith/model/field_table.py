@@ -21,6 +21,7 @@ from arraysmith.model.resampling import TOLERANCE
 from arraysmith.model.sphere_grid import grid_vectors
 
 IMPEDANCE_OF_SPACE = 376.73
+COARSE_FREQUENCIES = "coarse-frequencies"  # The code of that warning.
 _MOST_PROBES = 8  # Of the patterns, within a band.
 
 
@@ -120,7 +121,7 @@ class FieldTable:
             f"The patterns' frequencies are too coarse to interpolate at {with_prefix(frequency, 'Hz')}: {doubt}. "
             f"Export that frequency itself, or use a step of {step} or less."
         )
-        return (Notice("coarse-frequencies", text),)
+        return (Notice(COARSE_FREQUENCIES, text),)
 
 
 def _at_one_level(tables: np.ndarray) -> np.ndarray:

@@ -6,7 +6,8 @@ Each study is a module, and is listed here. Its first table is its export.
 from collections.abc import Callable
 from dataclasses import replace
 
-from arraysmith.analysis.metrics import AMBIGUOUS_AIM, analyze
+from arraysmith.analysis.metrics import analyze
+from arraysmith.analysis.analysis_warnings import AMBIGUOUS_AIM
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import distinct

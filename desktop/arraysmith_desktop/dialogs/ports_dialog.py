@@ -89,7 +89,7 @@ class PortsDialog(PreviewDialog):
             design = design_of(name, read_ports(files, options, job))
             ports, frequency = design.array.ports, design.array.wave.frequency
             assert ports is not None and frequency is not None
-            return design, design.warnings + ports.warnings_at(frequency), ports.tables(frequency).radiated_fractions
+            return design, design.warnings, ports.tables(frequency).radiated_fractions
 
         self.read_with(work, self._show)
 
