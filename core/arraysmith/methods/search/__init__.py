@@ -1,1 +1,1 @@
-"""What all searches share."""
+"""What the searches share: the runner, random numbers for kernels, and the extent of the main lobe."""
