@@ -1,4 +1,8 @@
-"""Elements on a sphere's surface, or on a cap of it, facing outwards."""
+"""Elements on a sphere's surface, or on a cap of it, facing outwards.
+
+They lie on a Fibonacci spiral. Even steps in z = cos θ give each element the same area, and a turn by the golden angle
+from each element to the next keeps them from lining up.
+"""
 
 import math
 
@@ -13,12 +17,14 @@ from arraysmith.model.method import Method, Preset, Result
 
 
 class SurfaceParameters(Parameters):
+    """Elements over a whole sphere, which is sized by its radius or by their spacing."""
+
     elements: int = option(256, "Elements", "How many elements.", ge=2, le=MAX_ELEMENTS)
     spacing: float = spacing_option("Between the closest elements.")
     radius: float | None = option(
         None,
         "Radius",
-        "Of the sphere; if given, it takes the place of the spacing.",
+        "The radius of the sphere. If given, it takes the place of the spacing.",
         unit="λ",
         none="by spacing",
         ge=1e-6,
@@ -27,11 +33,13 @@ class SurfaceParameters(Parameters):
 
 
 class DomeParameters(SurfaceParameters):
+    """Elements over the cap of a sphere about +z."""
+
     cap: float = option(90.0, "Cap", "How far the dome reaches from +z.", unit="°", ge=1, le=180)
 
 
 def cap_of_sphere(parameters: SurfaceParameters, cap_deg: float) -> Result:
-    """A Fibonacci spiral: each element has the same area."""
+    """The spiral from +z down to θ = `cap_deg`, with outward normals. 180° covers the sphere."""
     index = np.arange(parameters.elements)
     heights = 1 - (1 - math.cos(math.radians(cap_deg))) * (index + 0.5) / len(index)
     normals = from_radians(np.arccos(heights), index * GOLDEN_ANGLE)

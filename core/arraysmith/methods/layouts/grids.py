@@ -1,7 +1,8 @@
-"""Ordinary layouts, to compare against."""
+"""The ordinary layouts that the others are compared against: line, grids, ring, sunflower spiral and cylinder."""
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -18,53 +19,75 @@ from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Method, Preset, Result
 
 Outline = Literal["rectangle", "circle", "ellipse"]
-_ROW_PITCH = math.sqrt(3) / 2
+_HEXAGONAL_ROW_PITCH = math.sqrt(3) / 2  # In spacings: the height of an equilateral triangle.
+
+# A sunflower's closest pair lies near its centre, so only this many elements are searched for it.
+_SUNFLOWER_CORE = 200
+# That pair is 1.55 R/√N apart, so a radius R of this many times √N spacings just keeps the spacing.
+_SUNFLOWER_RADIUS_PER_SPACING = 0.66
+# Sizing makes it a little wider than the beamwidth needs. With no beamwidth to meet, its spacing is this share of the
+# step that gives a grid grating lobes. Both were set by trial.
+_SUNFLOWER_OVERSIZE = 1.03
+_SUNFLOWER_SPACING_SHARE = 0.7
 
 
-def _count(default: int, title: str = "Elements", help: str = "How many elements.") -> Any:
+def _count_option(default: int, title: str = "Elements", help: str = "How many elements.") -> Any:
     return option(default, title, help, ge=1, le=MAX_ELEMENTS)
 
 
-def _radius() -> Any:
-    return option(
-        None,
-        "Radius",
-        "If given, it takes the place of the spacing.",
-        unit="λ",
-        none="by spacing",
-        ge=1e-6,
-        le=1e6,
-    )
+def _radius_option() -> Any:
+    text = "If given, it takes the place of the spacing."
+    return option(None, "Radius", text, unit="λ", none="by spacing", ge=1e-6, le=1e6)
 
 
 def outline_option() -> Any:
+    """The `outline` field of a grid's parameters."""
     return option("rectangle", "Outline", "Keep the nodes inside the circle or ellipse that fits the grid.")
 
 
 def grid_nodes(
     size: tuple[int, int], spacing: float, hexagonal: bool, outline: Outline, row_spacing: float | None = None
 ) -> np.ndarray:
-    """N × 2 nodes about the origin. On a hexagonal grid every other row is shifted by half a step."""
+    """The N × 2 nodes, about the origin, of a grid of (columns, rows) that lie inside the outline.
+
+    On a hexagonal grid every other row is shifted by half a step.
+    """
+    columns, rows = size
     column, row = np.indices(size).reshape(2, -1).astype(float)
-    pitch = np.array([spacing, row_spacing or spacing * (_ROW_PITCH if hexagonal else 1)])
-    if hexagonal and size[1] > 1:
-        column += 0.5 * ((row - size[1] // 2) % 2) - (0.25 if outline == "rectangle" else 0)
-    nodes = np.c_[column - (size[0] - 1) / 2, row - (size[1] - 1) / 2] * pitch
+    regular_row_spacing = spacing * _HEXAGONAL_ROW_PITCH if hexagonal else spacing
+    pitch = np.array([spacing, row_spacing or regular_row_spacing])
+    if hexagonal and rows > 1:
+        column += 0.5 * ((row - rows // 2) % 2)
+        if outline == "rectangle":  # It is centred on its two ragged edges, and a round outline on its middle row.
+            column -= 0.25
+    nodes = np.c_[column - (columns - 1) / 2, row - (rows - 1) / 2] * pitch
     if outline == "rectangle":
         return nodes
-    half = np.array(size) * pitch / 2
-    inside = (((nodes / (half.min() if outline == "circle" else half)) ** 2).sum(axis=1)) <= 1 - 1e-9
+    semi_axes = np.array(size) * pitch / 2
+    if outline == "circle":
+        semi_axes = semi_axes.min()
+    inside = ((nodes / semi_axes) ** 2).sum(axis=1) <= 1 - 1e-9
     if not inside.any():
         raise InputError("holds no node of so small a grid", "outline")
     return nodes[inside]
 
 
+def lattice_array(present: np.ndarray, spacing: float) -> Array:
+    """The array with an element at each non-zero entry of `present` [x, y], on a square lattice about the origin."""
+    steps = np.argwhere(present) - (np.array(present.shape) - 1) / 2
+    return Array(in_plane(*steps.T) * spacing)
+
+
 class LineParameters(Parameters):
-    elements: int = _count(16)
+    """Evenly spaced elements along x."""
+
+    elements: int = _count_option(16)
     spacing: float = spacing_option("Between neighbours.")
 
 
 class GridParameters(Parameters):
+    """A filled rectangular or hexagonal grid."""
+
     size: str = option("16x16", "Size", "Columns along x, and rows along y.")
     spacing: float = spacing_option("Between neighbours in a row.")
     row_spacing: float | None = option(None, "Row spacing", "Between rows.", unit="λ", none="regular", ge=1e-6, le=1e6)
@@ -72,98 +95,135 @@ class GridParameters(Parameters):
 
 
 class RoundParameters(Parameters):
-    elements: int = _count(64)
+    """A ring or a sunflower spiral, which is sized by its radius or by the spacing."""
+
+    elements: int = _count_option(64)
     spacing: float = spacing_option("Between the closest elements.")
-    radius: float | None = _radius()
+    radius: float | None = _radius_option()
 
 
 class CylinderParameters(Parameters):
-    elements: int = _count(32, "On each ring", "Elements on each ring.")
-    rings: int = _count(8, "Rings", "Stacked along z.")
+    """Equal rings, stacked along z."""
+
+    elements: int = _count_option(32, "On each ring", "Elements on each ring.")
+    rings: int = _count_option(8, "Rings", "Stacked along z.")
     spacing: float = spacing_option("Between rings, and between neighbours on a ring.")
-    radius: float | None = _radius()
+    radius: float | None = _radius_option()
+
+
+def _centred_steps(count: int, spacing: float) -> np.ndarray:
+    return (np.arange(count) - (count - 1) / 2) * spacing
 
 
 def line(parameters: LineParameters, job: Job) -> Result:
-    return Result(
-        Array(in_plane((np.arange(parameters.elements) - (parameters.elements - 1) / 2) * parameters.spacing))
-    )
+    """An evenly spaced line along x, centred on the origin."""
+    return Result(Array(in_plane(_centred_steps(parameters.elements, parameters.spacing))))
 
 
 def _grid(parameters: GridParameters, hexagonal: bool) -> Result:
-    nodes = grid_nodes(
-        lattice_size(parameters.size),
-        parameters.spacing,
-        hexagonal,
-        parameters.outline,
-        parameters.row_spacing,
-    )
+    size = lattice_size(parameters.size)
+    nodes = grid_nodes(size, parameters.spacing, hexagonal, parameters.outline, parameters.row_spacing)
     return Result(Array(in_plane(*nodes.T)))
 
 
 def _circle(count: int, spacing: float, radius: float | None) -> tuple[np.ndarray, float]:
-    """Outward unit vectors, and the radius."""
+    """The outward unit vectors of a ring, and its radius: the one given, or that at which the chord is `spacing`."""
     angles = 2 * np.pi * np.arange(count) / count
-    return in_plane(np.cos(angles), np.sin(angles)), radius or spacing / (2 * math.sin(math.pi / max(count, 2)))
+    if radius is None:
+        radius = spacing / (2 * math.sin(math.pi / max(count, 2)))
+    return in_plane(np.cos(angles), np.sin(angles)), radius
 
 
 def ring(parameters: RoundParameters, job: Job) -> Result:
+    """One ring in the xy plane, with its first element on the x axis."""
     outwards, radius = _circle(parameters.elements, parameters.spacing, parameters.radius)
     return Result(Array(outwards * radius))
 
 
 def sunflower(parameters: RoundParameters, job: Job) -> Result:
+    """Vogel's spiral: element n lies at a radius in proportion to √(n + ½), turned by n golden angles."""
     index = np.arange(parameters.elements)
     points = in_plane(np.cos(index * GOLDEN_ANGLE), np.sin(index * GOLDEN_ANGLE)) * np.sqrt(index + 0.5)[:, None]
     if parameters.radius:
-        return Result(Array(points * (parameters.radius / math.sqrt(parameters.elements - 0.5))))
-    return Result(Array(points * (parameters.spacing / (smallest_separation(points[:200]) or 1.0))))
+        scale = parameters.radius / math.sqrt(parameters.elements - 0.5)
+    else:
+        scale = parameters.spacing / (smallest_separation(points[:_SUNFLOWER_CORE]) or 1.0)
+    return Result(Array(points * scale))
 
 
 def cylinder(parameters: CylinderParameters, job: Job) -> Result:
+    """Rings about the z axis, from the lowest up, whose elements face outwards."""
     check_element_count(parameters.elements * parameters.rings, "rings")
     outwards, radius = _circle(parameters.elements, parameters.spacing, parameters.radius)
-    heights = (np.arange(parameters.rings) - (parameters.rings - 1) / 2) * parameters.spacing
+    heights = _centred_steps(parameters.rings, parameters.spacing)
     positions = (outwards * radius + np.outer(heights, (0, 0, 1))[:, None]).reshape(-1, 3)
     return Result(Array(positions, normals=np.tile(outwards, (parameters.rings, 1))))
 
 
 def _size_line(brief: Brief) -> list[Family]:
-    def attempts(count: int) -> list[Attempt]:
-        step = brief.lattice_step(count)
-        return with_tapers(brief, {"elements": count, "spacing": step}, "chebyshev") if step else []
-
-    return filled(brief, "Even line", 1, attempts) * (brief.outline == "line")
+    if brief.outline != "line":
+        return []
+    return filled(brief, "Even line", 1, partial(_line_attempts, brief))
 
 
-def _size_grid(brief: Brief, hexagonal: bool) -> list[Family]:
-    def square(count: int) -> list[Attempt]:
-        side = max(round(math.sqrt(count)), 2)
-        step = replace(brief, max_size=brief.max_size / math.sqrt(2)).lattice_step(side)
-        return with_tapers(brief, {"size": f"{side}x{side}", "spacing": step}, "chebyshev") if step else []
+def _size_rectangular(brief: Brief) -> list[Family]:
+    if brief.outline != "plane":
+        return []
+    discs = filled(brief, "Round square grid", 0.75, partial(_disc_attempts, brief, hexagonal=False))
+    return discs + filled(brief, "Square grid", 1, partial(_square_attempts, brief))
 
-    def disc(count: int) -> list[Attempt]:
-        side = max(round(math.sqrt(count * 4 / math.pi * (_ROW_PITCH if hexagonal else 1))), 3)
-        size, step = f"{side}x{side + hexagonal * (side // 6 + 1)}", brief.lattice_step(side + 0.5, hexagonal, True)
-        return (
-            with_tapers(brief, {"size": size, "spacing": step, "outline": "circle"}, "taylor-circular") if step else []
-        )
 
-    families = filled(brief, f"Round {'hexagonal' if hexagonal else 'square'} grid", 0.75, disc)
-    return (families + filled(brief, "Square grid", 1, square) * (not hexagonal)) * (brief.outline == "plane")
+def _size_hexagonal(brief: Brief) -> list[Family]:
+    if brief.outline != "plane":
+        return []
+    return filled(brief, "Round hexagonal grid", 0.75, partial(_disc_attempts, brief, hexagonal=True))
 
 
 def _size_sunflower(brief: Brief) -> list[Family]:
-    def attempts(count: int) -> list[Attempt]:
-        radius = max(
-            (brief.radius or 0) * 1.03,
-            0.66
-            * math.sqrt(count)
-            * (brief.min_spacing if brief.radius else max(brief.min_spacing, 0.7 / brief.reach)),
-        )
-        return with_tapers(brief, {"elements": count, "radius": radius}, "taylor-circular")
+    if brief.outline != "plane":
+        return []
+    return filled(brief, "Sunflower spiral", 0.8, partial(_sunflower_attempts, brief))
 
-    return filled(brief, "Sunflower spiral", 0.8, attempts) * (brief.outline == "plane")
+
+def _line_attempts(brief: Brief, count: int) -> list[Attempt]:
+    step = brief.lattice_step(count)
+    if not step:
+        return []
+    return with_tapers(brief, {"elements": count, "spacing": step}, "chebyshev")
+
+
+def square_lattice_step(brief: Brief, side: int) -> float | None:
+    """The step for a square of `side` × `side` nodes whose diagonal keeps to the largest size, if there is one."""
+    return replace(brief, max_size=brief.max_size / math.sqrt(2)).lattice_step(side)
+
+
+def _square_attempts(brief: Brief, count: int) -> list[Attempt]:
+    side = max(round(math.sqrt(count)), 2)
+    step = square_lattice_step(brief, side)
+    if not step:
+        return []
+    return with_tapers(brief, {"size": f"{side}x{side}", "spacing": step}, "chebyshev")
+
+
+def _disc_attempts(brief: Brief, count: int, hexagonal: bool) -> list[Attempt]:
+    row_pitch = _HEXAGONAL_ROW_PITCH if hexagonal else 1
+    columns = rows = max(round(math.sqrt(count * 4 / math.pi * row_pitch)), 3)
+    if hexagonal:  # Its rows are closer, so it needs 2/√3 times as many, a little under 7/6, to hold the circle.
+        rows += columns // 6 + 1
+    step = brief.lattice_step(columns + 0.5, hexagonal, True)
+    if not step:
+        return []
+    return with_tapers(brief, {"size": f"{columns}x{rows}", "spacing": step, "outline": "circle"}, "taylor-circular")
+
+
+def _sunflower_attempts(brief: Brief, count: int) -> list[Attempt]:
+    spacing = brief.min_spacing
+    if not brief.radius:
+        spacing = max(spacing, _SUNFLOWER_SPACING_SHARE / brief.reach)
+    radius_for_beam = (brief.radius or 0) * _SUNFLOWER_OVERSIZE
+    radius_for_spacing = _SUNFLOWER_RADIUS_PER_SPACING * math.sqrt(count) * spacing
+    layout = {"elements": count, "radius": max(radius_for_beam, radius_for_spacing)}
+    return with_tapers(brief, layout, "taylor-circular")
 
 
 METHODS = (
@@ -182,8 +242,8 @@ METHODS = (
         title="Rectangular grid",
         summary="The usual filled planar array, to compare the others against.",
         parameters=GridParameters,
-        run=lambda parameters, job: _grid(parameters, False),
-        sizing=lambda brief: _size_grid(brief, False),
+        run=lambda parameters, job: _grid(parameters, hexagonal=False),
+        sizing=_size_rectangular,
         view="uv",
         presets={
             "square": Preset({}),
@@ -196,8 +256,8 @@ METHODS = (
         title="Hexagonal grid",
         summary="Needs 13 % fewer elements than a square grid for the same scan without grating lobes.",
         parameters=GridParameters,
-        run=lambda parameters, job: _grid(parameters, True),
-        sizing=lambda brief: _size_grid(brief, True),
+        run=lambda parameters, job: _grid(parameters, hexagonal=True),
+        sizing=_size_hexagonal,
         view="uv",
         presets={"circular": Preset({"size": "15x19", "spacing": 0.577, "outline": "circle"})},
     ),

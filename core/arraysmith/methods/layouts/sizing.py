@@ -1,23 +1,49 @@
-"""What the regular layouts share when they size themselves for requirements."""
+"""What the regular layouts share when they size themselves for requirements.
+
+`find` gives each layout a `Brief`, and gets back families of designs, each with a first guess at its count of elements.
+It then analyses the attempts that a family offers. So the constants of a sizing only decide what is tried, and never
+whether a design passes.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 from arraysmith.model.brief import Attempt, Brief, Family
 
+# Equal weights give −13.3 dB on a line and −17.6 dB on a disc, so at this level and below they are not tried.
+_NEEDS_TAPER_DB = -19
+_MILDEST_TAPER_DB = -10
+# Tapers are designed this far below the level required. Chebyshev's meets its level exactly. Taylor's is for a
+# continuous aperture, which elements only sample, so it is tried with several margins. Those were set by trial.
+_CHEBYSHEV_MARGINS_DB = (0.01,)
+_TAYLOR_MARGINS_DB = (0.3, 1.2, 3.0)
+# With an element pattern, a scanned beam loses more than its sidelobes do.
+_SCAN_LOSS_MARGINS_DB = (3.2, 5.0)
+
 
 def with_tapers(brief: Brief, layout: dict[str, Any], kind: str) -> list[Attempt]:
-    """Plain, if that may do, and then tapered a little below the level."""
+    """The attempts for one layout: equal weights if those may do, and then ever deeper tapers of this `kind`."""
     level = brief.sidelobe or 0.0
-    extras: tuple[float, ...] = (0.01,) if kind == "chebyshev" else (0.3, 1.2, 3.0)
-    extras += (3.2, 5.0) * brief.has_pattern  # A scanned beam loses more than its sidelobes do.
-    tapers = [Attempt(layout, {"kind": kind, "sidelobe": min(level - extra, -10)}) for extra in extras]
-    return [Attempt(layout)] * (level > -19) + tapers * (brief.may_taper and level < -10)
+    attempts = []
+    if level > _NEEDS_TAPER_DB:
+        attempts.append(Attempt(layout))
+    if brief.may_taper and level < _MILDEST_TAPER_DB:
+        margins: tuple[float, ...] = _CHEBYSHEV_MARGINS_DB if kind == "chebyshev" else _TAYLOR_MARGINS_DB
+        if brief.has_pattern:
+            margins += _SCAN_LOSS_MARGINS_DB
+        attempts += [Attempt(layout, {"kind": kind, "sidelobe": level - margin}) for margin in margins]
+    return attempts
 
 
 def filled(brief: Brief, title: str, share: float, attempts: Callable[[int], list[Attempt]]) -> list[Family]:
-    """`share` is its count over that of the square grid about it."""
-    if brief.outline == "ball" or (not brief.may_taper and (brief.sidelobe or 0) <= -19):
+    """The family of a filled line or plane, or no family if a filled aperture cannot meet the brief.
+
+    The guess is the count of a grid whose step, 1/reach, just keeps grating lobes out of sight. `share` is a planar
+    layout's count over that of the square grid around it, and so about π/4 for a disc.
+    """
+    needs_taper = (brief.sidelobe or 0) <= _NEEDS_TAPER_DB
+    if brief.outline == "ball" or (needs_taper and not brief.may_taper):
         return []
     across = 2 * brief.filled_radius * brief.reach + 2
-    return [Family(title, round(across if brief.outline == "line" else share * across**2), attempts)]
+    guess = across if brief.outline == "line" else share * across**2
+    return [Family(title, round(guess), attempts)]

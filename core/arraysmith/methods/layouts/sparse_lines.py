@@ -1,4 +1,8 @@
-"""Lines that are chosen for the baselines that they cover."""
+"""Lines that are chosen for the baselines that they cover.
+
+Each is a ruler: its elements stand on whole-numbered marks, and its baselines are the differences between marks. A hole
+is a length that no pair of marks gives. The redundancy is the count of pairs over the length that has no hole.
+"""
 
 import math
 from collections.abc import Callable
@@ -24,15 +28,21 @@ _LABELS = {
 
 
 class RulerParameters(Parameters):
+    """A line whose marks follow from its count of elements."""
+
     elements: int = option(12, "Elements", "How many elements.", ge=2, le=2000)
     spacing: float = spacing_option()
 
 
 class GolombParameters(RulerParameters):
+    """A Golomb ruler, which takes fewer elements than the other lines."""
+
     elements: int = option(12, "Elements", "How many elements.", ge=2, le=150)
 
 
 class CoprimeParameters(Parameters):
+    """Two even lines from one origin, whose steps M and N have no common factor."""
+
     m: int = option(4, "M", "One line has 2M elements, N spacings apart.", ge=1, le=500)
     n: int = option(5, "N", "The other has N elements, M spacings apart.", ge=2, le=1000)
     extended: bool = option(True, "Extended", "Without it, the first line has only M elements.")
@@ -40,24 +50,35 @@ class CoprimeParameters(Parameters):
 
 
 def _line(marks: np.ndarray, spacing: float) -> Result:
-    coverage, length = lattice_coverage(np.c_[marks, 0 * marks]), int(marks[-1])
+    """The centred line on these marks, which rise from 0, with the figures of its coverage."""
+    coverage = lattice_coverage(np.c_[marks, np.zeros_like(marks)])
+    length, hole_free = int(marks[-1]), coverage["hole_free_x"]
     figures = {key: coverage[key] for key in _LABELS if key in coverage}
-    figures |= {"length_steps": length, "holes": length - coverage["distinct_x_differences"], "marks": marks.tolist()}
-    figures["redundancy"] = math.comb(len(marks), 2) / coverage["hole_free_x"] if coverage["hole_free_x"] else None
+    figures |= {
+        "length_steps": length,
+        "holes": length - coverage["distinct_x_differences"],
+        "marks": marks.tolist(),
+        "redundancy": math.comb(len(marks), 2) / hole_free if hole_free else None,
+    }
     return Result(Array(in_plane((marks - length / 2) * spacing)), figures=figures)
 
 
 def nested(parameters: RulerParameters, job: Job) -> Result:
-    inner = parameters.elements // 2
-    outer = (inner + 1) * np.arange(1, parameters.elements - inner + 1) - 1
-    return _line(np.r_[:inner, outer], parameters.spacing)
+    """The nested line: N₁ = ⌊N/2⌋ elements one spacing apart, and then the others N₁ + 1 spacings apart."""
+    dense_count = parameters.elements // 2
+    sparse_count = parameters.elements - dense_count
+    sparse_marks = (dense_count + 1) * np.arange(1, sparse_count + 1) - 1
+    return _line(np.r_[np.arange(dense_count), sparse_marks], parameters.spacing)
 
 
 def coprime(parameters: CoprimeParameters, job: Job) -> Result:
+    """The coprime line: M elements (2M if extended) N spacings apart, and N elements M spacings apart."""
     m, n = parameters.m, parameters.n
-    if (common := math.gcd(m, n)) > 1:
+    common = math.gcd(m, n)
+    if common > 1:
         raise InputError(f"{m} and {n} share the factor {common}", "n")
-    return _line(np.union1d(n * np.arange(m * (1 + parameters.extended)), m * np.arange(n)), parameters.spacing)
+    first_count = 2 * m if parameters.extended else m
+    return _line(np.union1d(n * np.arange(first_count), m * np.arange(n)), parameters.spacing)
 
 
 def _method(name: str, title: str, summary: str, parameters: type[Parameters], run: Callable[..., Result]) -> Method:
