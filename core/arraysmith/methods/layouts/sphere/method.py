@@ -1,4 +1,16 @@
-"""The random spherical array ("Crow's Nest") of Bulkin and Tersin."""
+"""The random spherical array ("Crow's Nest").
+
+Bulkin and Tersin, "Radiation pattern of a non-equidistant three-dimensional antenna array with a random spatial
+arrangement of transmitting and receiving elements".
+
+N equal elements sit at random nodes of a cubic grid inside a ball, no two closer than a minimum spacing, which is about
+as large as still lets N fit. The field Σ exp(j2π pₙ·(u − u₀)) depends only on u − u₀, and a ball looks the same from
+every side, so the beam scans the whole sphere with an unchanged shape. The paper's case has 128 elements 3.3 λ apart,
+in a radius of 12.5 λ and on a grid of 0.45 λ. Its mean peak sidelobe is 0.295 of the beam's field.
+
+The paper lowers the sidelobes by keeping the best of many draws, which is `_best_draw`. The searches go beyond it, and
+so does the worst sidelobe over all beams, which is the highest lobe in the ball |u − u₀| ≤ 2.
+"""
 
 import math
 import time
@@ -28,15 +40,23 @@ from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Graph, Method, Preset, Result, Setting, series
 
 _SEARCHING = {"optimize": ("beam", "all-scan")}
-# At the very largest spacing nothing can move, few draws fit, and the ball fills evenly despite a taper.
+# At the very largest spacing nothing can move, few draws fit, and the ball fills evenly despite a taper. So the default
+# is then these shares of it, which were set by trial.
 _ROOM_TO_CHOOSE = 0.86
 _ROOM_TO_TAPER = 0.6
 _SCORE_ERROR_DB = 0.1  # A chain's own score is far closer than this to the true level.
+# Finding the largest spacing fills the ball about ten times, so a refusal offers it only up to this count.
+_MOST_FOR_ADVICE = 5000
+# The free search needs a limit on the beamwidth. It may widen the grid's beam by this factor, up to this width.
+_FREE_WIDENING = 1.05
+_WIDEST_BEAM_DEG = 170
 
 
 class SphereParameters(Parameters):
+    """The ball, its grid and spacing, and how the sidelobes are to be lowered. The defaults are the paper's size."""
+
     elements: int = option(128, "Elements", "How many elements to place.", ge=1, le=MAX_ELEMENTS)
-    radius: float = option(12.5, "Radius", "Of the ball that holds them.", unit="λ", ge=1e-3, le=1e6)
+    radius: float = option(12.5, "Radius", "The radius of the ball that holds them.", unit="λ", ge=1e-3, le=1e6)
     grid_step: float | None = option(
         0.45, "Grid step", "Elements sit on a cubic grid; under 0.5 λ it has no grating lobes.",
         unit="λ", none="no grid", ge=1e-6, le=1e6,
@@ -68,19 +88,25 @@ class SphereParameters(Parameters):
 
 
 def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -> Result:
+    """A random array in a ball: one draw, the best of several, or one that is optimised from a draw or from `start`."""
     ball = _ball(parameters)
-    first = fitted(ball, parameters.elements, parameters.seed, 0)
-    if parameters.optimize != "none" and parameters.free:
-        result, ball = _freed(parameters, ball, first, start, job), replace(ball, grid_step=None)
-    elif parameters.optimize != "none":
-        result = _optimised(parameters, ball, first if start is None else _checked_start(start, parameters, ball), job)
-    elif parameters.draws > 1:
-        result = _best_draw(parameters, ball, first, job)
+    first_draw = fitted(ball, parameters.elements, parameters.seed, 0)
+    if parameters.optimize == "none":
+        result = _best_draw(parameters, ball, first_draw, job) if parameters.draws > 1 else Result(Array(first_draw))
+    elif parameters.free:
+        result = _optimised_off_grid(parameters, ball, first_draw, start, job)
+        ball = replace(ball, grid_step=None)
     else:
-        result = Result(Array(first))
+        positions = first_draw if start is None else _checked_start(start, parameters, ball)
+        result = _optimised(parameters, ball, positions, job)
+    return _with_all_beams(result, ball)
+
+
+def _with_all_beams(result: Result, ball: Ball) -> Result:
+    """The result with the ball's figures, the worst sidelobe over all beams, and any warning of grating lobes."""
     worst = result.figures.get("all_scan_sidelobe") or _worst_over_all_beams(result.array)
     figures: dict[str, Any] = {
-        "radius_wl": parameters.radius,
+        "radius_wl": ball.radius,
         "spacing_limit_wl": ball.spacing,
         "all_scan_sidelobe": worst or None,
         "all_scan_sidelobe_db": float(decibels(worst)) if worst else None,
@@ -92,12 +118,16 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
 
 
 def _worst_over_all_beams(array: Array) -> float | None:
-    """As a field ratio; None if the ball is too large for that to be exact."""
+    """The worst sidelobe of any beam, as a field ratio, or None if the ball is too large for that to be exact."""
     radius = float(np.linalg.norm(array.positions, axis=1).max())
     return worst_sidelobe(array, Envelope.of(180), "sphere") if can_scan(len(array), radius) else None
 
 
 def grating_warnings(grid_step: float | None) -> list[str]:
+    """The warning for a grid step, in wavelengths, that can give grating lobes; no warning for any other.
+
+    A step d repeats the beam at |u − u₀| = 1/d, which is out of every beam's sight only for d < 0.5.
+    """
     if grid_step is None or grid_step < 0.5:
         return []
     cosine = 1 / grid_step - 1
@@ -106,111 +136,146 @@ def grating_warnings(grid_step: float | None) -> list[str]:
 
 
 def fitted(ball: Ball, count: int, *seeds: int) -> np.ndarray:
+    """One draw of exactly `count` × 3 positions. If they do not fit, the `InputError` says what would."""
     positions = ball.place(count, *seeds)
-    if len(positions) < count:
+    if len(positions) == count:
+        return positions
+    largest = ball.largest_spacing(count, *seeds) if count <= _MOST_FOR_ADVICE else None
+    if largest:
+        advice = f"use fewer, a larger radius, or a spacing of at most {largest:g} λ"
+    else:
         advice = "use fewer, a larger radius or a finer grid"
-        if count <= 5000 and (largest := ball.largest_spacing(count, *seeds)):
-            advice = f"use fewer, a larger radius, or a spacing of at most {largest:g} λ"
-        raise InputError(
-            f"{count:,} elements do not fit {ball.spacing:g} λ apart in a ball of radius {ball.radius:g} λ: "
-            f"only {len(positions):,} would; {advice}",
-            "elements",
-        )
-    return positions
+    raise InputError(
+        f"{count:,} elements do not fit {ball.spacing:g} λ apart in a ball of radius {ball.radius:g} λ: "
+        f"only {len(positions):,} would; {advice}",
+        "elements",
+    )
 
 
 def _ball(parameters: SphereParameters) -> Ball:
+    """The ball with the spacing that is given, or else, as in the paper, about the largest that lets N fit."""
     ball = Ball(parameters.radius, parameters.grid_step, parameters.min_spacing or 0.0, parameters.density_taper)
     if parameters.min_spacing is not None:
         return ball
-    largest = ball.largest_spacing(parameters.elements, parameters.seed, 0) or parameters.grid_step or 0.0
+    spacing = ball.largest_spacing(parameters.elements, parameters.seed, 0) or parameters.grid_step or 0.0
     if parameters.density_taper:
-        largest = float(f"{_ROOM_TO_TAPER * largest:.3g}")
+        spacing = float(f"{_ROOM_TO_TAPER * spacing:.3g}")
     elif parameters.draws > 1 or parameters.optimize != "none":
-        largest = float(f"{_ROOM_TO_CHOOSE * largest:.3g}")
-    return replace(ball, spacing=largest)
+        spacing = float(f"{_ROOM_TO_CHOOSE * spacing:.3g}")
+    return replace(ball, spacing=spacing)
 
 
-def _best_draw(parameters: SphereParameters, ball: Ball, first: np.ndarray, job: Job) -> Result:
-    best, levels, lowest, began = Array(first), [], math.inf, time.perf_counter()
+def _best_draw(parameters: SphereParameters, ball: Ball, first_draw: np.ndarray, job: Job) -> Result:
+    """The paper's way to lower sidelobes: of many random layouts, the one that is lowest for the given beam."""
+    began = time.perf_counter()
+    best, lowest = Array(first_draw), math.inf
+    levels = []
     for draw in range(parameters.draws):
         positions = ball.place(parameters.elements, parameters.seed, draw)
         if len(positions) == parameters.elements:  # Close to saturation, some draws fall short.
             array = Array(positions).steered(*parameters.steer)
-            levels.append(float(decibels(peak_sidelobe(array))))
-            if levels[-1] < lowest:
-                best, lowest = array, levels[-1]
+            level = float(decibels(peak_sidelobe(array)))
+            levels.append(level)
+            if level < lowest:
+                best, lowest = array, level
                 if job.preview:
                     job.preview(Result(best))
-        job.report((draw + 1) / parameters.draws, f"Draw {draw + 1} of {parameters.draws}: best {lowest:.2f} dB")
+        drawn = draw + 1
+        job.report(drawn / parameters.draws, f"Draw {drawn} of {parameters.draws}: best {lowest:.2f} dB")
         if job.stopped or time.perf_counter() - began > parameters.time_limit:
             break
     curve = series("Best so far", np.arange(len(levels)) + 1, np.minimum.accumulate(levels), "steps")
     graph = Graph(title="Best of the draws", x_label="Draws", y_label="Peak sidelobe (dB)", series=[curve])
-    warnings = [f"The search ended after {draw + 1:,} of {parameters.draws:,} draws."] * (draw + 1 < parameters.draws)
+    warnings = []
+    if drawn < parameters.draws:
+        warnings.append(f"The search ended after {drawn:,} of {parameters.draws:,} draws.")
     return Result(best, figures={"draws": len(levels)}, warnings=warnings, graphs=[graph])
 
 
 def _checked_start(start: Array, parameters: SphereParameters, ball: Ball) -> np.ndarray:
+    """The positions of a design to continue from, if they keep to the count, the ball, the spacing and the grid."""
     positions, step = start.positions, ball.grid_step
-    if (
-        len(start) != parameters.elements
-        or np.linalg.norm(positions, axis=1).max() > ball.radius + 1e-9
-        or (smallest_separation(positions) or math.inf) < ball.clearance - 1e-9
-        or (step and np.abs(positions / step - np.rint(positions / step)).max() > 1e-6)
-    ):
+    is_outside = np.linalg.norm(positions, axis=1).max() > ball.radius + 1e-9
+    is_crowded = (smallest_separation(positions) or math.inf) < ball.clearance - 1e-9
+    is_off_grid = step is not None and np.abs(positions / step - np.rint(positions / step)).max() > 1e-6
+    if len(start) != parameters.elements or is_outside or is_crowded or is_off_grid:
         raise InputError("the design to continue from does not have this count, ball, grid and spacing", "start")
     return positions
 
 
-def _optimised(parameters: SphereParameters, ball: Ball, first: np.ndarray, job: Job) -> Result:
+def _optimised(parameters: SphereParameters, ball: Ball, positions: np.ndarray, job: Job) -> Result:
+    """The best that annealing makes of these positions, measured exactly. It is never worse than they are."""
     all_scan = parameters.optimize == "all-scan"
     check_searchable(parameters.elements, ball.radius, all_scan and not can_scan(parameters.elements, ball.radius))
     steer = None if all_scan else parameters.steer
     measure = _worst_over_all_beams if all_scan else peak_sidelobe
-    start = Array(first).steered(*parameters.steer)
-    levels = [(measure(start) or 0.0, start)]  # Beforehand, so that Stop need not wait for it.
+    start = Array(positions).steered(*parameters.steer)
+    best, lowest = start, measure(start) or 0.0  # Measured beforehand, so that Stop need not wait for it.
     outcome = run_search(
-        lambda index: BallChain(ball, first, steer, parameters.seed, index),
+        lambda index: BallChain(ball, positions, steer, parameters.seed, index),
         Budget.of(parameters),
         job,
         preview_figures={"radius_wl": parameters.radius},
     )
-    close = [found.array for found in outcome.finalists if found.score < outcome.finalists[0].score + _SCORE_ERROR_DB]
-    levels += [(measure(array) or 0.0, array) for array in close[: 1 if job.stopped else None]]
-    level, best = min(levels, key=lambda pair: pair[0])
-    return outcome.attach(Result(best, figures={"all_scan_sidelobe": level} if all_scan and level else {}))
+    contenders = outcome.finalists[:1] if job.stopped else outcome.finalists
+    for found in contenders:
+        if found.score >= contenders[0].score + _SCORE_ERROR_DB:
+            break
+        level = measure(found.array) or 0.0
+        if level < lowest:
+            best, lowest = found.array, level
+    figures = {"all_scan_sidelobe": lowest} if all_scan and lowest else {}
+    return outcome.attach(Result(best, figures=figures))
 
 
-def _freed(parameters: SphereParameters, ball: Ball, first: np.ndarray, start: Array | None, job: Job) -> Result:
-    """The grid's search jumps between basins, and the free one finds the bottom of the best."""
-    values = parameters.model_dump(include={"elements", "radius", "steer", "seed", "time_limit", "iterations"})
+def _optimised_off_grid(
+    parameters: SphereParameters, ball: Ball, first_draw: np.ndarray, start: Array | None, job: Job
+) -> Result:
+    """Anneals on the grid for half the budget, and then moves all elements at once with free positions.
+
+    The grid's search jumps between basins, and the free one finds the bottom of the best. A given `start` takes the
+    place of the first half.
+    """
     if start is None:
-        values |= {
-            "time_limit": parameters.time_limit / 2,
-            "iterations": parameters.iterations and (parameters.iterations + 1) // 2,
-        }
-        start, job = _optimised(parameters.model_copy(update=values), ball, first, job.part(0, 2)).array, job.part(1, 2)
+        parameters = _with_half_the_budget(parameters)
+        start = _optimised(parameters, ball, first_draw, job.part(0, 2)).array
+        job = job.part(1, 2)
+    beamwidth = analyze(start.steered(*parameters.steer)).hpbw_max_deg or _WIDEST_BEAM_DEG
+    values = parameters.model_dump(include={"elements", "radius", "steer", "seed", "time_limit", "iterations"})
     values |= {
         "outline": "ball",
         "min_spacing": ball.spacing or 1e-3,
-        "scan_sector": 180 * (parameters.optimize == "all-scan"),
+        "scan_sector": 180 if parameters.optimize == "all-scan" else 0,
+        "max_beamwidth": min(_FREE_WIDENING * beamwidth, _WIDEST_BEAM_DEG),
     }
-    values["max_beamwidth"] = min(1.05 * (analyze(start.steered(*parameters.steer)).hpbw_max_deg or 170), 170)
     return free(FreeParameters.checked(values), job, Setting(), start)
 
 
+def _with_half_the_budget(parameters: SphereParameters) -> SphereParameters:
+    iterations = None if parameters.iterations is None else (parameters.iterations + 1) // 2
+    return parameters.model_copy(update={"time_limit": parameters.time_limit / 2, "iterations": iterations})
+
+
+# For sizing, set by trial: the radius over that which the beamwidth needs, the radius over spacing·∛N that leaves room
+# to move, and the elements that a search on a grid needs over those of free positions.
+_OVERSIZE = 1.05
+_RADIUS_PER_SPACING = 0.9
+_COUNT_OVER_FREE = 1.3
+
+
 def _sizing(brief: Brief) -> list[Family]:
-    """Its search knows only the working frequency, so the top of a band must be that."""
+    """The family for a ball. Its search knows only the working frequency, so the top of a band must be that."""
+    if brief.outline != "ball" or brief.high != 1:
+        return []
 
     def attempts(count: int) -> list[Attempt]:
-        radius = min(max(1.05 * (brief.radius or 0), 0.9 * brief.min_spacing * count ** (1 / 3)), brief.max_size / 2)
-        return [
-            Attempt({"elements": count, "radius": radius, "min_spacing": brief.min_spacing, "optimize": "all-scan"})
-        ]
+        radius_for_beam = _OVERSIZE * (brief.radius or 0)
+        radius_for_spacing = _RADIUS_PER_SPACING * brief.min_spacing * count ** (1 / 3)
+        radius = min(max(radius_for_beam, radius_for_spacing), brief.max_size / 2)
+        layout = {"elements": count, "radius": radius, "min_spacing": brief.min_spacing, "optimize": "all-scan"}
+        return [Attempt(layout)]
 
-    family = Family("Spherical array on a grid", brief.sparse_count(1.3), attempts, is_search=True)
-    return [family] * (brief.outline == "ball" and brief.high == 1)
+    return [Family("Spherical array on a grid", brief.sparse_count(_COUNT_OVER_FREE), attempts, is_search=True)]
 
 
 _PAPER = {"elements": 128, "radius": 12.5, "grid_step": 0.45, "min_spacing": 3.3}
