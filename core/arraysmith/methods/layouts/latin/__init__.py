@@ -1,1 +1,1 @@
-"""Latin squares of cyclic difference sets."""
+"""Latin squares of cyclic difference sets, after Guo, Luo, Lutsenko and Zheng (2019). `method` describes them."""

@@ -1,4 +1,17 @@
-"""Latin squares of cyclic difference sets (Guo, Luo, Lutsenko and Zheng, 2019), and their relatives."""
+"""Arrays from Latin squares of cyclic difference sets, and from the squares that they are compared with.
+
+Guo, Luo, Lutsenko and Zheng, Radiofiz. Electron. 24(1), 2019.
+
+A cyclic (v, k, λ) difference set is k residues mod v among whose differences each non-zero residue occurs λ times.
+
+1. The set's members are the first row of a square S. Each further row is the one above, rotated one place to the right.
+2. The entries are the gaps between neighbours, in lattice steps. Element (i, j) has for x the running sum of row i up
+   to column j, and for y the running sum of column j down to row i, both including S[i, j].
+3. The k² elements make a very sparse array with few repeated baselines, which `figures` measures as the paper does.
+
+The paper compares these with a magic square (M9), the Kronecker product of two squares (LM3), and Kopilovich's 20
+points (K20), which are all pairs from a list of x and a list of y. `search` goes beyond the paper.
+"""
 
 import math
 from dataclasses import replace
@@ -7,7 +20,6 @@ from typing import Any, Literal
 import numpy as np
 
 from arraysmith.analysis.coverage import MOST_FOR_PAIRS, lattice_coverage
-from arraysmith.base.directions import HALF_POWER
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import check_element_count
@@ -22,23 +34,25 @@ from arraysmith.combinatorics.squares import (
     points_of,
     typed_square,
 )
-from arraysmith.methods.layouts.latin.search import LatinChain, check_searchable
+from arraysmith.methods.layouts.latin.figures import paper_figures
+from arraysmith.methods.layouts.latin.search import CoverageChain, SidelobeChain, check_searchable
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.method import Method, Preset, Result, Table
-from arraysmith.pattern.engine import array_factor
-from arraysmith.pattern.sources import Sources
 
-SET_NAMES = tuple(catalogue(1100))
+SET_NAMES = tuple(catalogue(1100))  # The sets that forms list: those with v up to this.
 SET_HELP = "Pick one (family-v-k-λ), or type its members, such as 1 2 4 mod 7."
 _FROM_SET = {"source": ("set",)}
 _SEARCHING = _FROM_SET | {"optimize": ("sidelobe", "coverage")}
 _OPERAND = "'magic N', a set's name, the first row of a Latin square, or all rows with / between them."
-_LARGEST_SHOWN = 100
+_LARGEST_SHOWN = 100  # A square of a higher order gets no table.
+_LONGEST_SIDE = 2e9  # In lattice steps. A pair of coordinates then still packs into one 64-bit integer.
 
 
 class LatinParameters(Parameters):
+    """Where the square of gaps comes from, and whether to search. The default is the paper's LC9m."""
+
     source: Literal["set", "row", "magic", "composition", "square", "product"] = option(
         "set",
         "Made from",
@@ -52,7 +66,7 @@ class LatinParameters(Parameters):
     multiplier: int = option(1, "Multiplier", "Multiplies each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET)
     translate: int = option(0, "Translate", "Is added to each member, mod v.", ge=-(10**7), le=10**7, when=_FROM_SET)
     row: str = option("1 2 3", "First row", "Any whole numbers.", suggestions=("1 2 3",), when={"source": ("row",)})
-    order: int = option(9, "Order", "Of the magic square.", ge=3, le=10**6, when={"source": ("magic",)})
+    order: int = option(9, "Order", "The order of the magic square.", ge=3, le=10**6, when={"source": ("magic",)})
     outer: str = option(
         "1 2 3", "Outer square", _OPERAND, suggestions=("1 2 3", "magic 3"), when={"source": ("composition",)}
     )
@@ -82,42 +96,51 @@ class LatinParameters(Parameters):
 
 
 def latin(parameters: LatinParameters, job: Job, start: Array | None = None) -> Result:
+    """The array of a square of gaps, with the paper's figures. A search may continue from the array `start`."""
     if parameters.source == "product":
-        return _layout(_product(parameters), parameters.spacing)
+        return _from_points(_product(parameters), parameters.spacing)
     if parameters.source != "set":
         return _from_square(_square(parameters), parameters.spacing)
-    base = parse_set(parameters.set, parameters.modulus)
-    base = (base.complement() if parameters.complement else base).equivalent(
-        parameters.multiplier, parameters.translate
-    )
+    chosen = parse_set(parameters.set, parameters.modulus)
+    if parameters.complement:
+        chosen = chosen.complement()
+    chosen = chosen.equivalent(parameters.multiplier, parameters.translate)
     if parameters.optimize == "none":
-        return _from_set(base, parameters)
+        return _from_set(chosen, parameters)
+    return _optimised(chosen, parameters, job, start)
+
+
+def _optimised(base: DifferenceSet, parameters: LatinParameters, job: Job, start: Array | None) -> Result:
     check_searchable(base, parameters.optimize)
-    first = base if start is None else _row_of(start, base, parameters.spacing)
+    first = base if start is None else _set_of(start, base, parameters.spacing)
+    chain = SidelobeChain if parameters.optimize == "sidelobe" else CoverageChain
     outcome = run_search(
-        lambda index: LatinChain(first, parameters.optimize, parameters.spacing, parameters.seed, index),
+        lambda index: chain(first, parameters.spacing, parameters.seed, index),
         Budget.of(parameters),
         job,
-        score_name="Sidelobe (dB)" if parameters.optimize == "sidelobe" else "−(distinct baselines)",
+        score_name=chain.score_name,
     )
-    return outcome.attach(_from_set(DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail)), parameters))
+    best = DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail))
+    return outcome.attach(_from_set(best, parameters))
 
 
-def _row_of(start: Array, base: DifferenceSet, spacing: float) -> DifferenceSet:
-    """The first row of a square's elements gives back its entries."""
-    row = np.diff(np.r_[0, np.rint(start.positions[: len(base.members), 0] / spacing)]).astype(int)
+def _set_of(start: Array, base: DifferenceSet, spacing: float) -> DifferenceSet:
+    """The set that an array was made from, which is the gaps along x between the elements of its first row."""
+    k = len(base.members)
+    refusal = InputError(
+        "the design to continue from is not a Latin square of such a set, without a zero, at this spacing", "start"
+    )
+    if len(start) != k**2:
+        raise refusal
+    gaps = np.diff(np.r_[0, np.rint(start.positions[:k, 0] / spacing)]).astype(int)
     try:
-        if len(start) == len(base.members) ** 2:
-            return parse_set(" ".join(map(str, row)), base.modulus)
+        return parse_set(" ".join(map(str, gaps)), base.modulus)
     except InputError:
-        pass
-    raise InputError(
-        "the design to continue from is not a Latin square of such a set, without a zero, at this spacing",
-        "start",
-    )
+        raise refusal from None
 
 
 def _square(parameters: LatinParameters) -> np.ndarray:
+    """The square of gaps for a source other than a difference set."""
     if parameters.source == "row":
         return latin_square(integers(parameters.row, "row"))
     if parameters.source == "magic":
@@ -128,101 +151,84 @@ def _square(parameters: LatinParameters) -> np.ndarray:
 
 
 def _product(parameters: LatinParameters) -> np.ndarray:
-    for field in ("x_points", "y_points"):
-        if not (values := getattr(parameters, field)) or not all(0 <= value < 10**7 for value in values):
+    """The N × 2 lattice points that pair each given x with each given y."""
+    for field, values in (("x_points", parameters.x_points), ("y_points", parameters.y_points)):
+        if not values or not all(0 <= value < 10**7 for value in values):
             raise InputError("needs one or more whole numbers from 0 to 9,999,999", field)
     check_element_count(len(parameters.x_points) * len(parameters.y_points), "x_points")
     return np.stack(np.meshgrid(parameters.x_points, parameters.y_points), axis=-1).reshape(-1, 2)
 
 
 def _from_set(chosen: DifferenceSet, parameters: LatinParameters) -> Result:
+    """The array of a set's Latin square. A zero gap can put two elements on one point, so a translate is offered."""
     result = _from_square(latin_square(chosen.members, "set"), parameters.spacing)
     figures: dict[str, Any] = {"difference_set": list(chosen.parameters), "first_row": list(chosen.members)}
-    if 0 not in chosen.members:
-        return replace(result, figures=result.figures | figures)
-    figures["zero_free_translate"] = translate = (
-        parameters.translate + chosen.translate_without_zero()
-    ) % chosen.modulus
-    advice = f" The set holds a zero; a translate of {translate} does not."
-    return replace(
-        result,
-        figures=result.figures | figures,
-        warnings=[w + advice for w in result.warnings[:1]] + result.warnings[1:],
-    )
+    warnings = list(result.warnings)
+    if 0 in chosen.members:
+        translate = (parameters.translate + chosen.translate_without_zero()) % chosen.modulus
+        figures["zero_free_translate"] = translate
+        if warnings:  # That of coincident elements comes first.
+            warnings[0] += f" The set holds a zero; a translate of {translate} does not."
+    return replace(result, figures=result.figures | figures, warnings=warnings)
 
 
 def _from_square(square: np.ndarray, spacing: float) -> Result:
-    if square.sum(axis=0, dtype=float).max() > 2e9 or square.sum(axis=1, dtype=float).max() > 2e9:
-        raise InputError("the square's rows and columns must add up to no more than 2,000,000,000 steps")
-    result = _layout(points_of(square), spacing)
+    """The array whose gaps are the square's entries, with the square as a table."""
+    if max(square.sum(axis=0, dtype=float).max(), square.sum(axis=1, dtype=float).max()) > _LONGEST_SIDE:
+        raise InputError(f"the square's rows and columns must add up to no more than {_LONGEST_SIDE:,.0f} steps")
+    result = _from_points(points_of(square), spacing)
     if len(square) > _LARGEST_SHOWN:
         return result
     columns = [str(n + 1) for n in range(len(square))]
-    return replace(
-        result,
-        tables=[Table(title="Gaps, in lattice steps", columns=columns, rows=square.tolist(), beside_layout=True)],
-    )
+    table = Table(title="Gaps, in lattice steps", columns=columns, rows=square.tolist(), beside_layout=True)
+    return replace(result, tables=[table])
 
 
-def _layout(cells: np.ndarray, spacing: float) -> Result:
-    """Coincident elements become one with the summed weight."""
-    _, first, counts = np.unique(cells, axis=0, return_index=True, return_counts=True)
-    distinct, weights = cells[np.sort(first)], counts[first.argsort()]
-    side_x, side_y = cells.max(axis=0).tolist()
-    area = side_x * side_y
-    width = _half_power_width(distinct, weights)
-    figures = {
-        "cells": len(cells),
-        "side": max(side_x, side_y),
-        "side_x": side_x,
-        "side_y": side_y,
-        "fill": len(cells) / area if area else None,
-        "redundancy": len(cells) / math.sqrt(area) if area else None,
-        "half_power_width_rad": width,
-        "mean_sidelobe": width and _mean_sidelobe(distinct, weights, width / 2),
-    }
+def _from_points(cells: np.ndarray, spacing: float) -> Result:
+    """The array on N₀ × 2 lattice points, in their order. Coincident elements become one with the summed weight."""
+    _, first_uses, counts = np.unique(cells, axis=0, return_index=True, return_counts=True)
+    points = cells[np.sort(first_uses)]
+    weights = counts[first_uses.argsort()]
+    figures = paper_figures(points, weights)
     warnings = []
-    if len(distinct) < len(cells):
+    if len(points) < len(cells):
         warnings.append(
-            f"Elements coincide, which cannot be built: {len(cells)} cells give {len(distinct)} points, "
+            f"Elements coincide, which cannot be built: {len(cells)} cells give {len(points)} points, "
             "and each shared point holds one element with the summed weight."
         )
-    if len(distinct) <= MOST_FOR_PAIRS:
-        figures |= lattice_coverage(distinct)
+    if len(points) <= MOST_FOR_PAIRS:
+        figures |= lattice_coverage(points)
     else:
         warnings.append(f"Baselines are counted only up to {MOST_FOR_PAIRS:,} elements.")
-    return Result(Array(in_plane(*distinct.T) * spacing, weights), figures=figures, warnings=warnings)
+    return Result(Array(in_plane(*points.T) * spacing, weights), figures=figures, warnings=warnings)
 
 
-def _level(cells: np.ndarray, weights: np.ndarray, qx: Any, qy: Any) -> np.ndarray:
-    """At phases q per lattice step."""
-    return (
-        np.abs(array_factor(Sources(in_plane(*cells.T), weights), in_plane(qx, qy) / (2 * np.pi), precise=True))
-        / weights.sum()
-    )
+# For sizing, set by trial: the level that a square must be allowed, the elements that it needs over those of free
+# positions, the length of v steps over the radius that the beamwidth needs, and the highest order of Singer's sets.
+_LOWEST_OFFERED_DB = -12
+_COUNT_OVER_FREE = 4
+_MODULUS_PER_RADIUS = 2.3
+_HIGHEST_ORDER = 31
 
 
-def _half_power_width(cells: np.ndarray, weights: np.ndarray) -> float | None:
-    low, high = 0.0, min(math.pi, 40 / (np.ptp(cells[:, 0]) or 1))
-    for _ in range(5):
-        q = np.linspace(low, high, 65)
-        under = _level(cells, weights, q, 0.0) < HALF_POWER
-        if not under.any():
-            return None
-        low, high = q[under.argmax() - 1], q[under.argmax()]
-    return float(low + high)
+def _sizing(brief: Brief) -> list[Family]:
+    """The family for a plane that may have high sidelobes, which is the price of a narrow beam from few elements."""
+    if brief.outline != "plane" or (brief.sidelobe or 0) <= _LOWEST_OFFERED_DB:
+        return []
+
+    def attempts(count: int) -> list[Attempt]:
+        # Singer's set of prime order n has n + 1 members mod n² + n + 1, so its square has (n + 1)² elements.
+        highest = min(math.isqrt(count) - 1, _HIGHEST_ORDER)
+        order = max(filter(is_prime, range(2, highest + 1)), default=2)
+        modulus = order * order + order + 1
+        members = " ".join(map(str, singer(order, 1, 2)))
+        spacing = max(_MODULUS_PER_RADIUS * (brief.radius or 0) / modulus, brief.min_spacing)
+        return [Attempt({"set": f"{members} mod {modulus}", "spacing": spacing})]
+
+    return [Family("Latin square", brief.sparse_count(_COUNT_OVER_FREE), attempts)]
 
 
-def _mean_sidelobe(cells: np.ndarray, weights: np.ndarray, radius: float) -> float:
-    """Parseval's theorem gives the whole cell; only the disc that is left out needs a quadrature."""
-    nodes, shares = np.polynomial.legendre.leggauss(int(min(24 + radius * np.ptp(cells, axis=0).max(), 200)))
-    r, turn = radius * (nodes + 1) / 2, np.linspace(0, np.pi, 2 * len(nodes), endpoint=False)
-    power = _level(cells, weights, np.outer(r, np.cos(turn)), np.outer(r, np.sin(turn))).reshape(len(r), -1) ** 2
-    in_disc = math.pi * radius * float(np.sum(shares * r * power.mean(axis=1)))
-    whole = 4 * math.pi**2 * float(np.sum(weights**2) / weights.sum() ** 2)
-    return math.sqrt(max(whole - in_disc, 0) / (4 * math.pi**2 - math.pi * radius**2))
-
-
+# The first rows of the paper's squares, under its names for them.
 _PAPER_SETS = {
     "LC3": "1 2 4 mod 7",
     "LC4": "0 1 3 9 mod 13",
@@ -232,22 +238,6 @@ _PAPER_SETS = {
     "LC9m": "12 16 26 33 34 1 7 9 10 mod 37",
     "LC9b": "35 57 0 1 12 20 26 30 33 mod 73",
 }
-
-
-def _sizing(brief: Brief) -> list[Family]:
-    """It buys a narrow beam with few elements, at the price of high sidelobes."""
-
-    def attempts(count: int) -> list[Attempt]:
-        order = next((n for n in range(min(math.isqrt(count) - 1, 31), 1, -1) if is_prime(n)), 2)
-        modulus = order * order + order + 1
-        spacing = max(2.3 * (brief.radius or 0) / modulus, brief.min_spacing)
-        return [Attempt({"set": f"{' '.join(map(str, singer(order, 1, 2)))} mod {modulus}", "spacing": spacing})]
-
-    return [Family("Latin square", brief.sparse_count(4), attempts)] * (
-        brief.outline == "plane" and (brief.sidelobe or 0) > -12
-    )
-
-
 METHOD = Method(
     name="latin",
     title="Latin square",
