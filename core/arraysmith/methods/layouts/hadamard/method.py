@@ -1,7 +1,20 @@
-"""Planar arrays on Hadamard difference sets (Kopilovich, 2013)."""
+"""Planar arrays on Hadamard difference sets.
+
+Kopilovich, "Array antennas of size 16×16 based on Hadamard difference sets", 2013.
+
+On a lattice of v = 4u² nodes, a Hadamard set has k = 2u² ± u elements, among whose cyclic differences every non-zero
+one occurs Λ = u² ± u times. Its 2-D DFT so has the power k − Λ = u² at every non-zero frequency, which pins the pattern
+at a low, even level at those points. Written as ±1, the set is a perfect binary array, and its two signs give the two
+counts of elements. The lattices are 2u × 2u and 4u × u, with u = 2ⁿ or 3·2ⁿ.
+
+The paper's steps are in these modules:
+
+1. `combinatorics.binary_arrays` builds sets, by doubling small perfect and quasi-perfect arrays.
+2. `search` goes through each set's ensemble of equivalents, which differ between the DFT's points.
+3. `sidelobes` measures the survivors over the whole period cell. It also gives a bound, which is not in the paper.
+"""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,15 +23,21 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, lattice_size, option, seed_option, spacing_option
 from arraysmith.combinatorics.binary_arrays import is_perfect
-from arraysmith.methods.layouts.hadamard.search import CLOSE_ENOUGH_DB, HadamardChain, class_bound, lattice_array
+from arraysmith.methods.layouts.grids import lattice_array, square_lattice_step
+from arraysmith.methods.layouts.hadamard.search import CLOSE_ENOUGH_DB, HadamardChain
+from arraysmith.methods.layouts.hadamard.sidelobes import class_bound
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.method import Method, Preset, Result
 
 SIZES = ("4x4", "6x6", "8x8", "12x12", "16x16", "24x24", "32x32", "8x2", "12x3", "16x4", "24x6", "32x8")
+# Sizing offers no set for a level below this. For comparison, the best on 16 × 16 reach −16.6 dB.
+_LOWEST_OFFERED_DB = -20
 
 
 class HadamardParameters(Parameters):
+    """The lattice, which of its two counts of elements to use, and the budget of the search."""
+
     size: str = option("16x16", "Lattice", f"One of {', '.join(SIZES)}.", suggestions=SIZES)
     elements: int | None = option(
         None,
@@ -35,22 +54,13 @@ class HadamardParameters(Parameters):
 
 
 def hadamard(parameters: HadamardParameters, job: Job) -> Result:
+    """The Hadamard set with the lowest sidelobe over the period cell that is found. It stops early at the bound."""
     size = lattice_size(parameters.size)
-    shape, nodes = (max(size), min(size)), math.prod(size)
+    shape = (max(size), min(size))  # The search has the longer side first.
+    nodes = math.prod(size)
     u = math.isqrt(nodes) // 2
-    if "{}x{}".format(*shape) not in SIZES:
-        reason = (
-            f"its {nodes} nodes are not four times a square, so it has no Hadamard set"
-            if 4 * u * u != nodes
-            else "no Hadamard set is built on it"
-        )
-        raise InputError(f"{size[0]}x{size[1]}: {reason}; these would work: {', '.join(SIZES)}", "size")
-    members = parameters.elements or 2 * u * u - u
-    if abs(members - 2 * u * u) != u:
-        raise InputError(
-            f"a Hadamard set on {size[0]}x{size[1]} has {2 * u * u - u} or {2 * u * u + u} elements, not {members}",
-            "elements",
-        )
+    _check_lattice(size, u)
+    members = _member_count(parameters.elements, size, u)
     bound = class_bound(*shape, members)
     bound_db = None if bound is None else float(decibels(bound))
     outcome = run_search(
@@ -73,21 +83,45 @@ def hadamard(parameters: HadamardParameters, job: Job) -> Result:
     return outcome.attach(Result(lattice_array(present, parameters.spacing), figures=figures))
 
 
+def _check_lattice(size: tuple[int, int], u: int) -> None:
+    if f"{max(size)}x{min(size)}" in SIZES:
+        return
+    nodes = math.prod(size)
+    if nodes != 4 * u * u:
+        reason = f"its {nodes} nodes are not four times a square, so it has no Hadamard set"
+    else:
+        reason = "no Hadamard set is built on it"
+    raise InputError(f"{size[0]}x{size[1]}: {reason}; these would work: {', '.join(SIZES)}", "size")
+
+
+def _member_count(wanted: int | None, size: tuple[int, int], u: int) -> int:
+    """The set's size k: the count that is wanted, which must be 2u² ± u, or else the smaller of the two."""
+    fewer, more = 2 * u * u - u, 2 * u * u + u
+    members = wanted or fewer
+    if members not in (fewer, more):
+        raise InputError(
+            f"a Hadamard set on {size[0]}x{size[1]} has {fewer} or {more} elements, not {members}", "elements"
+        )
+    return members
+
+
 def _sizing(brief: Brief) -> list[Family]:
-    """Its sidelobes are those of half its nodes, so only a few sizes can matter."""
+    """The family for a plane with modest sidelobes: the largest square lattice that each count of elements allows."""
+    if brief.outline != "plane" or (brief.sidelobe or 0) < _LOWEST_OFFERED_DB:
+        return []
+    square_sides = [side for side, other in map(lattice_size, SIZES) if side == other]
 
     def attempts(count: int) -> list[Attempt]:
-        sides = [side for side, other in map(lattice_size, SIZES) if side == other and side * (side - 1) // 2 <= count]
-        step = replace(brief, max_size=brief.max_size / math.sqrt(2)).lattice_step(max(sides, default=2))
-        return [Attempt({"size": "{0}x{0}".format(max(sides)), "spacing": step})] if sides and step else []
+        # On a side of 2u, the smaller set has 2u² − u = side·(side − 1)/2 elements.
+        side = max((side for side in square_sides if side * (side - 1) // 2 <= count), default=None)
+        if side is None:
+            return []
+        step = square_lattice_step(brief, side)
+        return [Attempt({"size": f"{side}x{side}", "spacing": step})] if step else []
 
-    if brief.outline != "plane" or (brief.sidelobe or 0) < -20:
-        return []
-    return [
-        Family(
-            "Hadamard set", max(round(2 * ((brief.radius or 1) * brief.reach + 1) ** 2), 6), attempts, is_search=True
-        )
-    ]
+    half_side = (brief.radius or 1) * brief.reach + 1  # This is u, at the step that just avoids grating lobes.
+    guess = max(round(2 * half_side**2), 6)  # The smallest set, on 4 × 4, has 6 elements.
+    return [Family("Hadamard set", guess, attempts, is_search=True)]
 
 
 METHOD = Method(
