@@ -1,14 +1,19 @@
-"""Lowers the sidelobes of concentric rings by their radii and rotations."""
+"""Lowers the sidelobes of concentric rings by their radii and rotations, which is the paper's proposed next step.
+
+The peak sidelobe has many local minima, so the search is basin hopping: it shakes the rings at random, descends to the
+nearest minimum with `minimax`, and accepts or rejects that as in annealing. The outer radius stays as it is.
+"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from arraysmith.analysis.sidelobes import peak_sidelobe
 from arraysmith.base.directions import decibels
 from arraysmith.base.job import Job
-from arraysmith.base.trig import phasors
+from arraysmith.methods.layouts.radial.minimax import Descent, RingSpacing
+from arraysmith.methods.layouts.radial.rings import Rings
 from arraysmith.methods.search.main_lobe import SIDELOBES_BEGIN, half_power_radii, sidelobe_radii
 from arraysmith.methods.search.runner import Candidate
 from arraysmith.model.array import Array, in_plane
@@ -17,165 +22,92 @@ from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.sources import Sources
 
 MOST_RINGS = 60
-_MOST_BANDS = 150
+LARGEST_RADIUS = 100  # In wavelengths.
+# The descent meets its constraints only to a tolerance, so it is given a spacing that is larger by this factor.
 _MARGIN = 1 + 1e-6
 
-
-@dataclass(frozen=True)
-class Rings:
-    """`angles` place each ring's first element, in radians."""
-
-    counts: np.ndarray
-    radii: np.ndarray
-    angles: np.ndarray
-    centre: bool
-
-    def polar(self) -> tuple[np.ndarray, np.ndarray]:
-        """Radius and angle of each element on the rings."""
-        ring = np.repeat(np.arange(len(self.counts)), self.counts)
-        place = np.arange(len(ring)) - (np.cumsum(self.counts) - self.counts)[ring]
-        return self.radii[ring], self.angles[ring] + 2 * np.pi * place / self.counts[ring]
-
-    def positions(self) -> np.ndarray:
-        radius, angle = self.polar()
-        return np.vstack([np.zeros((int(self.centre), 3)), in_plane(radius * np.cos(angle), radius * np.sin(angle))])
-
-    def least_radii(self, spacing: float) -> np.ndarray:
-        """At which neighbours on a ring, and the centre element, are `spacing` apart."""
-        on_ring = np.where(self.counts > 1, spacing / (2 * np.sin(np.pi / np.maximum(self.counts, 2))), 1e-3)
-        return np.maximum(on_ring, spacing * self.centre)
-
-    def packed(self, spacing: float) -> np.ndarray:
-        """The smallest radii that keep `spacing` at any rotation."""
-        steps = spacing * np.arange(len(self.counts))
-        return np.maximum.accumulate(self.least_radii(spacing) - steps) + steps
+# The rest were set by trial. A descent is short, so this share of the steps go on from the last without a shake.
+_UNSHAKEN_SHARE = 0.3
+_CALMING = 0.8  # Shakes lose this share of their strength over the budget.
+_FIRST_TEMPERATURE_DB = 0.3  # It falls evenly to zero.
+# Dirichlet's concentrations for the innermost and the outermost gap. Wider gaps outside taper the density.
+_GAP_CONCENTRATIONS = (0.3, 1.5)
+# Each descent counts sidelobes from a random distance between this many beamwidths and `SIDELOBES_BEGIN`.
+_NEAREST_SIDELOBES = 1.2
+_LARGEST_FIRST_SINE = 0.95  # Even a very wide beam leaves the descent some sidelobe region.
+_HIGHEST_LEVEL_UNIT_DB = -10  # It stands in for a score that is higher, or not yet known.
+_SHOULDER_AZIMUTHS = 24
 
 
 class RingChain:
-    """Basin hopping: a random change, then sequential quadratic programming on the minimax problem."""
+    """Basin hopping from the rings `start`, whose elements stay `spacing` apart. A candidate's detail is its rings."""
 
     def __init__(self, start: Rings, spacing: float, seed: int, index: int, job: Job) -> None:
         self.job = job
-        self.spacing, self.outer = spacing * _MARGIN, float(start.radii[-1])
+        self.spacing = spacing * _MARGIN
+        self.ring_spacing = RingSpacing(start.counts, self.spacing)
+        self.outer_radius = float(start.radii[-1])
         self.random = np.random.default_rng([seed, index])
         self.current, self.score = start, math.inf
         self.best: Candidate | None = None
-        self._consider(start, 0)
-        self._consider(self._shaken(start, 0.0), 0)
-        count = len(start.counts)
-        self.inner, self.outside = np.array([(i, j) for i in range(count) for j in range(i + 1, min(i + 4, count))]).T
-        self.repeat = 2 * np.pi / np.lcm(start.counts[self.inner], start.counts[self.outside])
-        self.sector = 2 * np.pi / math.lcm(int(np.gcd.reduce(start.counts)), 2)
+        self._consider(start, allowance_db=0)
+        # The start may break the spacing. A shake of no strength moves it to radii that keep it.
+        self._consider(self._shaken(start, 0.0), allowance_db=0)
 
     def step(self, progress: float) -> int:
-        strength = 0.0 if self.random.random() < 0.3 else self.random.random() ** 2 * (1 - 0.8 * progress)
-        polished, evaluations = self._polished(self._shaken(self.current, strength) if strength else self.current)
-        if not (self.job.stopped and self.best):
-            self._consider(polished, 0.3 * (1 - progress) * self.random.exponential())
-        return evaluations
+        """Makes one hop, and returns the count of layouts that its descent tried."""
+        rings = self.current
+        if self.random.random() >= _UNSHAKEN_SHARE:
+            strength = self.random.random() ** 2 * (1 - _CALMING * progress)
+            rings = self._shaken(rings, strength)
+        descent = self._descent_from(rings)
+        rings = descent.run(self.job)
+        if self.best is None or not self.job.stopped:
+            self._consider(rings, _FIRST_TEMPERATURE_DB * (1 - progress) * self.random.exponential())
+        return descent.evaluations
 
     def _shaken(self, rings: Rings, strength: float) -> Rings:
-        """The free room is shared out among the gaps anew, so the spacing always holds."""
-        packed, count = rings.packed(self.spacing), len(rings.counts)
-        room = np.maximum(np.diff(np.r_[0, rings.radii - packed]), 1e-9)
-        room = (1 - strength) * room / room.sum() + strength * self.random.dirichlet(np.linspace(0.3, 1.5, count))
-        radii = packed + np.cumsum(room) * max(self.outer - packed[-1], 0)
-        turns = self.random.uniform(-np.pi, np.pi, count) / rings.counts * (self.random.random(count) < strength)
-        return replace(rings, radii=np.r_[radii[:-1], self.outer], angles=rings.angles + turns)
+        """The rings after a random change, whose `strength` runs from 0 to 1.
 
-    def _consider(self, rings: Rings, allowance: float) -> None:
+        The room that the tightest packing leaves is shared out among the gaps anew, so the spacing always holds. Each
+        ring is also turned by up to half a step, with the strength as its chance.
+        """
+        count = len(rings.counts)
+        packed = rings.packed(self.spacing)
+        room = np.maximum(np.diff(np.r_[0, rings.radii - packed]), 1e-9)
+        random_shares = self.random.dirichlet(np.linspace(*_GAP_CONCENTRATIONS, count))
+        shares = (1 - strength) * room / room.sum() + strength * random_shares
+        radii = packed + np.cumsum(shares) * max(self.outer_radius - packed[-1], 0)
+        turns = self.random.uniform(-np.pi, np.pi, count) / rings.counts
+        is_turned = self.random.random(count) < strength
+        angles = np.where(is_turned, rings.angles + turns, rings.angles)
+        return replace(rings, radii=np.r_[radii[:-1], self.outer_radius], angles=angles)
+
+    def _descent_from(self, rings: Rings) -> Descent:
+        positions = rings.positions()
+        half_power = float(half_power_radii(positions[:, :2], np.zeros(1))[0])
+        beamwidths = self.random.uniform(_NEAREST_SIDELOBES, SIDELOBES_BEGIN)
+        first_sine = min(2 * half_power * beamwidths, _LARGEST_FIRST_SINE)
+        level_unit = 10 ** (min(self.score, _HIGHEST_LEVEL_UNIT_DB) / 20) * len(positions)
+        return Descent(rings, self.ring_spacing, first_sine, level_unit)
+
+    def _consider(self, rings: Rings, allowance_db: float) -> None:
+        """Goes on from these rings if they keep the spacing and are worse by less than the allowance."""
         positions = rings.positions()
         if (np.diff(rings.radii) <= 0).any() or (smallest_separation(positions) or 0) < self.spacing / _MARGIN - 1e-12:
             return
-        sources, array = Sources(positions, np.ones(len(positions))), Array(positions)
-        azimuths = np.linspace(0, np.pi, 24, endpoint=False)
-        edge = sidelobe_radii(half_power_radii(positions[:, :2], azimuths))
-        beyond = in_plane(edge * np.cos(azimuths), edge * np.sin(azimuths))[edge < 1]
-        shoulder = np.abs(array_factor(sources, beyond)).max(initial=0) / len(positions)
-        score = float(decibels(max(peak_sidelobe(array), shoulder)))
-        if score < self.score + allowance:
+        array = Array(positions)
+        score = float(decibels(max(peak_sidelobe(array), _shoulder(positions))))
+        if score < self.score + allowance_db:
             self.current, self.score = rings, score
         if self.best is None or score < self.best.score:
             self.best = Candidate(score, array, rings)
 
-    def _polished(self, start: Rings) -> tuple[Rings, int]:
-        from scipy.optimize import minimize
 
-        count, positions = len(start.counts), start.positions()
-        half_power = float(half_power_radii(positions[:, :2], np.zeros(1))[0])
-        first = min(2 * half_power * self.random.uniform(1.2, SIDELOBES_BEGIN), 0.95)
-        bands = min(_MOST_BANDS, math.ceil(30 * self.outer) + 8)
-        sines = np.linspace(first, 1, bands * math.ceil(12 * self.outer / bands))
-        azimuths = np.linspace(0, self.sector, math.ceil(4 * self.outer * self.sector) + 4, endpoint=False)
-        samples = in_plane(np.outer(sines, np.cos(azimuths)), np.outer(sines, np.sin(azimuths))).reshape(bands, -1, 3)
-        unit = 10 ** (min(self.score, -10) / 20) * len(positions)
-        # Variables: the radii but the outer one, each ring's turn as an arc, and the level in `unit`s.
-        arms = start.radii
-
-        def rings_at(x: np.ndarray) -> Rings:
-            return replace(start, radii=np.r_[x[: count - 1], self.outer], angles=x[count - 1 : -1] / arms)
-
-        def evaluate(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            key = x.tobytes()
-            if key not in known:
-                rings = rings_at(x)
-                parts = [self._levels(rings, samples, unit), self._gaps(rings)]
-                slack = np.r_[x[-1] - parts[0][0], parts[1][0]]
-                slopes = np.vstack([-parts[0][1], parts[1][1]])
-                slopes[:, count:] /= arms
-                known[key] = slack, np.c_[np.delete(slopes, count - 1, axis=1), np.arange(len(slack)) < bands]
-            return known[key]
-
-        def end_if_stopped(intermediate_result: object) -> None:
-            if self.job.stopped:
-                raise StopIteration
-
-        known: dict[bytes, tuple[np.ndarray, np.ndarray]] = {}
-        x = np.r_[start.radii[:-1], start.angles * arms, 0.0]
-        x[-1] = -evaluate(x)[0][:bands].min()
-        last = np.eye(len(x))[-1]
-        least = np.minimum(start.least_radii(self.spacing)[:-1], self.outer)
-        found = minimize(
-            lambda x: (0.05 * x[-1], 0.05 * last),
-            x,
-            jac=True,
-            method="SLSQP",
-            callback=end_if_stopped,
-            bounds=[(low, self.outer) for low in least] + [(None, None)] * (count + 1),
-            constraints={"type": "ineq", "fun": lambda x: evaluate(x)[0], "jac": lambda x: evaluate(x)[1]},
-            options={"maxiter": int(np.clip(12_000 / len(positions), 4, 30)), "ftol": 1e-6},
-        )
-        return (rings_at(found.x) if np.isfinite(found.x).all() else start), len(known)
-
-    def _levels(self, rings: Rings, samples: np.ndarray, unit: float) -> tuple[np.ndarray, np.ndarray]:
-        """The highest level in each band of θ, and its derivatives by the radii, then the angles."""
-        positions = rings.positions()
-        field = array_factor(Sources(positions, np.ones(len(positions))), samples)
-        u = samples[np.arange(len(samples)), np.abs(field).argmax(axis=1)]
-        radius, angle = rings.polar()
-        outward = np.outer(u[:, 0], np.cos(angle)) + np.outer(u[:, 1], np.sin(angle))
-        around = (np.outer(u[:, 1], np.cos(angle)) - np.outer(u[:, 0], np.sin(angle))) * radius
-        terms = phasors(outward * radius)
-        top = terms.sum(axis=1) + rings.centre
-        by_phase = -2 * np.pi * (terms * np.exp(-1j * np.angle(top))[:, None]).imag
-        starts = np.cumsum(rings.counts) - rings.counts
-        return np.abs(top) / unit, np.hstack(
-            [np.add.reduceat(by_phase * part, starts, axis=1) for part in (outward, around)]
-        ) / unit
-
-    def _gaps(self, rings: Rings) -> tuple[np.ndarray, np.ndarray]:
-        """What must stay positive: the room between nearby rings' closest elements, and the rings' order."""
-        count, rows = len(rings.counts), np.arange(len(self.inner))
-        a, b = rings.radii[self.inner], rings.radii[self.outside]
-        offset = (
-            rings.angles[self.inner] - rings.angles[self.outside] + self.repeat / 2
-        ) % self.repeat - self.repeat / 2
-        distance = np.sqrt((a - b) ** 2 + 4 * a * b * np.sin(offset / 2) ** 2 + 1e-18)
-        slopes = np.zeros((len(rows), 2 * count))
-        slopes[rows, self.inner], slopes[rows, self.outside] = a - b * np.cos(offset), b - a * np.cos(offset)
-        slopes[rows, count + self.inner] = a * b * np.sin(offset)
-        slopes[rows, count + self.outside] = -a * b * np.sin(offset)
-        order = np.diff(np.eye(count, 2 * count), axis=0)
-        return np.r_[distance - self.spacing, np.diff(rings.radii) - 1e-3], np.vstack(
-            [slopes / distance[:, None], order]
-        )
+def _shoulder(positions: np.ndarray) -> float:
+    """The highest field ratio where the sidelobe region begins. A shoulder there is no local maximum, but counts."""
+    azimuths = np.linspace(0, np.pi, _SHOULDER_AZIMUTHS, endpoint=False)
+    sines = sidelobe_radii(half_power_radii(positions[:, :2], azimuths))
+    visible_edge = in_plane(sines * np.cos(azimuths), sines * np.sin(azimuths))[sines < 1]
+    field = array_factor(Sources(positions, np.ones(len(positions))), visible_edge)
+    return np.abs(field).max(initial=0) / len(positions)
