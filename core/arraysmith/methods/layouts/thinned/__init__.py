@@ -1,1 +1,1 @@
-"""Optimised thinning of a grid."""
+"""Optimised thinning of a grid. `method` describes it."""

@@ -1,13 +1,16 @@
-"""A grid thinned to exactly K nodes, for the lowest sidelobe under a beamwidth limit."""
+"""A grid thinned to exactly K nodes, for the lowest sidelobe over a scan sector under a limit on the beamwidth.
+
+The limit is needed because crowding the elements towards the centre lowers the sidelobes and widens the beam.
+
+`problem` turns the constraints into orbits of nodes, `start` makes first choices of them, and `search` improves those.
+`front` compares the results for several limits, and `scanning` shows what happens beyond the sector.
+"""
 
 import math
-from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from arraysmith.analysis.metrics import analyze
-from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -23,20 +26,28 @@ from arraysmith.base.parameters import (
     spacing_option,
 )
 from arraysmith.methods.layouts.grids import Outline, grid_nodes, outline_option
-from arraysmith.methods.layouts.thinned.search import Problem, ThinningChain
-from arraysmith.methods.layouts.thinned.start import Starts, Symmetry, thinning_problem
+from arraysmith.methods.layouts.thinned.front import FrontDesign, front_result
+from arraysmith.methods.layouts.thinned.problem import Problem, Symmetry, thinning_problem
+from arraysmith.methods.layouts.thinned.scanning import with_scanning
+from arraysmith.methods.layouts.thinned.search import ThinningChain
+from arraysmith.methods.layouts.thinned.start import Starts
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.envelope import in_front
-from arraysmith.model.method import Graph, Method, Preset, Result, Table, series
-from arraysmith.model.sector import FrontSector, SectorCentre, centre_option, describe, sector_option
+from arraysmith.model.method import Method, Preset, Result
+from arraysmith.model.sector import FrontSector, SectorCentre, centre_option, sector_option
 
+# Beamwidths over that of the filled grid: the default limit, which leaves room for a density taper, and a front's
+# least.
 _DEFAULT_WIDENING = 1.2
-_MOST_AREA = 70_000  # Square wavelengths.
+_FRONT_NARROWING = 0.97
+_MOST_AREA = 70_000  # In square wavelengths. The samples of the pattern, and so time and memory, grow with it.
 
 
 class ThinnedParameters(Parameters):
+    """The grid, the count of elements, the constraints on them and their beam, and the search's budget."""
+
     size: str = option("16x16", "Grid size", "Columns and rows; 200x1 is a line.")
     elements: int | None = option(
         None, "Elements", "Exactly this many nodes are used.", none="half", ge=2, le=MAX_ELEMENTS
@@ -75,6 +86,22 @@ class ThinnedParameters(Parameters):
 
 
 def thinned(parameters: ThinnedParameters, job: Job, start: Array | None = None) -> Result:
+    """The best thinning that the search finds, or a front of several. It may continue from the array `start`."""
+    problem = _problem(parameters)
+    starts = Starts(problem, parameters.elements)
+    filled_deg = problem.beamwidth(np.ones(len(problem.orbits), bool))
+    widest_deg = _beamwidth_limit(parameters.max_beamwidth, filled_deg, starts)
+    given = None if start is None else starts.matching(start, widest_deg)
+    if parameters.front == 1:
+        result = _search(starts, given, widest_deg, Budget.of(parameters), parameters.seed, job)
+    else:
+        narrowest_deg = min(max(_FRONT_NARROWING * filled_deg, starts.narrowest), widest_deg)
+        limits_deg = np.linspace(widest_deg, narrowest_deg, parameters.front).tolist()
+        result = _search_front(starts, given, limits_deg, parameters, job)
+    return with_scanning(result, parameters.scan_sector, parameters.scan_about, job)
+
+
+def _problem(parameters: ThinnedParameters) -> Problem:
     size = lattice_size(parameters.size)
     if size[0] == 1:
         raise InputError(f"a line lies along x: use {max(size[1], 3)}x1", "size")
@@ -90,182 +117,86 @@ def thinned(parameters: ThinnedParameters, job: Job, start: Array | None = None)
     for corners in np.reshape(parameters.keep_out_box, (-1, 2, 2)):
         usable &= ~((nodes >= corners.min(axis=0)) & (nodes <= corners.max(axis=0))).all(axis=1)
     envelope = in_front(parameters.scan_sector, parameters.scan_about, is_line=not np.ptp(nodes[:, 1]))
-    problem = thinning_problem(nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, envelope)
-    starts = Starts(problem, parameters.elements)
-    filled = problem.beamwidth(np.ones(len(problem.orbits), bool))
-    limit = parameters.max_beamwidth or min(max(_DEFAULT_WIDENING * filled, starts.narrowest), 180)
+    return thinning_problem(nodes, usable, parameters.fixed, parameters.spacing, parameters.symmetry, envelope)
+
+
+def _beamwidth_limit(asked_deg: float | None, filled_deg: float, starts: Starts) -> float:
+    """The limit in degrees: the one that is asked for, if some choice can meet it, or else the default."""
+    limit = asked_deg or min(max(_DEFAULT_WIDENING * filled_deg, starts.narrowest), 180)
     if limit < starts.narrowest:
-        digits = 3 - math.floor(math.log10(starts.narrowest))
-        nearest = math.ceil(starts.narrowest * 10**digits) / 10**digits
+        # The advice is rounded up to four significant digits, so that it works as it is shown.
+        decimals = 3 - math.floor(math.log10(starts.narrowest))
+        nearest = math.ceil(starts.narrowest * 10**decimals) / 10**decimals
         raise InputError(
             f"{starts.count} elements on this grid cannot make so narrow a beam; {nearest:g}° is the least",
             "max_beamwidth",
         )
-    given = None if start is None else starts.matching(start, limit)
-    if parameters.front == 1:
-        return _with_scan(_search(starts, given, limit, Budget.of(parameters), parameters, job), parameters, job)
-    return _with_scan(
-        _front(starts, given, min(max(0.97 * filled, starts.narrowest), limit), limit, parameters, job),
-        parameters,
-        job,
-    )
+    return limit
 
 
-def _search(
-    starts: Starts,
-    given: np.ndarray | None,
-    limit: float,
-    budget: Budget,
-    parameters: ThinnedParameters,
-    job: Job,
-) -> Result:
-    problem: Problem = starts.problem
+def _search(starts: Starts, given: np.ndarray | None, widest_deg: float, budget: Budget, seed: int, job: Job) -> Result:
+    """The best thinning under one limit. All chains start from the choice `given`, or each from a random one."""
+    problem = starts.problem
 
-    def chain(index: int) -> ThinningChain:
-        first = starts.tapered(limit, parameters.seed, index) if given is None else given
-        return ThinningChain(problem, first, limit, parameters.seed, index)
+    def make_chain(index: int) -> ThinningChain:
+        first = starts.tapered(widest_deg, seed, index) if given is None else given
+        return ThinningChain(problem, first, widest_deg, seed, index)
 
-    outcome = run_search(chain, budget, job)
-    level, array = min(
-        ((problem.sector_sidelobe(found.array), found.array) for found in outcome.finalists),
-        key=lambda pair: pair[0],
-    )
-    figures = {"max_beamwidth_deg": limit, "sector_sidelobe_db": float(decibels(level)) if level else None}
+    outcome = run_search(make_chain, budget, job)
+    # The chains' scores come from samples, so their finalists are ranked again by the exact level.
+    measured = [(problem.sector_sidelobe(found.array), found.array) for found in outcome.finalists]
+    level, array = min(measured, key=lambda pair: pair[0])
+    figures = {"max_beamwidth_deg": widest_deg, "sector_sidelobe_db": float(decibels(level)) if level else None}
     return outcome.attach(Result(array, figures=figures))
 
 
-def _front(
-    starts: Starts,
-    given: np.ndarray | None,
-    narrowest: float,
-    widest: float,
-    parameters: ThinnedParameters,
-    job: Job,
+def _search_front(
+    starts: Starts, given: np.ndarray | None, limits_deg: list[float], parameters: ThinnedParameters, job: Job
 ) -> Result:
-    budget = Budget(parameters.time_limit / parameters.front, parameters.iterations)
-    found = []
-    for index, limit in enumerate(np.linspace(widest, narrowest, parameters.front).tolist()):
-        result = _search(starts, None if index else given, limit, budget, parameters, job.part(index, parameters.front))
-        metrics = analyze(result.array)
-        width = (metrics.hpbw_min_deg if starts.problem.is_line else metrics.hpbw_max_deg) or 180.0
-        found.append((width, result.figures["sector_sidelobe_db"] or -300.0, metrics.directivity_dbi, result))
+    """The front from one search for each limit, widest first. The choice `given` is known to meet only that one."""
+    budget = Budget(parameters.time_limit / len(limits_deg), parameters.iterations)
+    designs = []
+    for index, limit in enumerate(limits_deg):
+        first = given if index == 0 else None
+        result = _search(starts, first, limit, budget, parameters.seed, job.part(index, len(limits_deg)))
+        designs.append(FrontDesign.of(result, starts.problem.is_line))
         if job.stopped:
             break
-    front: list[tuple[float, float, float, Result]] = []
-    for design in sorted(found, key=lambda entry: entry[:2]):
-        if not front or design[1] < front[-1][1]:
-            front.append(design)
-    widths, levels, _, results = zip(*front, strict=True)
-    graph = Graph(
-        title="Trade-off",
-        x_label="Beamwidth (°)",
-        y_label="Sidelobe (dB)",
-        series=[series("", widths, levels, "marked")],
-    )
-    keys = ("beamwidth_deg", "sector_sidelobe_db", "directivity_dbi")
-    figures: dict[str, Any] = {"front": [dict(zip(keys, design, strict=False)) for design in front]}
-    alternatives = {
-        f"{width:.3g}°, {level:.2f} dB, {gain:.2f} dBi".replace("-", "−"): Result(
-            result.array, figures=result.figures | _scan_figures(result.array)
-        )
-        for width, level, gain, result in front
-    }
-    table = Table(
-        title="Front",
-        columns=["Beamwidth (°)", "Sidelobe (dB)", "Directivity (dBi)"],
-        rows=[list(design[:3]) for design in front],
-    )
-    return replace(
-        results[-1],
-        figures=results[-1].figures | figures,
-        graphs=[graph],
-        tables=[table],
-        alternatives=alternatives,
-    )
+    return front_result(designs)
 
 
-def _scanned_sidelobe(array: Array, sector_deg: float) -> float | None:
-    """The worst for any beam within the sector."""
-    level = worst_sidelobe(array, in_front(sector_deg, None, is_line=not np.ptp(array.positions[:, 1])))
-    return float(decibels(level)) if level else None
-
-
-def _scan_curve(array: Array, sectors: np.ndarray) -> np.ndarray:
-    """A wider sector never has a lower level, so between two equal levels there is nothing to compute."""
-    levels = np.full(len(sectors), np.nan)
-
-    def fill(low: int, high: int) -> None:
-        if abs(levels[high] - levels[low]) < 1e-3:
-            levels[low:high] = levels[high]
-        elif (middle := (low + high) // 2) > low:
-            levels[middle] = _scanned_sidelobe(array, sectors[middle])
-            fill(low, middle)
-            fill(middle, high)
-
-    levels[0], levels[-1] = (_scanned_sidelobe(array, sectors[end]) for end in (0, -1))
-    fill(0, len(sectors) - 1)
-    return levels
-
-
-def _scan_figures(array: Array) -> dict[str, Any]:
-    return {"scan_60_sidelobe_db": _scanned_sidelobe(array, 60)} if len(array) <= 20_000 else {}
-
-
-def _with_scan(result: Result, parameters: ThinnedParameters, job: Job) -> Result:
-    """Lobes pushed just beyond the horizon come back when the beam scans, so show that price."""
-    figures: dict[str, Any] = result.figures | {"scan_sector_deg": parameters.scan_sector} | _scan_figures(result.array)
-    graphs, warnings = list(result.graphs), []
-    if len(result.array) <= 2000 and not result.alternatives:
-        steps = range(0, 91, 30) if job.stopped else (*range(0, 61, 5), 75, 90)  # Stop should not wait for them all.
-        is_round = not (isinstance(parameters.scan_sector, str) or parameters.scan_about)
-        sectors = np.unique([*steps, float(parameters.scan_sector) if is_round else 0])
-        line = series("", sectors, _scan_curve(result.array, sectors), "marked")
-        graphs.append(
-            Graph(
-                title="When the beam scans",
-                x_label="Scan sector (°)",
-                y_label="Worst sidelobe (dB)",
-                series=[line],
-            )
-        )
-    inside, scanned = figures["sector_sidelobe_db"], figures.get("scan_60_sidelobe_db")
-    if inside and scanned and scanned > inside + 3 and not result.alternatives:
-        sector = f"within {describe(parameters.scan_sector, parameters.scan_about)}"
-        sector = sector if parameters.scan_sector or parameters.scan_about else "at broadside"
-        warnings.append(f"Sidelobes are optimised for beams {sector}; scanning to 60° raises them to {scanned:.1f} dB.")
-    return replace(result, figures=figures, graphs=graphs, warnings=warnings)
-
-
-_SQUARE = {"elements": 120, "max_beamwidth": 7.8}
+# For sizing, set by trial: the grid's diameter over the radius that the beamwidth needs, which leaves a tenth for the
+# density taper, and the elements that a search on a grid needs over those of free positions.
+_DIAMETER_PER_RADIUS = 2.2
+_COUNT_OVER_FREE = 1.3
 
 
 def _sizing(brief: Brief) -> list[Family]:
-    """Its search knows only the working frequency, so the top of a band must be that."""
-    across = 2.2 * (brief.radius or 0) * brief.reach + 2
-    if (
-        brief.outline == "ball"
-        or not (brief.half_power and brief.radius)
-        or brief.high != 1
-        or not (step := brief.lattice_step(across))
-    ):
+    """The family for a line or plane with a beamwidth to meet.
+
+    Its search knows only the working frequency, so the top of a band must be that.
+    """
+    if brief.outline == "ball" or brief.high != 1 or not brief.half_power or not brief.radius:
         return []
-    side, is_line = math.ceil(min(2.2 * brief.radius, brief.max_size) / step), brief.outline == "line"
-    values = {
-        "size": f"{side}x{1 if is_line else side}",
-        "outline": "rectangle" if is_line else "circle",
-        "spacing": step,
-    }
-    values |= {"max_beamwidth": math.degrees(2 * math.asin(brief.half_power))} | brief.sector_options
-    return [
-        Family(
-            "Thinned grid",
-            brief.sparse_count(1.3),
-            lambda count: [Attempt(values | {"elements": count})],
-            is_search=True,
-        )
-    ]
+    diameter = _DIAMETER_PER_RADIUS * brief.radius
+    step = brief.lattice_step(diameter * brief.reach + 2)
+    if not step:
+        return []
+    side = math.ceil(min(diameter, brief.max_size) / step)
+    if brief.outline == "line":
+        size, outline = f"{side}x1", "rectangle"
+    else:
+        size, outline = f"{side}x{side}", "circle"
+    width_deg = math.degrees(2 * math.asin(brief.half_power))
+    layout = {"size": size, "outline": outline, "spacing": step, "max_beamwidth": width_deg} | brief.sector_options
+
+    def attempts(count: int) -> list[Attempt]:
+        return [Attempt(layout | {"elements": count})]
+
+    return [Family("Thinned grid", brief.sparse_count(_COUNT_OVER_FREE), attempts, is_search=True)]
 
 
+_SQUARE = {"elements": 120, "max_beamwidth": 7.8}
 METHOD = Method(
     name="thinned",
     title="Optimised thinning",

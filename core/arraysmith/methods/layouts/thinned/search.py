@@ -1,212 +1,213 @@
-"""Chooses K nodes of a grid for the lowest sidelobe over a scan sector, by tabu search on swaps."""
+"""Chooses K nodes of a grid for the lowest sidelobe over a scan sector, by tabu search on swaps.
+
+The peak sidelobe alone is a poor guide, as it sees only one lobe. So the cost is the squared excess of the power over a
+threshold T just under the peak, summed over the samples of the sidelobe region:
+
+    Σ max(|F|²/T² − 1, 0)².
+
+A beam that is too wide adds a penalty. Each step computes the pattern afresh, sets the threshold and the penalty, and
+lets the kernel in `swaps` make a run of moves. All constants of the search were set by trial.
+"""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import HALF_POWER, decibels
+from arraysmith.methods.layouts.thinned.problem import WANTED_SAMPLES, Problem, equal_sources
 from arraysmith.methods.layouts.thinned.swaps import orbit_waves, tabu_moves
-from arraysmith.methods.search.main_lobe import half_power_radii, sidelobe_radii, width_deg
 from arraysmith.methods.search.randomness import stream
 from arraysmith.methods.search.runner import Candidate
 from arraysmith.model.array import Array, in_plane
-from arraysmith.model.envelope import Envelope
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.sources import Sources
 
-# The cost is the squared excess of the power over a threshold, which lies one of these shares below the top.
-# Which is best depends on the problem, so each chain mostly uses the one that has served it best of late.
+# The threshold lies one of these shares below the peak. A deep one presses on many lobes, and a shallow one on the
+# worst. A share of the steps try one at random, and the others take the one that has served best of late.
 _DEPTHS = (0.42, 0.3, 0.18, 0.09)
 _EXPLORING = 0.25
-_WANTED_SAMPLES = 12_000
-_MOST_IN_PLAY = 256  # Of the used orbits, and of the unused ones, in one step.
-_CLOSE, _HIGHEST = 1000, 12_000
+# A step's gain counts towards its depth's merit up to this size, and with this weight.
+_LARGEST_GAIN = 0.05
+_MERIT_WEIGHT = 0.15
+
+# The weight of the beamwidth's penalty rises fast while the beam is too wide, and eases slowly while it is not. So the
+# search stays near the limit, where sidelobes are lowest.
+_FIRST_STRICTNESS = 2.0
+_TIGHTENING, _EASING = 1.3, 0.97
+_STRICTNESS_RANGE = (0.2, 1e4)
+_WIDTH_MARGIN = 2e-4  # The kernel aims this share under the limit, as it checks only some azimuths, in float32.
+
+# On a large grid these bound the work of one step: the used orbits that may be swapped (and as many unused ones), and
+# the samples that are kept for being close to the beam, or for being the highest. So many of the latter screen swaps.
+_MOST_IN_PLAY = 256
+_CLOSEST_SAMPLES = 1000
+_HIGHEST_SAMPLES = 12_000
+_HIGHEST_SCREENING = 1500
+_EDGE_SCREENING_STRIDE = 4
+
+# One step's moves, the best single flips of each kind that a move pairs, and the range of a swap's random tabu tenure.
+_MOVES = 100
 _PAIRED = 24
 _TENURE = 3
-_MOVES = 100
-
-
-@dataclass(frozen=True)
-class Problem:
-    """Nodes switch in orbits of the symmetry: rows of `orbits`, padded with −1."""
-
-    nodes: np.ndarray  # n × 2
-    orbits: np.ndarray
-    fixed: np.ndarray  # Nodes that are always on, and in no orbit.
-    envelope: Envelope
-    quadrant: bool  # The pattern is mirrored in both axes.
-
-    @cached_property
-    def is_line(self) -> bool:
-        return not np.ptp(self.nodes[:, 1])
-
-    @cached_property
-    def reach(self) -> float:
-        """The furthest that sidelobes count, in direction cosines."""
-        return float(self._reaches.max())
-
-    @cached_property
-    def _reaches(self) -> np.ndarray:
-        """Along each whole degree of azimuth. A pattern that is mirrored must also serve the mirrored sector."""
-        azimuths = np.radians(np.arange(1 if self.is_line else 180))
-        return np.maximum(self.envelope.reach(azimuths), self.envelope.reach(-azimuths if self.quadrant else azimuths))
-
-    def reach_towards(self, uv: np.ndarray) -> np.ndarray:
-        """How far sidelobes count in the direction of each (u, v)."""
-        azimuths = np.degrees(np.arctan2(uv[:, 1], uv[:, 0]))
-        return np.interp(azimuths, np.arange(len(self._reaches)), self._reaches, period=180)
-
-    @cached_property
-    def sizes(self) -> np.ndarray:
-        return (self.orbits >= 0).sum(axis=1)
-
-    @cached_property
-    def azimuths(self) -> np.ndarray:
-        return np.zeros(1) if self.is_line else np.linspace(0, np.pi, 32, endpoint=False)
-
-    def points(self, on: np.ndarray) -> np.ndarray:
-        chosen = self.orbits[on].ravel()
-        return self.nodes[np.sort(np.r_[self.fixed, chosen[chosen >= 0]])]
-
-    def beamwidth(self, on: np.ndarray) -> float:
-        """Of the widest cut, in degrees; between the azimuths tried, from a parabola."""
-        radii = half_power_radii(self.points(on), self.azimuths)
-        before, top, after = np.take(radii, radii.argmax() + np.arange(-1, 2), mode="wrap")
-        return width_deg(min(top + (after - before) ** 2 / (8 * (2 * top - before - after) + 1e-30), 1.0))
-
-    def edge(self, points: np.ndarray) -> np.ndarray:
-        """Directions on the contour beyond which every level is a sidelobe: at the first dip, if that is nearer."""
-        half_power = half_power_radii(points, self.azimuths)
-        outwards = np.stack([np.cos(self.azimuths), np.sin(self.azimuths)], axis=1)
-        rays = np.linspace(2 * half_power, sidelobe_radii(half_power), 10)[..., None] * outwards
-        levels = np.abs(
-            array_factor(Sources(in_plane(*points.T), np.ones(len(points))), in_plane(rays[..., 0], rays[..., 1]))
-        )
-        rises = np.diff(levels.reshape(len(rays), -1), axis=0, append=np.inf) > 0
-        return rays[rises.argmax(axis=0), np.arange(len(outwards))]
-
-    def sector_sidelobe(self, array: Array) -> float:
-        """The worst over the sector, as a field ratio. A shoulder on the main lobe counts too."""
-        edge = self.edge(array.positions[:, :2])
-        edge = in_plane(*edge[np.hypot(*edge.T) < self.reach_towards(edge)].T)
-        shoulder = np.abs(array_factor(Sources(array.positions, np.ones(len(array))), edge)).max(initial=0) / len(array)
-        return max(worst_sidelobe(array, self.envelope), float(shoulder))
-
-    @cached_property
-    def samples(self) -> tuple[np.ndarray, np.ndarray]:
-        """(u, v) over half the disc, rim included, and a flag on a sparse subset that screens swaps."""
-        extents = np.maximum(np.ptp(self.nodes, axis=0), 1.0) * self.reach
-        if self.is_line:
-            density = 32.0
-            u = np.linspace(0, self.reach, math.ceil(density * extents[0]) + 1)
-            return np.c_[u, 0 * u], np.arange(len(u)) % 8 == 0
-        density = float(np.clip(math.sqrt(_WANTED_SAMPLES / (1.6 * extents.prod())), 4, 12))
-        rows, columns = np.ceil(density * extents).astype(int)
-        i, j = np.mgrid[0 if self.quadrant else -rows : rows + 1, 0 : columns + 1].reshape(2, -1)
-        grid = np.c_[i / rows, j / columns]
-        inside = np.sum(grid**2, axis=1) < (self.reach_towards(grid) / self.reach) ** 2
-        turn = np.linspace(0, np.pi / (1 + self.quadrant), math.ceil(np.pi * max(rows, columns)))
-        stride = 3 if density > 8 else 2
-        screening = np.r_[(i % stride == 0)[inside] & (j % stride == 0)[inside], np.arange(len(turn)) % stride**2 == 0]
-        rim = np.c_[np.cos(turn), np.sin(turn)]
-        return np.r_[grid[inside] * self.reach, rim * self.reach_towards(rim)[:, None]], screening
+_KICK_SWAPS = 3
 
 
 class ThinningChain:
+    """Tabu search from the choice `start`, for a beam no wider than `widest_deg`."""
+
     def __init__(self, problem: Problem, start: np.ndarray, widest_deg: float, seed: int, index: int) -> None:
-        self.problem, self.on, self.widest_deg = problem, start.copy(), widest_deg
+        self.problem, self.widest_deg = problem, widest_deg
+        self.on = start.copy()
         self.state = stream(seed, index, 2)
         self.random = np.random.default_rng([seed, index])
         self.best: Candidate | None = None
-        self.typical_top, self.strictness = 0.0, 2.0
-        self.merits = np.zeros(len(_DEPTHS))
-        self.usual_lowest = self.last_lowest = 0.0
-        azimuths, radius = problem.azimuths, math.sin(math.radians(widest_deg / 2)) * (1 - 2e-4)
-        self.half_power_points = radius * np.array([np.cos(azimuths), np.sin(azimuths)])
-        self.members = np.ascontiguousarray(problem.nodes[problem.orbits], np.float32)
+        self.threshold = _Threshold(self.random)
+        self.strictness = _FIRST_STRICTNESS
+        self.last_lowest = 0.0
+        # The 2 × M points (u, v) at which the beam must have fallen to half power.
+        radius = math.sin(math.radians(widest_deg / 2)) * (1 - _WIDTH_MARGIN)
+        self.half_power_points = radius * np.array([np.cos(problem.azimuths), np.sin(problem.azimuths)])
+        self.members = np.ascontiguousarray(problem.nodes[problem.orbits], np.float32)  # [orbit, node, x or y]
 
     def step(self, progress: float) -> int:
-        problem = self.problem
-        points = problem.points(self.on)
-        sources, count = Sources(in_plane(*points.T), np.ones(len(points))), len(points)
-        samples, screening = self._sidelobe_samples(points)
+        """Scores the present choice, makes a run of swaps, and returns the count of swaps that were tried.
+
+        Fields here are plain sums, whose beam is the count of elements.
+        """
+        points = self.problem.points(self.on)
+        sources = equal_sources(points)
+        samples, screens = self._sidelobe_samples(points)
         field = array_factor(sources, in_plane(*samples.T))
         levels = np.abs(field)
-        top = float(levels.max(initial=0.0))
-        allowed = problem.beamwidth(self.on) <= self.widest_deg
-        self.strictness = float(np.clip(self.strictness * (0.97 if allowed else 1.3), 0.2, 1e4))
-        if allowed and (self.best is None or decibels(top / count) < self.best.score):
-            self.best = Candidate(float(decibels(top / count)), Array(in_plane(*points.T)))
-        if not top or self.on.all() or not self.on.any():
+        peak = float(levels.max(initial=0.0))
+
+        is_narrow_enough = self.problem.beamwidth(self.on) <= self.widest_deg
+        change = _EASING if is_narrow_enough else _TIGHTENING
+        self.strictness = float(np.clip(self.strictness * change, *_STRICTNESS_RANGE))
+        if is_narrow_enough:
+            self._record(points, peak)
+        if not peak or self.on.all() or not self.on.any():
             return 0
-        self.typical_top = min(0.8 * (self.typical_top or top) + 0.2 * top, 1.1 * top)
-        choice = self.random.integers(len(_DEPTHS)) if self.random.random() < _EXPLORING else self.merits.argmax()
-        threshold = self.typical_top * (1 - _DEPTHS[choice])
-        active = np.arange(len(samples))
-        if len(samples) > 1.5 * _WANTED_SAMPLES:
-            # Only the highest samples can matter soon, and those by the beam, where moves add up in phase.
-            close = np.argpartition(np.einsum("ij,ij->i", samples, samples), _CLOSE)[:_CLOSE]
-            highest = np.argpartition(-levels, (_HIGHEST // 8, _HIGHEST))[:_HIGHEST]
-            screening[highest[_HIGHEST // 8 :]], screening[highest[: _HIGHEST // 8]] = False, True
-            screening[close[::2]] = True
-            active = np.union1d(close, highest)
-        active = active[np.lexsort((-levels[active], ~screening[active]))]
-        used, unused = (
-            self.random.permutation(np.flatnonzero(self.on == state))[:_MOST_IN_PLAY] for state in (True, False)
-        )
-        playing = np.r_[used, unused]
-        members, sizes, weight = self.members[playing], problem.sizes[playing], np.float32(1 / threshold)
-        uv, screened = np.array(samples[active].T, np.float32, order="C"), int(screening[active].sum())
-        guard = array_factor(sources, in_plane(*self.half_power_points), precise=True)
-        record = 10 ** (self.best.score / 20) * count if self.best else math.inf
-        on = self.on[playing]
-        tried, lowest = tabu_moves(
+
+        threshold = self.threshold.choose(peak)
+        record = 10 ** (self.best.score / 20) * len(points) if self.best else math.inf
+        watched, screened = _watched_samples(samples, levels, screens)
+        tried, lowest = self._swap(sources, samples[watched], field[watched], screened, threshold, record)
+        if math.isfinite(lowest):
+            # A run that ends on the last run's level, and is no record, has gone round in a cycle.
+            if is_narrow_enough and abs(lowest - self.last_lowest) < 1e-4 * lowest and lowest >= 0.9995 * record:
+                self._kick()
+            self.last_lowest = lowest
+            self.threshold.learn(lowest)
+        return tried
+
+    def _record(self, points: np.ndarray, peak: float) -> None:
+        score = decibels(peak / len(points))
+        if self.best is None or score < self.best.score:
+            self.best = Candidate(float(score), Array(in_plane(*points.T)))
+
+    def _swap(
+        self, sources: Sources, samples: np.ndarray, field: np.ndarray, screened: int, threshold: float, record: float
+    ) -> tuple[int, float]:
+        """Runs the kernel on some random orbits, and returns the swaps tried and the lowest peak field that it met.
+
+        `field` is that of `sources` at `samples`, of which the first `screened` screen swaps. `record` is the peak
+        field of the best choice so far.
+        """
+        used = self.random.permutation(np.flatnonzero(self.on))[:_MOST_IN_PLAY]
+        unused = self.random.permutation(np.flatnonzero(~self.on))[:_MOST_IN_PLAY]
+        in_play = np.r_[used, unused]
+        members, sizes, on = self.members[in_play], self.problem.sizes[in_play], self.on[in_play]
+
+        weight = np.float32(1 / threshold)
+        uv = np.array(samples.T, np.float32, order="C")
+        waves = orbit_waves(members, sizes, uv[:, :screened].copy(), weight)
+        beam_field = array_factor(sources, in_plane(*self.half_power_points), precise=True)
+        beam_waves = orbit_waves(members, sizes, self.half_power_points.astype(np.float32), weight)
+        half_power = sources.count * HALF_POWER / threshold
+        tried, lowest_power = tabu_moves(
             (members, sizes, on),
-            (
-                uv,
-                _parts(field[active] / threshold),
-                orbit_waves(members, sizes, uv[:, :screened].copy(), weight),
-                screened,
-            ),
-            (
-                _parts(guard / threshold),
-                orbit_waves(members, sizes, self.half_power_points.astype(np.float32), weight),
-            ),
-            (float(weight), count * HALF_POWER / threshold, (record / threshold) ** 2, self.strictness),
+            (uv, _real_and_imaginary(field / threshold), waves, screened),
+            (_real_and_imaginary(beam_field / threshold), beam_waves),
+            (float(weight), half_power, (record / threshold) ** 2, self.strictness),
             (_MOVES, _PAIRED, _TENURE),
             self.state,
         )
-        self.on[playing] = on
-        if math.isfinite(lowest := threshold * math.sqrt(lowest)):
-            if allowed and abs(lowest - self.last_lowest) < 1e-4 * lowest and lowest >= 0.9995 * record:
-                self._kick()
-            self.last_lowest = lowest
-            self.usual_lowest = 0.8 * (self.usual_lowest or lowest) + 0.2 * lowest
-            self.merits[choice] += 0.15 * (np.clip(1 - lowest / self.usual_lowest, -0.05, 0.05) - self.merits[choice])
-        return tried
+        self.on[in_play] = on
+        return tried, threshold * math.sqrt(lowest_power)
 
     def _kick(self) -> None:
-        """Out of a cycle, which the short tabu list allows on small grids."""
-        for size in self.random.choice(self.problem.sizes, 3):
-            sides = [np.flatnonzero((self.on == state) & (self.problem.sizes == size)) for state in (True, False)]
-            if all(map(len, sides)):
-                self.on[[self.random.choice(side) for side in sides]] ^= True
+        """Makes a few random swaps, to leave a cycle, which the short tabu list allows on small grids."""
+        sizes = self.problem.sizes
+        for size in self.random.choice(sizes, _KICK_SWAPS):
+            used = np.flatnonzero(self.on & (sizes == size))
+            unused = np.flatnonzero(~self.on & (sizes == size))
+            if len(used) and len(unused):
+                self.on[self.random.choice(used)] = False
+                self.on[self.random.choice(unused)] = True
 
     def _sidelobe_samples(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The problem's samples that lie beyond the main lobe of these elements, then its edge, and which screen."""
         problem = self.problem
-        (samples, screening), edge = problem.samples, problem.edge(points)
-        radii, squared = np.hypot(*edge.T), np.einsum("ij,ij->i", samples, samples)
-        near = np.flatnonzero(squared < radii.max() ** 2)
-        beyond = np.ones(len(samples), bool)
-        beyond[near] = np.sqrt(squared[near]) > np.interp(
-            np.arctan2(*samples[near].T[::-1]), problem.azimuths, radii, period=np.pi
-        )
-        edge = edge[radii < problem.reach_towards(edge)]
-        return np.r_[samples[beyond], edge], np.r_[screening[beyond], np.arange(len(edge)) % 4 == 0]
+        samples, screens = problem.samples
+        edge = problem.main_lobe_edge(points)
+        edge_radii = np.hypot(*edge.T)
+        radii_squared = np.einsum("ij,ij->i", samples, samples)
+        near = np.flatnonzero(radii_squared < edge_radii.max() ** 2)
+        near_u, near_v = samples[near].T
+        edge_towards_near = np.interp(np.arctan2(near_v, near_u), problem.azimuths, edge_radii, period=np.pi)
+        is_beyond = np.ones(len(samples), bool)
+        is_beyond[near] = np.sqrt(radii_squared[near]) > edge_towards_near
+        edge = edge[edge_radii < problem.reach_towards(edge)]
+        edge_screens = np.arange(len(edge)) % _EDGE_SCREENING_STRIDE == 0
+        return np.r_[samples[is_beyond], edge], np.r_[screens[is_beyond], edge_screens]
 
 
-def _parts(field: np.ndarray) -> np.ndarray:
+class _Threshold:
+    """Sets the cost's threshold for each step, and learns which of the depths suits the problem."""
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self.random = random
+        self.merits = np.zeros(len(_DEPTHS))
+        self.choice = 0
+        # Running means of the peak field before a step, and of the lowest that a step meets.
+        self.typical_peak = self.typical_lowest = 0.0
+
+    def choose(self, peak: float) -> float:
+        """The threshold for a step that starts from this peak field."""
+        # The mean is capped, so that it keeps up with a peak that falls fast.
+        self.typical_peak = min(0.8 * (self.typical_peak or peak) + 0.2 * peak, 1.1 * peak)
+        if self.random.random() < _EXPLORING:
+            self.choice = int(self.random.integers(len(_DEPTHS)))
+        else:
+            self.choice = int(self.merits.argmax())
+        return self.typical_peak * (1 - _DEPTHS[self.choice])
+
+    def learn(self, lowest: float) -> None:
+        """Credits the last depth with how far the lowest peak of its step was under the typical one."""
+        self.typical_lowest = 0.8 * (self.typical_lowest or lowest) + 0.2 * lowest
+        gain = np.clip(1 - lowest / self.typical_lowest, -_LARGEST_GAIN, _LARGEST_GAIN)
+        self.merits[self.choice] += _MERIT_WEIGHT * (gain - self.merits[self.choice])
+
+
+def _watched_samples(samples: np.ndarray, levels: np.ndarray, screens: np.ndarray) -> tuple[np.ndarray, int]:
+    """The indices of the samples that one step watches, and how many of them, at the front, screen swaps.
+
+    Each part is sorted by falling level, so that the sum for a bad swap passes its ceiling early. Where there are too
+    many samples to watch, the flags in `screens` are changed to suit those that are kept.
+    """
+    watched = np.arange(len(samples))
+    if len(samples) > 1.5 * WANTED_SAMPLES:
+        # Only the highest samples can matter soon, and those by the beam, where moves add up in phase.
+        closest = np.argpartition(np.einsum("ij,ij->i", samples, samples), _CLOSEST_SAMPLES)[:_CLOSEST_SAMPLES]
+        highest = np.argpartition(-levels, (_HIGHEST_SCREENING, _HIGHEST_SAMPLES))[:_HIGHEST_SAMPLES]
+        screens[highest[_HIGHEST_SCREENING:]] = False
+        screens[highest[:_HIGHEST_SCREENING]] = True
+        screens[closest[::2]] = True
+        watched = np.union1d(closest, highest)
+    order = np.lexsort((-levels[watched], ~screens[watched]))
+    return watched[order], int(screens[watched].sum())
+
+
+def _real_and_imaginary(field: np.ndarray) -> np.ndarray:
     return np.array([field.real, field.imag], np.float32)
