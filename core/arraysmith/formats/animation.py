@@ -19,10 +19,12 @@ from arraysmith.formats.files import write_bytes
 from arraysmith.studies.warnings import WarningLog
 
 _FRAME_MS = 80
-_MOST_PIXELS = 4e8
+_MOST_PIXELS = 4e8  # Over all frames, which are held in memory at a byte for each pixel.
 
 
 class ScanAnimation(Parameters):
+    """How far the beam swings in an animation, and in how many steps."""
+
     scan: float = option(
         60.0, "Scan to", "The beam swings this far to each side, in its plane of φ.", unit="°", gt=0, le=180
     )
@@ -32,19 +34,26 @@ class ScanAnimation(Parameters):
 def write_animation(
     design: Design, path: Path, picture: Callable[[Analysed], bytes], settings: ScanAnimation, job: Job
 ) -> list[str]:
-    """There and back. Returns the warnings that the frames meet."""
+    """Writes a GIF in which the beam swings from side to side and back. Returns the warnings that the frames meet.
+
+    `picture` draws the design at one aim, and returns the bytes of an image file.
+    """
     from PIL import Image
 
-    design, frames, log = with_known_aim(design), [], WarningLog("frames")
+    design = with_known_aim(design)
+    _, phi = design.array.aim or ZENITH
+    frames = []
+    log = WarningLog("frames")
     for theta in np.linspace(-settings.scan, settings.scan, settings.frames).tolist():
-        aim, notes = over_the_pole(theta, (design.array.aim or ZENITH)[1]), list[str]()
-        analysed = Analysed.of(replace(design, array=design.at(aim, notes=notes)))
+        notes: list[str] = []
+        analysed = Analysed.of(replace(design, array=design.at(over_the_pole(theta, phi), notes=notes)))
         frames.append(Image.open(io.BytesIO(picture(analysed))).convert("RGB").quantize(255))
         if math.prod(frames[0].size) * settings.frames > _MOST_PIXELS:
             raise InputError("are too many for a picture of this size", "frames")
         log.add(f"θ {theta:.0f}°", notes + analysed.metrics.warnings)
         job.report(len(frames) / settings.frames, f"Frame {len(frames)} of {settings.frames}")
+    way_back = frames[-2:0:-1]  # Without the two ends, which would otherwise show twice as long.
     buffer = io.BytesIO()
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:] + frames[-2:0:-1], duration=_FRAME_MS, loop=0)
+    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:] + way_back, duration=_FRAME_MS, loop=0)
     write_bytes(path, buffer.getvalue())
     return distinct([*design.warnings, *design.notes_on_scanning, *log.texts()])

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
-from arraysmith.design.document import Design, Document
+from arraysmith.design.document import Document
 from arraysmith.formats.designs.file import write_document
 from arraysmith.formats.designs.script import python_script
 from arraysmith.formats.files import encoded, write_bytes
@@ -26,9 +27,10 @@ from arraysmith.formats.solvers.touchstone import write_touchstone
 from arraysmith.formats.tables.text import csv_text
 from arraysmith.formats.tables.workbook import workbook_bytes
 from arraysmith.model.array import Array
-from arraysmith.model.method import Table
+from arraysmith.model.method import Result, Table
 from arraysmith.model.site import Site
 
+# The parts of a design that a format may keep, in the words of the note on what it drops. See `_parts_present`.
 _TABLE = ("weights", "names", "element orientations", "reflection coefficients", "subarrays")
 _ALL = (
     *_TABLE,
@@ -48,83 +50,94 @@ _ALL = (
 
 @dataclass(frozen=True)
 class Format:
+    """A format that a design can be written in."""
+
     title: str
     extension: str
     write: Callable[[Document], bytes]
-    keeps: tuple[str, ...] = ()
-    in_metres: bool = False
-    remarks: Callable[[Array], list[str]] = lambda array: []
+    keeps: tuple[str, ...] = ()  # The parts whose loss needs no note.
+    in_metres: bool = False  # Whether it needs a wavelength.
+    remarks: Callable[[Array], list[str]] = lambda array: []  # Its own notes on an array.
 
 
-def _workbook(document: Document) -> bytes:
-    columns = layout_columns(document.design.mounted)
+def _of_elements(writer: Callable[[Result], bytes]) -> Callable[[Document], bytes]:
+    """The writer of a document that writes only its design's mounted elements."""
+    return lambda document: writer(document.design.mounted)
+
+
+def _workbook(result: Result) -> bytes:
+    columns = layout_columns(result)
     return workbook_bytes({"Elements": (list(columns), zip(*columns.values(), strict=True))})
 
 
+def _feko_notes(array: Array) -> list[str]:
+    return ["A Feko array states no unit: these lengths are metres."]
+
+
+def _dxf_notes(array: Array) -> list[str]:
+    return [f"The drawing is in {'millimetres' if array.wavelength else 'wavelengths'}."]
+
+
 FORMATS = {
-    "csv": Format("CSV table", ".csv", lambda d: write_table(d.design.mounted), _TABLE),
-    "tsv": Format("Tab-separated table", ".tsv", lambda d: write_table(d.design.mounted, "\t"), _TABLE),
-    "xlsx": Format("Excel workbook", ".xlsx", _workbook, _TABLE),
+    "csv": Format("CSV table", ".csv", _of_elements(write_table), _TABLE),
+    "tsv": Format("Tab-separated table", ".tsv", _of_elements(partial(write_table, delimiter="\t")), _TABLE),
+    "xlsx": Format("Excel workbook", ".xlsx", _of_elements(_workbook), _TABLE),
     "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs")),
-    "hfss": Format("HFSS custom array", ".hfss", lambda d: write_hfss(d.design.mounted), ("weights",), True),
-    "feko": Format(
-        "Feko array",
-        ".feko",
-        lambda d: write_feko(d.design.mounted),
-        ("weights",),
-        True,
-        lambda array: ["A Feko array states no unit: these lengths are metres."],
-    ),
+    "hfss": Format("HFSS custom array", ".hfss", _of_elements(write_hfss), ("weights",), in_metres=True),
+    "feko": Format("Feko array", ".feko", _of_elements(write_feko), ("weights",), in_metres=True, remarks=_feko_notes),
     "casa": Format(
-        "CASA configuration",
-        ".cfg",
-        lambda d: write_casa(d.design.mounted),
-        ("names", "site"),
-        True,
-        casa_notes,
+        "CASA configuration", ".cfg", _of_elements(write_casa), ("names", "site"), in_metres=True, remarks=casa_notes
     ),
-    "oskar": Format("OSKAR layout", ".txt", lambda d: write_oskar(d.design.mounted), (), True),
+    "oskar": Format("OSKAR layout", ".txt", _of_elements(write_oskar), in_metres=True),
     "acoular": Format(
-        "Acoular geometry", ".xml", lambda d: write_acoular(d.design.mounted, d.design.name), ("names",), True
+        "Acoular geometry",
+        ".xml",
+        lambda document: write_acoular(document.design.mounted, document.design.name),
+        ("names",),
+        in_metres=True,
     ),
     "matlab": Format(
-        "MATLAB file", ".mat", lambda d: write_matlab(d.design.mounted), ("weights", "element orientations"), True
+        "MATLAB file", ".mat", _of_elements(write_matlab), ("weights", "element orientations"), in_metres=True
     ),
     "npz": Format(
-        "NumPy archive",
-        ".npz",
-        lambda d: write_npz(d.design.mounted),
-        (*_TABLE, "medium", "site", "beam's shape", "feed itself"),
+        "NumPy archive", ".npz", _of_elements(write_npz), (*_TABLE, "medium", "site", "beam's shape", "feed itself")
     ),
-    "nec": Format("NEC deck", ".nec", lambda d: write_nec(d.design.mounted.array, d.design.name), _ALL),
-    "touchstone": Format("Touchstone S matrix", ".snp", lambda d: write_touchstone(d.design.array), _ALL, True),
-    "dxf": Format("DXF drawing", ".dxf", lambda d: write_dxf(d.design.mounted)),
-    "python": Format("Python script", ".py", lambda d: encoded(python_script(d.design)), _ALL),
+    "nec": Format(
+        "NEC deck", ".nec", lambda document: write_nec(document.design.mounted.array, document.design.name), _ALL
+    ),
+    "touchstone": Format(
+        "Touchstone S matrix", ".snp", lambda document: write_touchstone(document.design.array), _ALL, in_metres=True
+    ),
+    "dxf": Format("DXF drawing", ".dxf", _of_elements(write_dxf), remarks=_dxf_notes),
+    "python": Format("Python script", ".py", lambda document: encoded(python_script(document.design)), _ALL),
 }
 
 
 def write(document: Document, path: Path, format: Format) -> list[str]:
-    """Returns notes on what the file does not hold."""
-    lost = [part for part, present in _contents(document).items() if present and part not in format.keeps]
-    if format.extension == ".xml" and document.design.array.wave.medium == "air":
+    """Writes the document in this format. Returns notes on what the file does not hold."""
+    array = document.design.array
+    lost = [part for part, is_present in _parts_present(document).items() if is_present and part not in format.keeps]
+    if format.extension == ".xml" and array.wave.medium == "air":
         lost.remove("medium")  # Microphones are read as in air.
-    notes = [f"{format.title.removesuffix(' file')} files do not hold the {' or the '.join(lost)}."] if lost else []
-    if format.extension == ".dxf":
-        notes.append(f"The drawing is in {'millimetres' if document.design.array.wavelength else 'wavelengths'}.")
-    notes += format.remarks(document.design.array)
+    notes = []
+    if lost:
+        notes.append(f"{format.title.removesuffix(' file')} files do not hold the {' or the '.join(lost)}.")
+    notes += format.remarks(array)
     write_bytes(path, format.write(document))
     return notes
 
 
-def _contents(document: Document) -> dict[str, bool]:
-    design: Design = document.design
+def _parts_present(document: Document) -> dict[str, bool]:
+    """For each part that a format may drop, whether the document has anything to lose in it."""
+    design = document.design
     array = design.array
-    implied = array.steering(ZENITH)
+    implied_weights = array.steering(ZENITH)  # What a file with no weights is read as.
     is_retuned = design.programmed.wavelength != array.wavelength
     depends_on_frequency = design.squints or array.feed is not None or array.beam.cancels_polarization
-    is_chosen_by_all = array.beam.cancels_polarization and array.beam.polarization == "auto"
+    elements_choose_polarization = array.beam.cancels_polarization and array.beam.polarization == "auto"
+    has_disabled = not design.enabled.all()
     return {
-        "weights": not np.allclose(array.weights, implied, rtol=0, atol=1e-9),
+        "weights": not np.allclose(array.weights, implied_weights, rtol=0, atol=1e-9),
         "names": array.names is not None,
         "element orientations": array.normals is not None or array.roll_deg is not None,
         "reflection coefficients": bool(design.excited.columns),
@@ -132,8 +145,8 @@ def _contents(document: Document) -> dict[str, bool]:
         "subarrays": array.subarrays is not None,
         "feed itself": array.feed is not None,
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,
-        "disabled elements' share of the feed": array.feed is not None and not design.enabled.all(),
-        "disabled elements' share in choosing the polarisation": is_chosen_by_all and not design.enabled.all(),
+        "disabled elements' share of the feed": array.feed is not None and has_disabled,
+        "disabled elements' share in choosing the polarisation": elements_choose_polarization and has_disabled,
         "frequency and aim that its settings were made for": is_retuned and depends_on_frequency,
         "beam's shape": array.beam.shape is not None,
         "pinned designs": bool(document.pinned),
@@ -145,17 +158,19 @@ def _contents(document: Document) -> dict[str, bool]:
 
 
 def write_tables(tables: list[Table], path: Path) -> None:
-    """A workbook gets all the tables, and CSV or TSV the first."""
-    if check_table_path(path) == ".xlsx":
-        write_bytes(path, workbook_bytes({table.title: (table.columns, table.rows) for table in tables}))
+    """Writes all the tables to a workbook, or the first of them to a CSV or TSV file."""
+    extension = check_table_path(path)
+    if extension == ".xlsx":
+        data = workbook_bytes({table.title: (table.columns, table.rows) for table in tables})
     else:
-        write_bytes(
-            path,
-            encoded(csv_text(tables[0].columns, tables[0].rows, "\t" if path.suffix.lower() == ".tsv" else ",")),
-        )
+        delimiter = "\t" if extension == ".tsv" else ","
+        data = encoded(csv_text(tables[0].columns, tables[0].rows, delimiter))
+    write_bytes(path, data)
 
 
 def check_table_path(path: Path) -> str:
-    if path.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+    """The path's extension in lower case, which must be one that a table can be written to."""
+    extension = path.suffix.lower()
+    if extension not in (".csv", ".tsv", ".xlsx"):
         raise InputError(f"cannot write {path}: a table goes to .csv, .tsv or .xlsx")
-    return path.suffix.lower()
+    return extension
