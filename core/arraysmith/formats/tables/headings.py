@@ -1,15 +1,22 @@
-"""What a column holds and in which unit, from its heading or from the user."""
+"""What a column holds (its role) and in which unit, from its heading or from the user.
+
+A heading is cut into words. Units and fillers are set aside, and the words that remain must agree on one role. So
+"X (mm)", "x_mm" and "Element position x in mm" all give the same column.
+"""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from arraysmith.base.errors import InputError
 from arraysmith.base.quantities import METRES
 from arraysmith.formats.tables.numbers import tidy
 
+AXES = ("x", "y", "z")
 WAVELENGTHS = "wl"
+# The factors that bring angles to degrees, and amplitudes to linear field.
 DEGREES = {"deg": 1.0, "rad": 180 / math.pi}
 LINEAR = {"linear": 1.0, "%": 0.01, "mV": 1e-3}
 LENGTH_UNITS = (WAVELENGTHS, *METRES)
@@ -32,6 +39,7 @@ _SPELLINGS = {
 }
 UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _AMPLITUDE_UNITS = (*LINEAR, "dB")
+# Every role, with the units that it may have.
 ROLE_UNITS: dict[str, tuple[str, ...]] = {
     "skip": (),
     **dict.fromkeys("xyz", LENGTH_UNITS),
@@ -51,6 +59,7 @@ ROLE_UNITS: dict[str, tuple[str, ...]] = {
     "reflection_phase": tuple(DEGREES),
 }
 POLAR_ROLES = ("radius", "azimuth", "theta", "elevation")
+# The words that name each role.
 _HEADINGS = {
     "x": "x east easting dx",
     "y": "y north northing dy",
@@ -73,6 +82,7 @@ _HEADINGS = {
     "nz": "nz",
 }
 _ROLE_OF = {word: role for role, words in _HEADINGS.items() for word in words.split()}
+# Roles that take two words to name, in either order.
 _PHRASES = {
     **{frozenset(("normal", axis)): f"n{axis}" for axis in "xyz"},
     frozenset(("reflection", "magnitude")): "reflection_magnitude",
@@ -84,18 +94,25 @@ _FILLER_WORDS = """pos position positions coord coords coordinate coordinates lo
 center element elem antenna ant mic sensor station weight weights w excitation current feed field part shift value
 of the in dish itrf etrs etrs89 etrf ecef enu wgs84 geodetic geocentric rel relative normalized normalised"""
 _FILLERS = frozenset(_FILLER_WORDS.split())
+# Words that name a role only for want of a plainer one: "weight" is an amplitude, but "weight phase" is a phase.
 _WEAK_WORDS = """weight weights w excitation element antenna ant mic sensor station port source angle id dx dy dz height
 altitude alt long"""
 _WEAK = frozenset(_WEAK_WORDS.split())
 _MOUNT = re.compile(r"alt-?az\S*|equatorial|x-y|orbiting|bizarre|phased|fixed", re.IGNORECASE)
-# Letters and words that name an axis only beside these others.
-_IN_COMPANY = {"e": ("x", "n"), "n": ("y", "e"), "u": ("z", "e")}
+# The letters of east, north and up. Each names an axis only beside its partner, since N alone may be a count.
+_COMPASS_AXES = {"e": "x", "n": "y", "u": "z"}
+_COMPASS_PARTNERS = {"e": "n", "n": "e", "u": "e"}
+# Words which show that an x, y or z is no position. LOFAR's tables have RCU-X and RCU-Y for the receivers' numbers.
 _NO_POSITIONS = re.compile("err(or)?|sigma|std|normal|dir(ection)?|vector|velocity|size|index|idx|pol|rcu")
 _HEIGHTS = ("h", "elev", "elevation", "hgt")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[/](.+?)[)\]]?")  # "X (unit)", "X [unit]" or "X/unit".
+_LONGEST_HEADING = 200  # Characters. Anything longer is prose.
 
 
 @dataclass(frozen=True)
 class Column:
+    """The role of a column, which is a key of `ROLE_UNITS`, and its unit. As a string, it is an entry of --columns."""
+
     role: str = "skip"
     unit: str | None = None
     weak: bool = False  # A vague heading, which gives way to a plainer one for the same role.
@@ -106,104 +123,65 @@ class Column:
         return f"{self.role}:{self.unit}" if self.unit else self.role
 
 
+class _Heading(NamedTuple):
+    """What is left of a heading without its fillers."""
+
+    words: list[str]  # With the units.
+    keyword: str  # The only word that is no unit; empty if there are several, or none.
+    unit: str | None  # The first unit among the words.
+
+
 def unit_named(text: str) -> str | None:
+    """Our name for a unit in any of its spellings, with or without brackets; None if the text is no unit."""
     return UNIT_OF.get(tidy(text).strip("()[]{} ").lower())
 
 
 def words_of(heading: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub("dB|mV", lambda unit: f" {unit[0].lower()}", tidy(heading)))
+    """The words of a heading in lower case, cut at punctuation, at the capitals of "PosX", and as in "xpos"."""
+    text = re.sub("dB|mV", lambda unit: f" {unit[0].lower()}", tidy(heading))  # Their capitals start no word.
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     text = re.sub(r"^([xyz])(?=pos|coord|loc)|^(pos)(?=[xyz]$)", r"\1\2 ", text.lower())
     return re.findall(r"[^\W_]+|[°%]", text)
 
 
-def column_from_heading(heading: str) -> Column:
-    if len(heading) > 200:
-        return Column()
-    words = words_of(heading)
-    # "x in mm" is not in inches, but "x (in)" is.
-    units = [
-        UNIT_OF[word]
-        for index, word in enumerate(words)
-        if word in UNIT_OF and (word != "in" or index == len(words) - 1)
-    ]
-    words = [word for word in words if word not in UNIT_OF]
-    unit = units[0] if len(set(units)) == 1 else None
-    role = _PHRASES.get(frozenset(words)) or _role(words)
-    odd_unit = ""
-    if role == "skip" and (bracketed := re.fullmatch(r"(.+?)\s*[(\[/](.+?)[)\]]?", tidy(heading))):
-        role, odd_unit, unit = _role(words_of(bracketed[1])), bracketed[2], None
-        if role not in ("x", "y", "z", "phase", "amplitude"):
-            return Column()
-    if not words and unit in ("dB", *DEGREES):
-        role = "amplitude" if unit == "dB" else "skip"
-    if unit and unit not in ROLE_UNITS[role]:
-        return Column() if ROLE_UNITS[role] or unit != "linear" else Column(role)
-    return Column(role, unit, weak=set(words) <= _WEAK, odd_unit=odd_unit)
-
-
-def columns_from_headings(headings: Sequence[str]) -> list[Column]:
-    """Some headings mean something only beside others: E, N and U, or an elevation beside a latitude."""
-    columns = list(map(column_from_heading, headings))
-    words = [[word for word in words_of(text[:200]) if word not in _FILLERS] for text in headings]
-    bare = [
-        next((w for w in each if w not in UNIT_OF), "") if sum(w not in UNIT_OF for w in each) == 1 else ""
-        for each in words
-    ]
-    on_ground = (
-        {"e", "n"} <= set(bare) or bool({"east", "easting"} & set(bare)) or any(c.role == "latitude" for c in columns)
-    )
-    for index, word in enumerate(bare):
-        role, partner = _IN_COMPANY.get(word, ("z" if word in _HEIGHTS and on_ground else "", word))
-        unit = next((UNIT_OF[w] for w in words[index] if w in UNIT_OF), None)
-        if role and partner in bare and columns[index].role == "skip" and unit in (None, *LENGTH_UNITS):
-            columns[index] = Column(role, unit, weak=True)
-    if any(column.role in ("azimuth", "radius") for column in columns) and not on_ground:
-        _name_polar_angles(columns, bare, words)
-    if not any(column.role in ("x", "y", "longitude") for column in columns):
-        _name_axes_with_prefix(columns, words)
-    return columns
-
-
-def _name_polar_angles(columns: list[Column], bare: list[str], words: list[list[str]]) -> None:
-    """Beside an azimuth, an elevation is an angle.
-
-    Beside a radius and no x, so is a column that is called just that.
-    """
-    roles = {column.role for column in columns}
-    for index, word in enumerate(bare):
-        unit = next((UNIT_OF[w] for w in words[index] if w in UNIT_OF), None)
-        if unit not in (None, *DEGREES):
-            continue
-        if word in ("elevation", "elev", "el") and "azimuth" in roles:
-            columns[index] = Column("elevation", unit)
-        elif word == "angle" and not roles & {"x", "azimuth", "theta"}:
-            columns[index] = Column("azimuth", unit)
-
-
-def _name_axes_with_prefix(columns: list[Column], words: list[list[str]]) -> None:
-    """Headings that differ only in an x, y or z are the axes, such as ETRS-X beside RCU-X, if one set is the
-    fullest.
-    """
-    sets: dict[tuple[str, ...], dict[str, int]] = {}
-    for index, each in enumerate(words):
-        letters = [word for word in each if word in ("x", "y", "z")]
-        others = tuple(word for word in each if word not in ("x", "y", "z"))
-        if len(letters) == 1 and columns[index].role == "skip" and not any(map(_NO_POSITIONS.fullmatch, others)):
-            sets.setdefault(others, {})[letters[0]] = index
-    sizes = sorted((len(axes) for axes in sets.values() if {"x", "y"} <= axes.keys()), reverse=True)
-    if not sizes or sizes[1:2] == sizes[:1]:
-        return
-    others, axes = next(entry for entry in sets.items() if len(entry[1]) == sizes[0] and {"x", "y"} <= entry[1].keys())
-    unit = next((UNIT_OF[word] for word in others if word in UNIT_OF), None)
-    for axis, index in axes.items() if unit in (None, *LENGTH_UNITS) else ():
-        columns[index] = Column(axis, unit, weak=True, is_guess=True)
-
-
 def is_mount(cell: str) -> bool:
+    """Whether the cell names the mount of a dish, such as ALT-AZ, as the tables of radio telescopes do."""
     return bool(_MOUNT.fullmatch(cell.strip()))
 
 
+def column_from_heading(heading: str) -> Column:
+    """The column that a heading names by itself. Its role is "skip" if the heading is not understood."""
+    if len(heading) > _LONGEST_HEADING:
+        return Column()
+    all_words = words_of(heading)
+    unit = _stated_unit(all_words)
+    words = [word for word in all_words if word not in UNIT_OF]
+    role = _PHRASES.get(frozenset(words)) or _role(words)
+    is_weak = set(words) <= _WEAK
+    if role == "skip" and (bracketed := _BRACKETED.fullmatch(tidy(heading))):
+        # A known quantity in an unknown unit, such as "X (furlongs)", is kept so that the user is asked for the unit.
+        role = _role(words_of(bracketed[1]))
+        if role not in (*AXES, "phase", "amplitude"):
+            return Column()
+        return Column(role, weak=is_weak, odd_unit=bracketed[2])
+    if not words and unit == "dB":
+        role = "amplitude"
+    if unit is None or unit in ROLE_UNITS[role]:
+        return Column(role, unit, weak=is_weak)
+    if unit == "linear" and not ROLE_UNITS[role]:  # Such as "Re (V)".
+        return Column(role)
+    return Column()  # The unit shows that it is something else, such as "X (deg)".
+
+
+def _stated_unit(words: list[str]) -> str | None:
+    """The one unit that the words state. "x in mm" is not in inches, but "x (in)" is."""
+    last = len(words) - 1
+    units = {UNIT_OF[word] for index, word in enumerate(words) if word in UNIT_OF and (word != "in" or index == last)}
+    return units.pop() if len(units) == 1 else None
+
+
 def _role(words: list[str]) -> str:
+    """The role on which the deciding words agree, or else "skip"."""
     deciding = [word for word in words if word not in _FILLERS] or words[-1:]
     if len(deciding) > 1:
         deciding = [word for word in deciding if word not in _WEAK] or deciding
@@ -211,7 +189,86 @@ def _role(words: list[str]) -> str:
     return roles.pop() if len(roles) == 1 else "skip"
 
 
+def columns_from_headings(headings: Sequence[str]) -> list[Column]:
+    """The columns of a whole header, in which some headings mean something only beside others."""
+    columns = list(map(column_from_heading, headings))
+    header = list(map(_without_fillers, headings))
+    is_survey = _is_survey(columns, header)
+    _name_survey_axes(columns, header, is_survey)
+    if not is_survey and any(column.role in ("azimuth", "radius") for column in columns):
+        _name_polar_angles(columns, header)
+    if not any(column.role in ("x", "y", "longitude") for column in columns):
+        _name_axes_with_prefix(columns, header)
+    return columns
+
+
+def _without_fillers(heading: str) -> _Heading:
+    words = [word for word in words_of(heading[:_LONGEST_HEADING]) if word not in _FILLERS]
+    keywords = [word for word in words if word not in UNIT_OF]
+    return _Heading(words, keywords[0] if len(keywords) == 1 else "", _first_unit(words))
+
+
+def _first_unit(words: Sequence[str]) -> str | None:
+    return next((UNIT_OF[word] for word in words if word in UNIT_OF), None)
+
+
+def _is_survey(columns: list[Column], header: list[_Heading]) -> bool:
+    """Whether the table holds places on the ground, where an elevation is a height and no angle."""
+    keywords = {heading.keyword for heading in header}
+    has_easting = {"e", "n"} <= keywords or "east" in keywords or "easting" in keywords
+    return has_easting or any(column.role == "latitude" for column in columns)
+
+
+def _name_survey_axes(columns: list[Column], header: list[_Heading], is_survey: bool) -> None:
+    """Gives their roles to a surveyor's E, N and U, and to an H or an elevation beside places on the ground."""
+    keywords = {heading.keyword for heading in header}
+    for index, (_, keyword, unit) in enumerate(header):
+        if columns[index].role != "skip" or unit not in (None, *LENGTH_UNITS):
+            continue
+        if keyword in _COMPASS_AXES and _COMPASS_PARTNERS[keyword] in keywords:
+            columns[index] = Column(_COMPASS_AXES[keyword], unit, weak=True)
+        elif keyword in _HEIGHTS and is_survey:
+            columns[index] = Column("z", unit, weak=True)
+
+
+def _name_polar_angles(columns: list[Column], header: list[_Heading]) -> None:
+    """Gives their roles to a sphere's elevation beside its azimuth, and to a ring's "angle" beside its radius."""
+    roles = {column.role for column in columns}
+    for index, (_, keyword, unit) in enumerate(header):
+        if unit not in (None, *DEGREES):
+            continue
+        if keyword in ("elevation", "elev", "el") and "azimuth" in roles:
+            columns[index] = Column("elevation", unit)
+        elif keyword == "angle" and not roles & {"x", "azimuth", "theta"}:
+            columns[index] = Column("azimuth", unit)
+
+
+def _name_axes_with_prefix(columns: list[Column], header: list[_Heading]) -> None:
+    """Takes headings that differ only in an x, y or z for the axes, if one such set has more axes than any other."""
+    axis_sets = _axis_sets(columns, header)
+    most_axes = max(map(len, axis_sets.values()), default=0)
+    fullest = [prefix for prefix, axes in axis_sets.items() if len(axes) == most_axes]
+    if len(fullest) != 1:
+        return
+    unit = _first_unit(fullest[0])
+    if unit in (None, *LENGTH_UNITS):
+        for axis, index in axis_sets[fullest[0]].items():
+            columns[index] = Column(axis, unit, weak=True, is_guess=True)
+
+
+def _axis_sets(columns: list[Column], header: list[_Heading]) -> dict[tuple[str, ...], dict[str, int]]:
+    """The sets of unknown headings that have an x and a y: the index of each axis, by the words that they share."""
+    sets: dict[tuple[str, ...], dict[str, int]] = {}
+    for index, heading in enumerate(header):
+        letters = [word for word in heading.words if word in AXES]
+        prefix = tuple(word for word in heading.words if word not in AXES)
+        if len(letters) == 1 and columns[index].role == "skip" and not any(map(_NO_POSITIONS.fullmatch, prefix)):
+            sets.setdefault(prefix, {})[letters[0]] = index
+    return {prefix: axes for prefix, axes in sets.items() if {"x", "y"} <= axes.keys()}
+
+
 def columns_from_option(text: str) -> list[Column]:
+    """The columns that a value of --columns names, such as "name,x:mm,y:mm,skip"."""
     columns = []
     for entry in text.split(","):
         role, _, unit = (part.strip() for part in entry.partition(":"))
@@ -223,6 +280,7 @@ def columns_from_option(text: str) -> list[Column]:
 
 
 def checked_unit(text: str, role: str, option: str) -> str:
+    """Our name for the unit that the user gave with `option`. It must suit the role."""
     unit = unit_named(text)
     if unit is None or unit not in ROLE_UNITS[role]:
         raise InputError(f"{option} has {text!r}; {role} takes {', '.join(ROLE_UNITS[role]) or 'no unit'}")
