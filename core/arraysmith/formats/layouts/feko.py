@@ -7,4 +7,5 @@ from arraysmith.model.method import Result
 
 
 def write_feko(result: Result) -> bytes:
+    """The Feko array of these elements, with lengths in metres and phases in degrees."""
     return encoded(csv_text([], physical_rows(result)))

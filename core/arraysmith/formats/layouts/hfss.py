@@ -11,19 +11,23 @@ from arraysmith.model.method import Result
 
 
 def write_hfss(result: Result) -> bytes:
-    lines = [f"{x * 1e3!r}mm {y * 1e3!r}mm {z * 1e3!r}mm {a!r} {p!r}deg\n" for x, y, z, a, p in physical_rows(result)]
+    """The custom array of these elements, with the unit written after each length and phase."""
+    lines = [
+        f"{x * 1e3!r}mm {y * 1e3!r}mm {z * 1e3!r}mm {amplitude!r} {phase!r}deg\n"
+        for x, y, z, amplitude, phase in physical_rows(result)
+    ]
     return encoded(f"! HFSS custom array: x y z amplitude phase\n{len(lines)}\n{''.join(lines)}")
 
 
 def hfss_table(sheet: Sheet, options: ReadOptions) -> FoundTable:
+    """The rows under the count, as a table. HFSS takes a phase with no unit for radians."""
     rows, lines = sheet.rows[1:], sheet.lines[1:]
     count = tidy(sheet.rows[0][0]) if rows else ""
     if not count.isdecimal() or len(sheet.rows[0]) > 1:
         raise InputError("does not start with an element count, as an HFSS custom array does")
     if count.lstrip("0") != str(len(rows)):
         raise InputError(f"line {sheet.lines[0]} promises {count[:20]} elements, but {len(rows)} follow")
-    columns = [
-        *map(Column, ("x", "y", "z", "amplitude")),
-        Column("phase", None if options.phase_unit else "rad"),
-    ]
-    return FoundTable(["x", "y", "z", "amplitude", "phase"], columns, rows, lines, sheet.notes, sheet.delimiter)
+    headings = ["x", "y", "z", "amplitude", "phase"]
+    phase = Column("phase", None if options.phase_unit else "rad")
+    columns = [Column("x"), Column("y"), Column("z"), Column("amplitude"), phase]
+    return FoundTable(headings, columns, rows, lines, sheet.notes, sheet.delimiter)

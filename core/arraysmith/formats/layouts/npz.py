@@ -1,4 +1,7 @@
-"""NumPy archives: `positions_wl`, `weights`, and what else is known. Never pickles."""
+"""NumPy archives: `positions_wl`, `weights`, and what else is known.
+
+The beam, the feed and the site are stored as JSON texts, so that nothing is ever pickled.
+"""
 
 import io
 import json
@@ -21,6 +24,7 @@ from arraysmith.model.feed import SETTINGS, Feed
 from arraysmith.model.method import Result
 from arraysmith.model.site import Site
 
+# The optional attributes of an Array, by their keys in the archive.
 _OPTIONAL = {
     "names": "names",
     "normals": "normals",
@@ -30,25 +34,26 @@ _OPTIONAL = {
     "aim_deg": "aim",
     "wave_speed_m_s": "wave_speed",
 }
-_FORM = "unsteered_weights"
+_UNSTEERED = "unsteered_weights"
 _COLUMNS = ("reflection_magnitude", "reflection_phase_deg")
+_KEYS = ("positions_wl", "weights", "beam", _UNSTEERED, "feed", "site", *_OPTIONAL, *_COLUMNS, *SETTINGS)
 
 
 def write_npz(result: Result) -> bytes:
+    """The compressed archive of an array."""
     array = result.array
-    known = {key: value for key, name in _OPTIONAL.items() if (value := getattr(array, name)) is not None}
-    arrays: dict[str, Any] = {
-        "positions_wl": array.positions,
-        "weights": array.weights,
-        **known,
-        **setting_columns(array),
-        **result.columns,
-    }
+    arrays: dict[str, Any] = {"positions_wl": array.positions, "weights": array.weights}
+    for key, attribute in _OPTIONAL.items():
+        value = getattr(array, attribute)
+        if value is not None:
+            arrays[key] = value
+    arrays |= setting_columns(array)
+    arrays |= result.columns
     described = dump_beam(replace(array.beam, unsteered=None))
     if described != dump_beam(SUM_BEAM):
         arrays["beam"] = json.dumps(described)
     if array.beam.unsteered is not None:
-        arrays[_FORM] = array.beam.unsteered
+        arrays[_UNSTEERED] = array.beam.unsteered
     if array.feed:
         arrays["feed"] = json.dumps(asdict(array.feed))
     if array.site:
@@ -59,22 +64,20 @@ def write_npz(result: Result) -> bytes:
 
 
 def read_npz(data: bytes) -> Result:
+    """The array in an archive. Only `positions_wl` is needed, and with no weights the beam points at +z."""
     with as_damaged("a NumPy archive of plain arrays"):
         archive = open_zip(data)
-        wanted = [
-            key
-            for key in ("positions_wl", "weights", "beam", _FORM, "feed", "site", *_OPTIONAL, *_COLUMNS, *SETTINGS)
-            if f"{key}.npy" in archive.namelist()
-        ]
-        arrays = {key: _array(archive.read(f"{key}.npy")) for key in wanted}
+        members = archive.namelist()
+        arrays = {key: _array(archive.read(f"{key}.npy")) for key in _KEYS if f"{key}.npy" in members}
         if "positions_wl" not in arrays:
             raise InputError("has no array named positions_wl (N × 3, in wavelengths)")
-        known = {name: arrays[key].tolist() for key, name in _OPTIONAL.items() if key in arrays}
+        known = {attribute: arrays[key].tolist() for key, attribute in _OPTIONAL.items() if key in arrays}
         array = Array(arrays["positions_wl"], arrays.get("weights"), **known)
         array, notes = _with_command(array, arrays)
         if "site" in arrays:
             array = array.replace(site=TypeAdapter(Site).validate_json(str(arrays["site"])))
-        array = array if "weights" in arrays else array.steered(*ZENITH)
+        if "weights" not in arrays:
+            array = array.steered(*ZENITH)
         columns = {
             key: np.asarray_chkfinite(arrays[key], float).reshape(len(array)) for key in _COLUMNS if key in arrays
         }
@@ -82,12 +85,13 @@ def read_npz(data: bytes) -> Result:
 
 
 def _with_command(array: Array, arrays: dict[str, np.ndarray]) -> tuple[Array, list[str]]:
-    """With the beam and the feed that the archive holds, and a warning if it holds only the feed's settings."""
-    beam, count = SUM_BEAM, len(array)
+    """The array with the archive's beam and feed, and a warning if the archive holds only the feed's settings."""
+    count = len(array)
+    beam = SUM_BEAM
     if "beam" in arrays:
         beam = load_beam(BeamRecord.model_validate_json(str(arrays["beam"])), count)
-    if _FORM in arrays:
-        beam = replace(beam, unsteered=np.asarray_chkfinite(arrays[_FORM], complex).reshape(count))
+    if _UNSTEERED in arrays:
+        beam = replace(beam, unsteered=np.asarray_chkfinite(arrays[_UNSTEERED], complex).reshape(count))
     codes = {name: np.asarray_chkfinite(arrays[name]).reshape(count) for name in SETTINGS if name in arrays}
     codes.pop("delay_s", None)  # The same delays as in periods.
     if "feed" in arrays:
@@ -99,11 +103,11 @@ def _with_command(array: Array, arrays: dict[str, np.ndarray]) -> tuple[Array, l
 
 
 def _array(data: bytes) -> np.ndarray:
-    """The header's shape is checked first, because NumPy would allocate whatever it claims."""
+    """The array in one .npy member. Its shape is checked first, because NumPy would allocate whatever that claims."""
     file = io.BytesIO(data)
     version = np.lib.format.read_magic(file)
-    header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
-    shape, _, dtype = header(file)
+    read_header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+    shape, _, dtype = read_header(file)
     if math.prod(shape) * max(dtype.itemsize, 1) > len(data):
         raise ValueError("an array is shorter than its header says")
     return np.load(io.BytesIO(data), allow_pickle=False)
