@@ -1,4 +1,7 @@
-"""Arrays and elements as a design file stores them."""
+"""Arrays and elements as a design file stores them.
+
+Each `dump_` function gives plain values for JSON, and each `load_` function takes the record that has validated them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, fields, replace
@@ -21,18 +24,25 @@ from arraysmith.model.ports import Ports
 from arraysmith.model.shape import Shape
 from arraysmith.model.site import Site
 
+# The keyword arguments of an Element that are single values.
 _DETAILS = [each.name for each in fields(Element) if each.kw_only and each.name not in ("fields", "notes")]
+# Stored weights stay as they are if the settings give them again to this share of the largest, which is mere rounding.
+_SAME_WEIGHTS = 1e-7
 
 
 def complex_of(real: Any, imag: Any) -> np.ndarray:
+    """The complex array of these parts, to the last bit. `real + 1j * imag` would lose the signs of zeros."""
     return np.stack([np.array(real, float), np.array(imag, float)], axis=-1).view(complex)[..., 0]
 
 
 def parts_of(values: np.ndarray | None) -> tuple[list[float], list[float]] | None:
+    """The real and the imaginary parts as lists, since JSON has no complex numbers."""
     return None if values is None else (values.real.tolist(), values.imag.tolist())
 
 
 class BeamRecord(Record):
+    """A stored `BeamSpec`."""
+
     kind: BeamKind = "sum"
     others: Sequence[tuple[float, float]] = ()
     form: tuple[list[float], list[float]] | None = None  # The unsteered weights.
@@ -45,6 +55,8 @@ class BeamRecord(Record):
 
 
 class ArrayRecord(Record):
+    """A stored `Array`, without its element and its ports, which a design stores only once."""
+
     x_wl: list[float]
     y_wl: list[float]
     z_wl: list[float]
@@ -62,6 +74,8 @@ class ArrayRecord(Record):
 
 
 class ElementRecord(Record):
+    """A stored `Element`. `table_real` and `table_imag` are only read; a table is written as `fields`."""
+
     kind: ElementKind
     exponent: float
     axis: Axis
@@ -74,29 +88,39 @@ class ElementRecord(Record):
 
 
 def dump_beam(beam: BeamSpec) -> dict[str, Any]:
-    codes = beam.codes and {name: values.tolist() for name, values in beam.codes.items()}
-    plain = {"form": parts_of(beam.unsteered), "shape": beam.shape and asdict(beam.shape), "codes": codes}
-    return {name: plain[name] if name in plain else getattr(beam, name) for name in BeamRecord.model_fields}
+    """The values of a `BeamRecord`, in the order of its fields."""
+    converted = {
+        "form": parts_of(beam.unsteered),
+        "shape": None if beam.shape is None else asdict(beam.shape),
+        "codes": None if beam.codes is None else {name: values.tolist() for name, values in beam.codes.items()},
+    }
+    return {name: converted[name] if name in converted else getattr(beam, name) for name in BeamRecord.model_fields}
 
 
 def load_beam(stored: BeamRecord | None, count: int) -> BeamSpec:
+    """The beam of an array of `count` elements. With no record, it is a sum beam."""
     if stored is None:
         return SUM_BEAM
-    others = tuple(checked_direction(*other) for other in stored.others)
-    form = None if stored.form is None else complex_of(*stored.form).reshape(count)
-    codes = None
-    if stored.codes is not None:
-        codes = {name: np.array(values).reshape(count) for name, values in stored.codes.items()}
-    if stored.kind == "shaped" and not (stored.shape and any(each.lower_db for each in stored.shape.segments)):
-        raise InputError("a shaped beam has no shape")
-    described: dict[str, Any] = dict(stored) | {"others": others, "unsteered": form, "codes": codes}
+    described: dict[str, Any] = dict(stored)
     del described["form"]
+    described["others"] = tuple(checked_direction(*other) for other in stored.others)
+    if stored.form is not None:
+        described["unsteered"] = complex_of(*stored.form).reshape(count)
+    if stored.codes is not None:
+        described["codes"] = {name: np.array(values).reshape(count) for name, values in stored.codes.items()}
+    has_shape = stored.shape is not None and any(segment.lower_db for segment in stored.shape.segments)
+    if stored.kind == "shaped" and not has_shape:
+        raise InputError("a shaped beam has no shape")
     return replace(SUM_BEAM, **described)
 
 
 def dump_array(array: Array) -> dict[str, Any]:
+    """The values of an `ArrayRecord`."""
+    x, y, z = array.positions.T.tolist()
     return {
-        **dict(zip(("x_wl", "y_wl", "z_wl"), array.positions.T.tolist(), strict=True)),
+        "x_wl": x,
+        "y_wl": y,
+        "z_wl": z,
         "weight_real": array.weights.real.tolist(),
         "weight_imag": array.weights.imag.tolist(),
         "names": array.names,
@@ -104,20 +128,20 @@ def dump_array(array: Array) -> dict[str, Any]:
         "wavelength_m": array.wavelength,
         "aim_deg": array.aim,
         "beam": dump_beam(array.beam),
-        "site": array.site and asdict(array.site),
+        "site": None if array.site is None else asdict(array.site),
         "roll_deg": None if array.roll_deg is None else array.roll_deg.tolist(),
         "subarrays": None if array.subarrays is None else array.subarrays.tolist(),
-        "feed": array.feed and asdict(array.feed),
+        "feed": None if array.feed is None else asdict(array.feed),
     }
 
 
 def load_feed(stored: Feed) -> Feed:
-    """With its values checked, as if they had been typed."""
+    """The stored feed, with its values checked as if they had been typed."""
     return feed_of(RegularParameters.checked(asdict(stored)))
 
 
 def with_whole_settings(array: Array) -> Array:
-    """With every setting of its feed, some of which older files leave out, and the weights that those give."""
+    """The array with every setting of its feed, some of which older files leave out, and the weights they give."""
     feed, codes = array.feed, array.beam.codes
     if feed is None or codes is None:
         return array
@@ -125,18 +149,20 @@ def with_whole_settings(array: Array) -> Array:
         raise InputError("the feed's attenuator codes are missing")
     codes = feed.completed(codes, array.weights)
     delivered = feed.deliver(codes)
-    weights = delivered * (np.abs(array.weights).max() / max(np.abs(delivered).max(), 1e-300))
-    is_true = np.abs(weights - array.weights).max() < 1e-7 * np.abs(array.weights).max()
-    return array.replace(weights=array.weights if is_true else weights, beam=replace(array.beam, codes=codes))
+    largest = np.abs(array.weights).max()
+    weights = delivered * (largest / max(np.abs(delivered).max(), 1e-300))
+    agree = np.abs(weights - array.weights).max() < _SAME_WEIGHTS * largest
+    return array.replace(weights=array.weights if agree else weights, beam=replace(array.beam, codes=codes))
 
 
 def load_array(stored: ArrayRecord, element: Element, ports: Ports | None = None) -> Array:
+    """The stored array, made of this element and with these ports."""
     array = Array(
         np.array([stored.x_wl, stored.y_wl, stored.z_wl]).T,
         complex_of(stored.weight_real, stored.weight_imag),
         element=element,
         names=stored.names,
-        normals=stored.normals and np.array(stored.normals).T,
+        normals=None if stored.normals is None else np.array(stored.normals).T,
         wavelength=stored.wavelength_m,
         aim=stored.aim_deg,
         beam=load_beam(stored.beam, len(stored.x_wl)),
@@ -144,28 +170,30 @@ def load_array(stored: ArrayRecord, element: Element, ports: Ports | None = None
         roll_deg=stored.roll_deg,
         ports=ports,
         subarrays=stored.subarrays,
-        feed=stored.feed and load_feed(stored.feed),
+        feed=None if stored.feed is None else load_feed(stored.feed),
     )
     return with_whole_settings(array)
 
 
 def element_details(element: Element) -> dict[str, Any]:
-    """The keyword arguments that differ from their defaults, besides tables."""
-    return {name: value for name in _DETAILS if (value := getattr(element, name)) != getattr(ISOTROPIC, name)}
+    """The element's keyword arguments that differ from their defaults, besides its tables."""
+    return {name: getattr(element, name) for name in _DETAILS if getattr(element, name) != getattr(ISOTROPIC, name)}
 
 
 def dump_element(element: Element) -> dict[str, Any]:
+    """The values of an `ElementRecord`."""
     described = {name: getattr(element, name) for name in ("kind", "exponent", "axis", "name", "notes")}
     return described | {"details": element_details(element), "fields": dump_fields(element.fields)}
 
 
 def load_element_record(stored: ElementRecord) -> Element:
+    """The stored element."""
     table = None if stored.table_real is None else complex_of(stored.table_real, stored.table_imag)
     details: dict[str, Any] = stored.details or {}
-    if details.keys() - set(_DETAILS) or any(
-        isinstance(value, str) != (name == "hand") for name, value in details.items()
-    ):
-        raise InputError("the element has a detail that is not known, or of the wrong type")
+    for name, value in details.items():
+        should_be_text = name == "hand"
+        if name not in _DETAILS or isinstance(value, str) != should_be_text:
+            raise InputError("the element has a detail that is not known, or of the wrong type")
     return Element(
         stored.kind,
         stored.exponent,

@@ -18,7 +18,8 @@ from arraysmith.model.method import Record
 
 FORMAT = "arraysmith-design"
 VERSION = 3
-_MOST_CONTAINERS = 2_000_000
+_MOST_CONTAINERS = 2_000_000  # Lists and objects. A design keeps its numbers in a few long lists.
+_MOST_FOREIGN_CHARACTERS = 10_000_000  # Longer JSON that does not name our format is refused without being parsed.
 
 
 class _File(Record):
@@ -29,6 +30,7 @@ class _File(Record):
 
 
 def write_document(document: Document) -> bytes:
+    """The design file of a document. One that would be too large to open again is refused."""
     content = {"format": FORMAT, "version": VERSION, "design": dump_design(document.design)}
     content["pinned"] = [dump_design(design) for design in document.pinned]
     data = (json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n").encode()
@@ -45,16 +47,9 @@ def looks_like_design(text: str) -> bool:
 
 
 def read_document(text: str) -> Document:
+    """The document in a design file of this version or an older one."""
     content = _parsed(text)
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise InputError("is JSON, but not an Arraysmith design")
-    version = content.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError("is damaged: it has no valid format version")
-    if version > VERSION:
-        raise InputError(
-            f"was saved by a newer version of Arraysmith (format {version}; this one reads up to {VERSION})"
-        )
+    version = _checked_version(content)
     try:
         file = _File.model_validate(content)
         records = [file.design, *file.pinned]
@@ -69,14 +64,33 @@ def read_document(text: str) -> Document:
         raise InputError(f"is damaged: {error}") from None
 
 
-def _parsed(text: str) -> Any:
-    """Sizes are checked on the raw text, because parsing what is too large would itself take long."""
+def _checked_version(content: Any) -> int:
+    """The version of the format that parsed JSON is in, which must be one that can be read."""
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise InputError("is JSON, but not an Arraysmith design")
+    version = content.get("version")
+    if type(version) is not int or version < 1:  # isinstance would let true pass.
+        raise InputError("is damaged: it has no valid format version")
+    if version > VERSION:
+        raise InputError(
+            f"was saved by a newer version of Arraysmith (format {version}; this one reads up to {VERSION})"
+        )
+    return version
+
+
+def _check_sizes(text: str) -> None:
+    """Refuses what is too large from the raw text, because parsing it would itself take long."""
     if text.count("[") + text.count("{") > _MOST_CONTAINERS:
         raise InputError("is damaged: it is nested too deeply, or holds too many lists")
-    if len(text) > 10_000_000 and f'"{FORMAT}"' not in text:
+    if len(text) > _MOST_FOREIGN_CHARACTERS and f'"{FORMAT}"' not in text:
         raise InputError("is not an Arraysmith design")
     for found in re.finditer(r'"x_wl"\s*:\s*\[', text):
-        check_element_count(text.count(",", found.end(), text.find("]", found.end())) + 1)
+        end_of_list = text.find("]", found.end())
+        check_element_count(text.count(",", found.end(), end_of_list) + 1)
+
+
+def _parsed(text: str) -> Any:
+    _check_sizes(text)
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

@@ -16,18 +16,21 @@ from arraysmith.pattern.retuning import at_wavelength
 
 def whole_command(stored: Result, recipe: Recipe, layout: Result) -> Result:
     """The stored command for every element of the layout. No stored weight or setting changes."""
-    array, enabled = stored.array, enabled_in(recipe, layout)
-    if array.aim is not None and array.beam.unsteered is None:
-        was_made_here = recipe.command.excitation or recipe.command.steer
-        array = (
-            array.replace(beam=replace(array.beam, unsteered=array.unsteered()))
-            if was_made_here
-            else with_command(array)
-        )
+    enabled = enabled_in(recipe, layout)
+    array = _with_unsteered_weights(stored.array, recipe)
     if len(array) == len(enabled):
         return replace(stored, array=array)
     whole = _overlaid(_guess_at_whole(array, recipe, layout, enabled), array, enabled)
     return replace(stored, array=whole, columns=spread(stored.columns, enabled))
+
+
+def _with_unsteered_weights(array: Array, recipe: Recipe) -> Array:
+    """The array with unsteered weights: from its aim if the recipe made the beam, and else guessed as for a table."""
+    if array.aim is None or array.beam.unsteered is not None:
+        return array
+    if recipe.command.excitation or recipe.command.steer:
+        return array.replace(beam=replace(array.beam, unsteered=array.unsteered()))
+    return with_command(array)
 
 
 def _guess_at_whole(part: Array, recipe: Recipe, layout: Result, enabled: np.ndarray) -> Array:
@@ -35,24 +38,27 @@ def _guess_at_whole(part: Array, recipe: Recipe, layout: Result, enabled: np.nda
     if recipe.command.excitation is None or part.aim is None:
         return at_wavelength(before_excitation(recipe, layout).array, part.wavelength)
     built = as_built(recipe, layout).replace(subarrays=tiling_of(recipe, layout).array.subarrays)
-    return on_whole_layout(part.fed_by(None), at_wavelength(built, part.wavelength), enabled, part.feed).fed_by(
-        part.feed
-    )
+    unfed = on_whole_layout(part.fed_by(None), at_wavelength(built, part.wavelength), enabled, part.feed)
+    return unfed.fed_by(part.feed)
 
 
 def _overlaid(whole: Array, part: Array, enabled: np.ndarray) -> Array:
-    """The whole array, with the part's own weights, settings and beam."""
-
-    def merged(all_values: np.ndarray, own: np.ndarray) -> np.ndarray:
-        values = np.array(all_values, dtype=np.result_type(all_values, own))
-        values[enabled] = own
-        return values
-
-    weights, form, codes = merged(whole.weights, part.weights), None, None
+    """The whole array, with the weights, settings and beam of the `part` that is enabled."""
+    weights = _merged(whole.weights, part.weights, enabled)
+    unsteered = None
     if part.beam.unsteered is not None:
-        form = merged(whole.unsteered(), part.beam.unsteered)
+        unsteered = _merged(whole.unsteered(), part.beam.unsteered, enabled)
+    codes = None
     if part.feed and part.beam.codes and whole.beam.codes:
-        codes = {name: merged(whole.beam.codes[name], own) for name, own in part.beam.codes.items()}
+        codes = {name: _merged(whole.beam.codes[name], own, enabled) for name, own in part.beam.codes.items()}
+        # The disabled elements get what the feed delivers to them, on the scale of the stored weights.
         drive = np.abs(part.weights).max() / np.abs(part.feed.deliver(part.beam.codes)).max()
-        weights = merged(drive * part.feed.deliver(codes), part.weights)
-    return whole.replace(weights=weights, aim=part.aim, beam=replace(part.beam, unsteered=form, codes=codes))
+        weights = _merged(drive * part.feed.deliver(codes), part.weights, enabled)
+    return whole.replace(weights=weights, aim=part.aim, beam=replace(part.beam, unsteered=unsteered, codes=codes))
+
+
+def _merged(of_all: np.ndarray, of_enabled: np.ndarray, enabled: np.ndarray) -> np.ndarray:
+    """A copy of the values of all elements, with those of the enabled ones replaced."""
+    values = np.array(of_all, dtype=np.result_type(of_all, of_enabled))
+    values[enabled] = of_enabled
+    return values

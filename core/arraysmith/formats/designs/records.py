@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from arraysmith.analysis.region import checked_region
-from arraysmith.base.directions import checked_direction
+from arraysmith.base.directions import Direction, checked_direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.parameters import NOT_USED
@@ -33,17 +33,21 @@ from arraysmith.formats.designs.solver_records import PortsRecord, dump_ports, l
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
-from arraysmith.model.array import checked_wavelength
+from arraysmith.model.array import Array, checked_wavelength
 from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.method import Graph, Method, Record, Result, Step, Table, find_method
 from arraysmith.model.polarization import BeamPolarization, Polarization
 from arraysmith.model.ports import Ports
 
-_FIGURE_DEPTH = 4
+_FIGURE_DEPTH = 4  # How deeply lists and dictionaries may nest in a result's figures.
 # Warnings about how one command was carried out say nothing of the design, and are not saved.
 _OF_ONE_COMMAND = (
-    *(NOT_USED, SOLVED_AGAIN.code, NOTHING_TO_SOLVE.code, PHASES_REPLACED.code, "excitation-replaced"),
+    NOT_USED,
+    SOLVED_AGAIN.code,
+    NOTHING_TO_SOLVE.code,
+    PHASES_REPLACED.code,
+    "excitation-replaced",
     *(f"moved-by-{way}" for way in MEANINGS),
 )
 
@@ -66,6 +70,8 @@ class _Weights(Record):
 
 
 class _Recipe(Record):
+    """The hardware, the command, the conditions and the requirements, stored side by side."""
+
     layout: Step | None
     element: ElementRecord
     disabled: list[int]
@@ -90,6 +96,8 @@ class _Recipe(Record):
 
 
 class DesignRecord(Record):
+    """A stored design. `excited` holds its commanded elements, so that it opens without running any method."""
+
     name: str
     recipe: _Recipe
     layout: _Result
@@ -98,97 +106,146 @@ class DesignRecord(Record):
 
 
 def dump_design(design: Design) -> dict[str, Any]:
-    hardware, command, conditions = design.recipe.hardware, design.recipe.command, design.recipe.conditions
-    stored = command.weights
+    """The values of a `DesignRecord`."""
     return {
         "name": design.name,
-        "recipe": {
-            "layout": hardware.layout and hardware.layout.model_dump(),
-            "element": dump_element(hardware.element),
-            "disabled": hardware.disabled,
-            "steer_deg": command.steer,
-            "excitation": command.excitation and command.excitation.model_dump(),
-            "weights": stored
-            and {"values": parts_of(stored.values), "has_phases": stored.has_phases, "name": stored.name},
-            "made_for_m": command.made_for,
-            "wavelength_m": conditions.wavelength,
-            "wave_speed_m_s": conditions.wave_speed,
-            "region": conditions.region,
-            "polarization": conditions.polarization,
-            "orientation": hardware.orientation.model_dump(),
-            "beam_polarization": command.beam_polarization,
-            "active_within_deg": command.active_within,
-            "band_hz": conditions.band,
-            "tile": hardware.tile and dump_array(hardware.tile),
-            "feed": hardware.feed and hardware.feed.model_dump(),
-            "tiling": hardware.tiling and _dump_result(hardware.tiling),
-            "requirements": design.recipe.requirements.model_dump(),
-            "resteer": command.resteer,
-            "moved_deg": command.moved,
-        },
+        "recipe": _dump_recipe(design.recipe),
         "layout": _dump_result(design.layout),
         "excited": _dump_result(design.commanded),
         "ports": dump_ports(design.layout.array.ports),
     }
 
 
+def _dump_recipe(recipe: Recipe) -> dict[str, Any]:
+    hardware, command, conditions = recipe.hardware, recipe.command, recipe.conditions
+    return {
+        "layout": _dump_step(hardware.layout),
+        "element": dump_element(hardware.element),
+        "disabled": hardware.disabled,
+        "steer_deg": command.steer,
+        "excitation": _dump_step(command.excitation),
+        "weights": _dump_weights(command.weights),
+        "made_for_m": command.made_for,
+        "wavelength_m": conditions.wavelength,
+        "wave_speed_m_s": conditions.wave_speed,
+        "region": conditions.region,
+        "polarization": conditions.polarization,
+        "orientation": hardware.orientation.model_dump(),
+        "beam_polarization": command.beam_polarization,
+        "active_within_deg": command.active_within,
+        "band_hz": conditions.band,
+        "tile": None if hardware.tile is None else dump_array(hardware.tile),
+        "feed": _dump_step(hardware.feed),
+        "tiling": None if hardware.tiling is None else _dump_result(hardware.tiling),
+        "requirements": recipe.requirements.model_dump(),
+        "resteer": command.resteer,
+        "moved_deg": command.moved,
+    }
+
+
+def _dump_step(step: Step | None) -> dict[str, Any] | None:
+    return None if step is None else step.model_dump()
+
+
+def _dump_weights(weights: StoredWeights | None) -> dict[str, Any] | None:
+    if weights is None:
+        return None
+    return {"values": parts_of(weights.values), "has_phases": weights.has_phases, "name": weights.name}
+
+
 def load_design(stored: DesignRecord) -> Design:
-    kept, element = stored.recipe, load_element_record(stored.recipe.element)
+    """The stored design, with every value checked, since the file may have been edited or damaged."""
+    element = load_element_record(stored.recipe.element)
     layout = _load_result(stored.layout, element, load_ports(stored.ports))
-    disabled = tuple(sorted(set(kept.disabled)))
-    count, commanded_count = len(layout.array), len(stored.excited.elements.x_wl)
-    if not all(0 <= n < count for n in disabled) or commanded_count not in (count, count - len(disabled)):
-        raise InputError("the layout, the disabled elements and the excited ones do not add up")
-    made_for, wavelength = (
-        None if value is None else checked_wavelength(value) for value in (kept.made_for_m, kept.wavelength_m)
-    )
-    weights = (
-        None
-        if kept.weights is None
-        else StoredWeights(
-            complex_of(*kept.weights.values).reshape(len(layout.array)), kept.weights.has_phases, kept.weights.name
-        )
-    )
-    built, ports = layout.array, layout.array.ports
-    if ports and commanded_count < count:
-        ports = ports.subset(np.delete(np.arange(count), disabled))
-    own = stored.excited.elements.wavelength_m
-    element_there = element.scaled(built.wavelength / own) if built.wavelength and own else element
-    excited = _load_result(stored.excited, element_there, ports)
-    steer = kept.steer_deg and checked_direction(*kept.steer_deg)
+    count = len(layout.array)
+    disabled = _checked_disabled(stored, count)
+    excited = _load_excited(stored.excited, element, layout.array, disabled)
     recipe = Recipe(
-        Hardware(_step(kept.layout, LAYOUTS), element, disabled, OrientationSettings.checked(kept.orientation or {})),
-        Command(
-            steer,
-            _step(kept.excitation, EXCITATIONS),
-            weights,
-            made_for,
-            kept.beam_polarization,
-            kept.active_within_deg,
-            kept.resteer,
-            kept.moved_deg and checked_direction(*kept.moved_deg),
-        ),
-        Conditions(
-            wavelength,
-            kept.wave_speed_m_s,
-            checked_region(kept.region),
-            kept.polarization,
-            WaveSettings.checked({"band": kept.band_hz}).checked_band,
-        ),
+        _load_hardware(stored.recipe, element, disabled, count),
+        _load_command(stored.recipe, count),
+        _load_conditions(stored.recipe),
+        Requirements.checked(stored.recipe.requirements or {}),
     )
-    tile, tiling = kept.tile and load_array(kept.tile, ISOTROPIC), kept.tiling and _load_result(kept.tiling, ISOTROPIC)
-    if (tile and len(built) % len(tile)) or (tiling and len(tiling.array) != len(built)):
+    name = stored.name.encode(errors="replace").decode()  # JSON can hold lone surrogates, which cannot be printed.
+    return assemble(name, recipe, layout, commanded=whole_command(excited, recipe, layout))
+
+
+def _checked_disabled(stored: DesignRecord, count: int) -> tuple[int, ...]:
+    """The indices of the disabled elements. Files before version 3 leave those out of the excited ones."""
+    disabled = tuple(sorted(set(stored.recipe.disabled)))
+    excited_count = len(stored.excited.elements.x_wl)
+    if not all(0 <= index < count for index in disabled) or excited_count not in (count, count - len(disabled)):
+        raise InputError("the layout, the disabled elements and the excited ones do not add up")
+    return disabled
+
+
+def _load_excited(stored: _Result, element: Element, built: Array, disabled: tuple[int, ...]) -> Result:
+    """The commanded elements, with the element and the ports of the layout as it was `built` fitted to them."""
+    ports = built.ports
+    if ports and len(stored.elements.x_wl) < len(built):
+        ports = ports.subset(np.delete(np.arange(len(built)), disabled))
+    wavelength = stored.elements.wavelength_m
+    if built.wavelength and wavelength:  # The element's lengths are stored in the layout's wavelengths.
+        element = element.scaled(built.wavelength / wavelength)
+    return _load_result(stored, element, ports)
+
+
+def _load_hardware(stored: _Recipe, element: Element, disabled: tuple[int, ...], count: int) -> Hardware:
+    tile = None if stored.tile is None else load_array(stored.tile, ISOTROPIC)
+    tiling = None if stored.tiling is None else _load_result(stored.tiling, ISOTROPIC)
+    tile_fits = tile is None or count % len(tile) == 0
+    tiling_fits = tiling is None or len(tiling.array) == count
+    if not (tile_fits and tiling_fits):
         raise InputError("the layout and its tiles do not add up")
-    requirements = Requirements.checked(kept.requirements or {})
-    recipe = recipe.changed(tile=tile, feed=_step(kept.feed, FEEDS), tiling=tiling, requirements=requirements)
-    return assemble(
-        stored.name.encode(errors="replace").decode(), recipe, layout, commanded=whole_command(excited, recipe, layout)
+    return Hardware(
+        layout=_load_step(stored.layout, LAYOUTS),
+        element=element,
+        disabled=disabled,
+        orientation=OrientationSettings.checked(stored.orientation or {}),
+        tile=tile,
+        feed=_load_step(stored.feed, FEEDS),
+        tiling=tiling,
     )
 
 
-def _step(step: Step | None, methods: dict[str, Method]) -> Step | None:
-    """Parameters that a later release adds get their defaults here."""
-    return step and find_method(methods, step.method).step(step.parameters)
+def _load_command(stored: _Recipe, count: int) -> Command:
+    weights = None
+    if stored.weights is not None:
+        values = complex_of(*stored.weights.values).reshape(count)
+        weights = StoredWeights(values, stored.weights.has_phases, stored.weights.name)
+    return Command(
+        steer=_load_direction(stored.steer_deg),
+        excitation=_load_step(stored.excitation, EXCITATIONS),
+        weights=weights,
+        made_for=_load_wavelength(stored.made_for_m),
+        beam_polarization=stored.beam_polarization,
+        active_within=stored.active_within_deg,
+        resteer=stored.resteer,
+        moved=_load_direction(stored.moved_deg),
+    )
+
+
+def _load_conditions(stored: _Recipe) -> Conditions:
+    return Conditions(
+        wavelength=_load_wavelength(stored.wavelength_m),
+        wave_speed=stored.wave_speed_m_s,
+        region=checked_region(stored.region),
+        polarization=stored.polarization,
+        band=WaveSettings.checked({"band": stored.band_hz}).checked_band,
+    )
+
+
+def _load_wavelength(metres: float | None) -> float | None:
+    return None if metres is None else checked_wavelength(metres)
+
+
+def _load_direction(degrees: tuple[float, float] | None) -> Direction | None:
+    return None if degrees is None else checked_direction(*degrees)
+
+
+def _load_step(step: Step | None, methods: dict[str, Method]) -> Step | None:
+    """The step with its parameters checked. Those that a later release has added get their defaults."""
+    return None if step is None else find_method(methods, step.method).step(step.parameters)
 
 
 def _dump_result(result: Result) -> dict[str, Any]:
@@ -206,7 +263,8 @@ def _dump_result(result: Result) -> dict[str, Any]:
 
 
 def _load_result(stored: _Result, element: Element, ports: Ports | None = None) -> Result:
-    array, codes = load_array(stored.elements, element, ports), stored.warning_codes or {}
+    array = load_array(stored.elements, element, ports)
+    codes = stored.warning_codes or {}
     _check_figure(stored.figures, _FIGURE_DEPTH)
     return Result(
         array,
@@ -220,8 +278,11 @@ def _load_result(stored: _Result, element: Element, ports: Ports | None = None) 
 
 
 def _check_figure(value: Any, depth: int) -> None:
+    """Refuses a figure that could not be written as JSON again, or that nests more than `depth` levels further."""
     if depth < 0 or (isinstance(value, float) and not np.isfinite(value)):
         raise InputError("a figure is not finite, or is nested too deeply")
-    if isinstance(value, dict | list):
-        for part in value.values() if isinstance(value, dict) else value:
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        for part in value:
             _check_figure(part, depth - 1)

@@ -13,6 +13,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import options_of
 from arraysmith.design.command import before_excitation
 from arraysmith.design.document import Design
+from arraysmith.design.recipe import Hardware
 from arraysmith.formats.designs.array_records import element_details
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
@@ -24,83 +25,118 @@ from arraysmith.pattern.retuning import shifted
 
 
 def python_script(design: Design) -> str:
-    """The script leaves the design's elements and weights in `array`, and prints its metrics."""
+    """The text of a script that leaves the design's elements and weights in `array`, and prints its metrics."""
     if design.array.ports:
         raise InputError("a script cannot hold a solver's results: save the design, and use arraysmith.load")
-    command, conditions = design.recipe.command, design.recipe.conditions
-    disabling = _adjusting(disable=[index + 1 for index in design.recipe.hardware.disabled] or None)
+    conditions = design.recipe.conditions
+    views = {"region": conditions.region, "polarization": conditions.polarization}
+    chosen_views = {name: value for name, value in views.items() if value not in ("auto", "total")}
     lines = ["import arraysmith", "", f"name = {design.name!r}"]
+    lines += _commanding(design)
+    lines += _operating(design)
+    lines += ["", f"metrics = arraysmith.analyze(array{_keywords(chosen_views)})", "print(metrics)", ""]
+    return "\n".join(lines)
+
+
+def _commanding(design: Design) -> list[str]:
+    """The lines that give the commanded array, with its disabled elements switched off."""
     commanded = design.commanded.array
+    excitation = design.recipe.command.excitation
+    disabled_numbers = [index + 1 for index in design.recipe.hardware.disabled]
+    disabling = _adjusting(disable=disabled_numbers or None)
     if commanded.aim and not np.allclose(shifted(commanded, commanded.aim).weights, commanded.weights):
-        lines += _written_out(commanded, design) + disabling  # No call would set the feed like this again.
-    elif command.excitation is None:
-        lines += (_layout_made_again(design) or _written_out(design.commanded.array, design)) + disabling
-    elif _repeats_exactly(command.excitation) and not design.notes_on_held_weights:
-        made_for = design.recipe.changed(made_for=design.commanded.array.wavelength)
-        lines += _layout_made_again(design) or _written_out(before_excitation(made_for, design.layout).array, design)
-        lines += [*disabling, _exciting(command.excitation)]
-    else:
-        lines += ["# The weights are those that this gave:", f"# {_exciting(command.excitation)}"]
-        lines += _written_out(design.commanded.array, design) + disabling
-    if (site := design.array.site) and site.is_placed:
+        return _written_out(commanded, design) + disabling  # No call would set the feed like this again.
+    if excitation is None:
+        return (_layout_made_again(design) or _written_out(commanded, design)) + disabling
+    if _repeats_exactly(excitation) and not design.notes_on_held_weights:
+        recipe = design.recipe.changed(made_for=commanded.wavelength)
+        layout = _layout_made_again(design) or _written_out(before_excitation(recipe, design.layout).array, design)
+        return [*layout, *disabling, _exciting(excitation)]
+    origin = ["# The weights are those that this gave:", f"# {_exciting(excitation)}"]
+    return origin + _written_out(commanded, design) + disabling
+
+
+def _operating(design: Design) -> list[str]:
+    """The lines that take the commanded array to the design's site, aim and frequency."""
+    command = design.recipe.command
+    site = design.array.site
+    lines = []
+    if site and site.is_placed:
         lines += _adjusting(site=[site.longitude_deg, site.latitude_deg, site.height_m])
     if command.moved:
         lines += _adjusting(steer=command.moved, resteer=design.resteer, wavelength=design.programmed.wavelength)
     elif design.ways_differ:
         lines += _adjusting(resteer=command.resteer)
     if design.array.wavelength != design.programmed.wavelength:
-        lines += _adjusting(wavelength=conditions.wavelength)
-    views = {"region": conditions.region, "polarization": conditions.polarization}
-    views = {name: value for name, value in views.items() if value not in ("auto", "total")}
-    return "\n".join([*lines, "", f"metrics = arraysmith.analyze(array{_keywords(views)})", "print(metrics)", ""])
+        lines += _adjusting(wavelength=design.recipe.conditions.wavelength)
+    return lines
 
 
 def _layout_made_again(design: Design) -> list[str]:
     """The calls that give the array before its excitation; none if they would be slow, or would not give it."""
-    hardware, command, built = design.recipe.hardware, design.recipe.command, design.layout.array
+    hardware, command = design.recipe.hardware, design.recipe.command
     if hardware.layout is None or command.steer is None or command.weights or hardware.tile:
         return []
     method = LAYOUTS[hardware.layout.method]
     if method.is_slow(method.parameters.checked(hardware.layout.parameters)):
         return []
-    commanded = design.commanded.array
+    built, commanded = design.layout.array, design.commanded.array
     lines = [_laying_out(hardware.layout)]
-    if size := _keywords({"wavelength": built.wavelength, "wave_speed": design.array.wave_speed}):
-        lines.append(f"array = array.replace({size.removeprefix(', ')})")
-    if turning := hardware.orientation.model_dump(exclude_defaults=True):
-        lines += _adjusting(element="cosine", **turning)
-    if turning or not hardware.element.is_isotropic:
-        lines.append(f"array = array.replace(element={_element(hardware.element)})")
+    lines += _replacing(wavelength=built.wavelength, wave_speed=design.array.wave_speed)
+    lines += _mounting(hardware)
     lines += _adjusting(
         steer=command.steer,
         wavelength=commanded.wavelength if commanded.wavelength != built.wavelength else None,
         beam_polarization=None if command.beam_polarization == "auto" else command.beam_polarization,
         active_within=command.active_within,
     )
-    if commanded.subarrays is not None:
-        lines.append(f"array = array.replace(subarrays={commanded.subarrays.tolist()!r})")
-    if commanded.feed:
-        controls = asdict(commanded.feed)
-        if commanded.subarrays is None:
-            del controls["subarray_control"]
-        kind = "'elements', array" if commanded.subarrays is None else "'regular', array, groups='column'"
-        lines.append(f"array = arraysmith.feed({kind}{_keywords(controls)}).array")
+    return lines + _feeding(commanded)
+
+
+def _mounting(hardware: Hardware) -> list[str]:
+    """The lines that give the array its element, turned as in the design."""
+    orientation = hardware.orientation.model_dump(exclude_defaults=True)
+    lines = []
+    if orientation:  # A cosine element stands in while they are turned, and the true one then takes its place.
+        lines += _adjusting(element="cosine", **orientation)
+    if orientation or not hardware.element.is_isotropic:
+        lines.append(f"array = array.replace(element={_element(hardware.element)})")
     return lines
 
 
+def _feeding(commanded: Array) -> list[str]:
+    """The lines that give the array its subarrays and its feed."""
+    lines = _replacing(subarrays=_as_list(commanded.subarrays))
+    if not commanded.feed:
+        return lines
+    controls = asdict(commanded.feed)
+    if commanded.subarrays is None:
+        del controls["subarray_control"]
+        arguments = "'elements', array"
+    else:
+        arguments = "'regular', array, groups='column'"
+    return [*lines, f"array = arraysmith.feed({arguments}{_keywords(controls)}).array"]
+
+
 def _written_out(array: Array, design: Design) -> list[str]:
-    """The array as plain numbers, with all that a later move of its beam needs."""
+    """The lines that give the array as plain numbers, with all that a later move of its beam needs."""
     lines = []
     if step := design.recipe.hardware.layout:
         lines += ["# These elements are written out. To make them again:", f"# {_laying_out(step)}"]
     lines.append("elements = [  # Position in wavelengths, and weight.")
     for position, weight in zip(array.positions.tolist(), array.weights.tolist(), strict=True):
         lines.append(f"    ({position!r}, {weight!r}),")
-    known: dict[str, Any] = {"names": array.names, "wavelength": array.wavelength}
-    known |= {"wave_speed": design.array.wave_speed, "aim": array.aim}
-    for name in ("normals", "roll_deg", "subarrays"):
-        known[name] = None if (values := getattr(array, name)) is None else values.tolist()
-    known |= {"beam": _beam(array) or None, "feed": array.feed and asdict(array.feed)}
+    known = {
+        "names": array.names,
+        "wavelength": array.wavelength,
+        "wave_speed": design.array.wave_speed,
+        "aim": array.aim,
+        "normals": _as_list(array.normals),
+        "roll_deg": _as_list(array.roll_deg),
+        "subarrays": _as_list(array.subarrays),
+        "beam": _beam(array) or None,
+        "feed": None if array.feed is None else asdict(array.feed),
+    }
     lines += ["]", "array = arraysmith.Array(", "    *zip(*elements),"]
     lines += [f"    {name}={value!r}," for name, value in known.items() if value is not None]
     if not array.element.is_isotropic:
@@ -108,8 +144,12 @@ def _written_out(array: Array, design: Design) -> list[str]:
     return [*lines, ")"]
 
 
+def _as_list(values: np.ndarray | None) -> list[Any] | None:
+    return None if values is None else values.tolist()
+
+
 def _beam(array: Array) -> dict[str, Any]:
-    """What `BeamSpec.from_plain` reads."""
+    """What sets the array's beam apart from a plain sum beam, as `BeamSpec.from_plain` reads it."""
     beam = array.beam
     names = ("kind", "others", "polarization", "active_within")
     plain = {name: getattr(beam, name) for name in names if getattr(beam, name) != getattr(SUM_BEAM, name)}
@@ -123,19 +163,27 @@ def _beam(array: Array) -> dict[str, Any]:
 
 
 def _repeats_exactly(step: Step) -> bool:
-    """Whether the excitation is no search under a time limit. A mask is none while its amplitudes are free."""
-    if step.method == "mask":
+    """Whether the excitation gives the same weights on every run, which a search under a time limit does not."""
+    if step.method == "mask":  # It searches only when its amplitudes are restricted.
         return not (step.parameters["phase_only"] or step.parameters["amplitude_range"])
     return "time_limit" not in step.parameters
 
 
 def _keywords(values: dict[str, Any]) -> str:
+    """The values that are not None as keyword arguments, each after a comma."""
     return "".join(f", {name}={value!r}" for name, value in values.items() if value is not None)
 
 
 def _adjusting(**options: Any) -> list[str]:
+    """The line that adjusts the array, or no line if every option is None."""
     keywords = _keywords(options)
     return [f"array = arraysmith.adjust(array{keywords})"] if keywords else []
+
+
+def _replacing(**attributes: Any) -> list[str]:
+    """The line that replaces attributes of the array, or no line if every one is None."""
+    keywords = _keywords(attributes).removeprefix(", ")
+    return [f"array = array.replace({keywords})"] if keywords else []
 
 
 def _laying_out(step: Step) -> str:
@@ -147,6 +195,7 @@ def _exciting(step: Step) -> str:
 
 
 def _arguments(step: Step, methods: dict[str, Method], *positional: str) -> str:
+    """The arguments of the call that runs a step, without the parameters that its other choices make idle."""
     options = options_of(methods[step.method].parameters)
     used = {
         name: value
@@ -157,6 +206,7 @@ def _arguments(step: Step, methods: dict[str, Method], *positional: str) -> str:
 
 
 def _element(element: Element) -> str:
+    """The expression that makes this element."""
     details = element_details(element)
     if element.fields is not None:
         fields = {"values": element.fields.values.tolist(), "frequencies": element.fields.frequencies}
