@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from arraysmith.assessment import STANDALONE, STUDIES
 from arraysmith.base.parameters import options_of
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.method import Method
-from arraysmith.studies import STANDALONE, STUDIES
 
 # By the name of their command, which is also that of their function in Python.
 METHODS: dict[str, dict[str, Method]] = {"layout": LAYOUTS, "excite": EXCITATIONS, "feed": FEEDS, "study": STUDIES}

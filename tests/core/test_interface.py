@@ -88,7 +88,9 @@ def test_mypy_checks_a_script():
     Path("script.py").write_text("\n".join(right + wrong))
     root = Path(__file__).parents[2]
     command = [sys.executable, "-m", "mypy", "--follow-imports", "silent", str(Path("script.py").resolve())]
-    report = subprocess.run(command, cwd=root, capture_output=True, text=True, env=os.environ | {"NO_COLOR": "1"}).stdout
+    report = subprocess.run(
+        command, cwd=root, capture_output=True, text=True, env=os.environ | {"NO_COLOR": "1"}
+    ).stdout
     assert set(re.findall(r"script.py:(\d+): error", report)) == {"5", "6", "7"}, report
 
 
@@ -101,7 +103,9 @@ def test_values_print_as_tables():
     verdicts = check(array, sidelobe=-20)
     assert re.search(r"sidelobe +dB +−20 +−13.23 +−6.771 +MISSED", str(verdicts))
     assert verdicts.tables[0].to_dict()["limit"] == [-20]
-    assert re.search(r"Array of 30 elements.*channels +15", str(feeds.regular(array, groups="cluster", count=15)), re.DOTALL)
+    assert re.search(
+        r"Array of 30 elements.*channels +15", str(feeds.regular(array, groups="rings", count=15)), re.DOTALL
+    )
     assert studies.scan(array, points=3)._repr_html_().count("<tr>") >= 4
 
 

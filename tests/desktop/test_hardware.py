@@ -10,12 +10,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from arraysmith import Job, analyze
+from arraysmith.assessment import STUDIES, run_study
+from arraysmith.assessment.compliance import check
 from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Analysed
 from arraysmith.formats.patterns.writing import write_pattern
 from arraysmith.model.method import Result
-from arraysmith.studies import STUDIES, run_study
-from arraysmith.studies.compliance import check
 from reference import db, field, towards
 
 

@@ -33,7 +33,7 @@ _LEAST_SUM_BALANCE, _MOST_DIFFERENCE_BALANCE = 0.5, 0.1
 _MOST_ON_WRONG_SIDE = 0.02  # The share of a difference beam's Σ|a| that may have the other half's sign.
 
 
-def with_stated_form(array: Array) -> Array:
+def with_stated_unsteered(array: Array) -> Array:
     """The array with its unsteered weights stored, if it states its aim and is plainly steered to it."""
     if array.aim is None or array.beam.unsteered is not None:
         return array
@@ -43,7 +43,7 @@ def with_stated_form(array: Array) -> Array:
 
 def with_command(array: Array) -> Array:
     """The array with its aim and unsteered weights stored, as far as its phases tell them. Its weights are kept."""
-    array = _with_inferred_aim(with_stated_form(array))
+    array = _with_inferred_aim(with_stated_unsteered(array))
     if array.aim is None or array.beam.unsteered is not None:
         return array
     # Weights that were made before the element was chosen hold only the plane wave.

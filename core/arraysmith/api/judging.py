@@ -7,6 +7,10 @@ from arraysmith.analysis import metrics
 from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.api.shared import design_for
+from arraysmith.assessment import STUDIES, compliance, run_study
+from arraysmith.assessment.find import results
+from arraysmith.assessment.find.bounds import FindSettings
+from arraysmith.assessment.verdicts import verdict_table
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import distinct
@@ -21,10 +25,6 @@ from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Findings, Result, find_method
 from arraysmith.model.polarization import Polarization
-from arraysmith.studies import STUDIES, compliance, run_study
-from arraysmith.studies.find import results
-from arraysmith.studies.find.bounds import FindSettings
-from arraysmith.studies.verdicts import verdict_table
 
 
 def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarization = "total") -> Metrics:

@@ -4,6 +4,10 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from arraysmith.assessment import compliance
+from arraysmith.assessment.find import results
+from arraysmith.assessment.find.bounds import FindSettings
+from arraysmith.assessment.verdicts import VERDICT_HEADINGS, Compliance, verdict_rows
 from arraysmith.base.errors import InputError
 from arraysmith.base.notices import distinct
 from arraysmith.cli.arguments import add_array_options, add_input, add_json, add_output, request_of
@@ -18,10 +22,6 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import BeamSettings, with_site
 from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, write_graphs
 from arraysmith.model.method import Findings
-from arraysmith.studies import compliance
-from arraysmith.studies.find import results
-from arraysmith.studies.find.bounds import FindSettings
-from arraysmith.studies.verdicts import VERDICT_HEADINGS, Compliance, verdict_rows
 
 # These shared options need an array that exists already.
 _NOT_FOR_FIND = (

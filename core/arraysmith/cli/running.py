@@ -1,10 +1,10 @@
 """How the commands begin and end."""
 
-from arraysmith.base.notices import distinct
 import argparse
 from collections.abc import Sequence
 
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import distinct
 from arraysmith.base.parameters import not_used
 from arraysmith.cli.arguments import request_of
 from arraysmith.cli.terminal import print_json, print_rows, print_tables, print_warnings, terminal_job

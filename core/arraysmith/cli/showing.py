@@ -1,12 +1,13 @@
 """The commands that look at a design, or write it out: `analyze`, `study`, `render` and `convert`."""
 
-from arraysmith.base.notices import distinct
 import argparse
 import re
 from dataclasses import replace
 from pathlib import Path
 
+from arraysmith.assessment import run_study
 from arraysmith.base.errors import InputError
+from arraysmith.base.notices import distinct
 from arraysmith.catalogue import takes_array
 from arraysmith.cli.arguments import add_input, add_json, add_output, add_steer, add_target
 from arraysmith.cli.models import add_model, check_all_apply, method_parser, model_values
@@ -23,7 +24,6 @@ from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, render_view
 from arraysmith.formats.writing import FORMATS, check_table_path, write_tables
 from arraysmith.model.method import Findings, Method
 from arraysmith.plots.style import Display
-from arraysmith.studies import run_study
 
 _VIEWS = "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port or compare"
 

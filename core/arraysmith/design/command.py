@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from arraysmith.analysis.aim import with_aim, with_command, with_stated_form
+from arraysmith.analysis.aim import with_aim, with_command, with_stated_unsteered
 from arraysmith.base.directions import Direction
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -50,7 +50,7 @@ def enabled_in(recipe: Recipe, layout: Result) -> np.ndarray:
 def as_built(recipe: Recipe, layout: Result) -> Array:
     """Every element of the layout, with the recipe's element and stored weights, and no feed yet."""
     command = recipe.command
-    array = with_stated_form(layout.array)
+    array = with_stated_unsteered(layout.array)
     beam = replace(array.beam, polarization=command.beam_polarization, active_within=command.active_within, codes=None)
     array = array.replace(
         element=recipe.hardware.element, wave_speed=recipe.conditions.wave_speed, beam=beam, feed=None

@@ -1,6 +1,5 @@
 """A design, its analysis, and the document that holds it."""
 
-from arraysmith.model.field_table import COARSE_FREQUENCIES
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +23,7 @@ from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.feed import switched_off
+from arraysmith.model.field_table import COARSE_FREQUENCIES
 from arraysmith.model.method import Findings, Result, joined
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.pattern.field import Radiator
@@ -110,7 +110,9 @@ class Design(Operation):
 
     @cached_property
     def notes_on_solver_data(self) -> list[str]:
-        """The doubts about a solver's data: at the working frequency, and at the one that the settings were made for."""
+        """The doubts about a solver's data: at the working frequency, and at the one that the settings were
+        made for.
+        """
         ports, working, made_for = self.array.ports, self.array.wave.frequency, self.programmed.wave.frequency
         if ports is None or working is None:
             return []

@@ -6,8 +6,7 @@ from typing import Any
 
 from arraysmith.analysis.figures import Row, figure_table
 from arraysmith.base.parameters import options_of
-from arraysmith.base.presentation import heading as heading
-from arraysmith.base.presentation import number as number
+from arraysmith.base.presentation import number
 from arraysmith.design.document import Analysed, Design
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.operation import MEANINGS

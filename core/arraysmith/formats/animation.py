@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.directions import ZENITH, over_the_pole
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -16,7 +17,6 @@ from arraysmith.base.parameters import Parameters, option
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Analysed, Design
 from arraysmith.formats.files import write_bytes
-from arraysmith.studies.warnings import WarningLog
 
 _FRAME_MS = 80
 _MOST_PIXELS = 4e8  # Over all frames, which are held in memory at a byte for each pixel.

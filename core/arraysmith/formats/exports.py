@@ -1,6 +1,5 @@
 """Writes a design to any file by its extension, reports and far fields included."""
 
-from arraysmith.model.element_field import element_warnings
 import re
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from arraysmith.formats.files import check_writable, encoded, replacing, write_b
 from arraysmith.formats.patterns.writing import write_pattern
 from arraysmith.formats.pictures import DEFAULT_SIZE
 from arraysmith.formats.writing import FORMATS, write
+from arraysmith.model.element_field import element_warnings
 from arraysmith.plots.style import LIGHT, Display
 
 # The title and the extension of each format that needs the design's analysis.

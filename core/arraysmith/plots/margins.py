@@ -4,6 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from arraysmith.assessment.compliance import check
+from arraysmith.assessment.margins import MarginMaps, has_margin_maps, margin_maps
+from arraysmith.assessment.verdicts import Verdict
 from arraysmith.base.directions import Direction, direction_of, from_radians, to_radians, unit_vectors
 from arraysmith.base.parameters import options_of
 from arraysmith.design.document import Analysed
@@ -11,9 +14,6 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.model.envelope import Envelope
 from arraysmith.plots.read_out import set_read_out
 from arraysmith.plots.style import LIMIT_COLOUR, LINE_COLOURS, Display, Drawing, message, with_minus_signs
-from arraysmith.studies.compliance import check
-from arraysmith.studies.margins import MarginMaps, has_margin_maps, margin_maps
-from arraysmith.studies.verdicts import Verdict
 
 # Places are drawn just inside the edge. On the edge of a whole sphere, a beam's bearing from the centre is undefined.
 _JUST_INSIDE = 1 - 1e-9

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from html import escape
 
 from arraysmith import __version__
+from arraysmith.assessment.compliance import check
+from arraysmith.assessment.margins import has_margin_maps
+from arraysmith.assessment.verdicts import VERDICT_HEADINGS, verdict_rows
+from arraysmith.base.presentation import number
 from arraysmith.design.document import Analysed
-from arraysmith.design.summary import comparison, figure_rows, metric_rows, number, recipe_rows
+from arraysmith.design.summary import comparison, figure_rows, metric_rows, recipe_rows
 from arraysmith.plots.style import Display
 from arraysmith.plots.views import picture, prepare
-from arraysmith.studies.compliance import check
-from arraysmith.studies.margins import has_margin_maps
-from arraysmith.studies.verdicts import VERDICT_HEADINGS, verdict_rows
 
 _STYLE = (
     "body{font:15px/1.45 system-ui,sans-serif;max-width:62rem;margin:2rem auto;padding:0 1rem;color:#24292f}"

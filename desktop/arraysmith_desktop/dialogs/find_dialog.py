@@ -5,14 +5,14 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QProgressBar, QSplitter, QWidget
 
+from arraysmith.assessment.find.bounds import FindSettings
+from arraysmith.assessment.find.results import Found, find, presented
 from arraysmith.base.errors import InputError
 from arraysmith.design.recipe import Hardware, Recipe
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.summary import step_summaries
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.style import message
-from arraysmith.studies.find.bounds import FindSettings
-from arraysmith.studies.find.results import Found, find, presented
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.worker import Task

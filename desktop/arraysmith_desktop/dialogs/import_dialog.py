@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTableWidget, QTableWid
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.base.presentation import number
 from arraysmith.base.quantities import Wave, with_prefix
 from arraysmith.design.document import Document
 from arraysmith.design.settings import WaveSettings, with_settings
-from arraysmith.design.summary import number
 from arraysmith.formats.layouts.table import layout_columns
 from arraysmith.formats.options import NeedsWavelength, ReadOptions
 from arraysmith.formats.reading import document_of, open_file

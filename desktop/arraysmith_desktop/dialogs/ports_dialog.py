@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QWidget
 from arraysmith.analysis.matching import realized_gain_dbi
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.base.presentation import heading, number
 from arraysmith.design.assembly import design_of
 from arraysmith.design.document import Design, Document
 from arraysmith.design.settings import WaveSettings
-from arraysmith.design.summary import heading, number
 from arraysmith.formats.options import ReadOptions
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.solvers.listing import PortFiles

@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QProgressBar, QSplitter, QWidget
 
+from arraysmith.assessment import STANDALONE, STUDIES, run_study
 from arraysmith.design.summary import figure_rows
 from arraysmith.formats.files import write_bytes
 from arraysmith.formats.writing import write_tables
@@ -13,7 +14,6 @@ from arraysmith.model.method import Findings, Step
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.style import message
 from arraysmith.plots.views import picture
-from arraysmith.studies import STANDALONE, STUDIES, run_study
 from arraysmith_desktop import prompts
 from arraysmith_desktop.panels.figure_list import FigureList
 from arraysmith_desktop.panels.method_panel import MethodPanel

@@ -5,10 +5,10 @@ from typing import Any, Literal
 from PySide6.QtWidgets import QWidget
 
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.base.presentation import number
 from arraysmith.base.quantities import WAVE_SPEEDS, Wave
 from arraysmith.design.recipe import Conditions
 from arraysmith.design.settings import WaveSettings, band_option
-from arraysmith.design.summary import number
 from arraysmith.model.polarization import Polarization
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.state.session import Session

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
-from arraysmith.studies.verdicts import Compliance, verdict_rows
+from arraysmith.assessment.verdicts import Compliance, verdict_rows
 from arraysmith_desktop.widgets import Text, column
 
 _TIP = "At its worst over the scan sector and the band, with the beam and frequency at which that is"

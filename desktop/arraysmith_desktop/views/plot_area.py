@@ -6,13 +6,13 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QTabBar, QWidget
 
+from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.base.directions import Direction
 from arraysmith.base.job import Job
 from arraysmith.design.document import Analysed
 from arraysmith.plots.graphs import growing
 from arraysmith.plots.style import Display, Drawing, beside
 from arraysmith.plots.views import LIVE_VIEWS, prepare, prepare_strip
-from arraysmith.studies.margins import has_margin_maps
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.worker import Task
 from arraysmith_desktop.views.canvas import Canvas, direction_of_event

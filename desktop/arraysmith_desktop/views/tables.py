@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
-from arraysmith.design.summary import heading, number
+from arraysmith.base.presentation import heading, number
 from arraysmith.formats.tables.text import csv_text
 from arraysmith.model.method import Table
 from arraysmith_desktop.widgets import Choice, Text, column

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from arraysmith.assessment import STUDIES
 from arraysmith.cli.main import main
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
-from arraysmith.studies import STUDIES
 
 PROMISED = "elements directivity_dbi peak_sidelobe_db beam_theta_deg beam_phi_deg hpbw_min_deg hpbw_max_deg"
 PROMISED += " min_spacing_wl aperture_wl region warnings"

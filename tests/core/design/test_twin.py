@@ -14,13 +14,13 @@ import twin_lobes
 import twin_recipes
 import twin_studies
 import twin_wires
+from arraysmith.assessment import STUDIES
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.formats.writing import FORMATS
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.element import ElementKind
-from arraysmith.studies import STUDIES
 from twin import Element, Twin, X, Y, Z, towards
 from twin_walk import walk
 

@@ -59,6 +59,8 @@ def oskar_table(table: FoundTable, file_name: str, options: ReadOptions) -> Foun
 
     The three columns after the position are its errors, which OSKAR applies at random, and which are not used here.
     """
+    if table.transposed:
+        raise InputError("has an element in each column, but an OSKAR layout has one in each row")
     for row, line in zip(table.rows, table.lines, strict=True):
         if len(row) < 2:
             raise InputError(f"line {line}, column 2: an OSKAR row needs east and north")

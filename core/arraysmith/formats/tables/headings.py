@@ -19,6 +19,9 @@ WAVELENGTHS = "wl"
 # The factors that bring angles to degrees, and amplitudes to linear field.
 DEGREES = {"deg": 1.0, "rad": 180 / math.pi}
 LINEAR = {"linear": 1.0, "%": 0.01, "mV": 1e-3}
+# Solvers state a port's excitation as a power. These units keep their case: "w" names a weight, and "MW" is no "mW".
+WATTS = {"W": 1.0, "mW": 1e-3}
+POWER_UNITS = (*WATTS, "dBm")
 LENGTH_UNITS = (WAVELENGTHS, *METRES)
 _SPELLINGS = {
     "wl": "wl wavelength wavelengths lambda lambdas λ lam wvl",
@@ -38,7 +41,7 @@ _SPELLINGS = {
     "mV": "mv",
 }
 UNIT_OF = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_AMPLITUDE_UNITS = (*LINEAR, "dB")
+_AMPLITUDE_UNITS = (*LINEAR, "dB", *POWER_UNITS)
 # Every role, with the units that it may have.
 ROLE_UNITS: dict[str, tuple[str, ...]] = {
     "skip": (),
@@ -133,7 +136,8 @@ class _Heading(NamedTuple):
 
 def unit_named(text: str) -> str | None:
     """Our name for a unit in any of its spellings, with or without brackets; None if the text is no unit."""
-    return UNIT_OF.get(tidy(text).strip("()[]{} ").lower())
+    bare = tidy(text).strip("()[]{} ")
+    return bare if bare in POWER_UNITS else UNIT_OF.get(bare.lower())
 
 
 def words_of(heading: str) -> list[str]:
@@ -153,12 +157,17 @@ def column_from_heading(heading: str) -> Column:
     """The column that a heading names by itself. Its role is "skip" if the heading is not understood."""
     if len(heading) > _LONGEST_HEADING:
         return Column()
+    bracketed = _BRACKETED.fullmatch(tidy(heading))
+    if bracketed and bracketed[2] in POWER_UNITS:
+        words = words_of(bracketed[1])
+        if "power" in words or _role(words) == "amplitude":
+            return Column("amplitude", bracketed[2])
     all_words = words_of(heading)
     unit = _stated_unit(all_words)
     words = [word for word in all_words if word not in UNIT_OF]
     role = _PHRASES.get(frozenset(words)) or _role(words)
     is_weak = set(words) <= _WEAK
-    if role == "skip" and (bracketed := _BRACKETED.fullmatch(tidy(heading))):
+    if role == "skip" and bracketed:
         # A known quantity in an unknown unit, such as "X (furlongs)", is kept so that the user is asked for the unit.
         role = _role(words_of(bracketed[1]))
         if role not in (*AXES, "phase", "amplitude"):

@@ -4,8 +4,10 @@ import numpy as np
 
 from arraysmith.base.errors import InputError
 from arraysmith.formats.tables.columns import ColumnsByRole, scaled
-from arraysmith.formats.tables.headings import LINEAR
+from arraysmith.formats.tables.headings import LINEAR, POWER_UNITS, WATTS
 from arraysmith.formats.tables.numbers import complex_in
+
+_HIGHEST_DBM = 3000  # Anything higher would overflow.
 
 
 def read_weights(source: ColumnsByRole) -> tuple[np.ndarray, bool]:
@@ -44,4 +46,18 @@ def _amplitudes(source: ColumnsByRole) -> np.ndarray:
     is_infinite = np.isinf(values) & (units != "dB")
     if is_infinite.any():
         raise source.numbers.error(int(is_infinite.argmax()), index, "only a level in dB can be minus infinity")
+    if np.isin(units, POWER_UNITS).any():
+        return _roots_of_powers(source, index, values, units)
     return np.where(units == "dB", 10 ** (values / 20), scaled(values, units, LINEAR | {"": 1.0}))
+
+
+def _roots_of_powers(source: ColumnsByRole, index: int, values: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """The amplitudes of a column of powers, in square roots of watts."""
+    is_no_power = ~np.isin(units, POWER_UNITS) & (values != 0)
+    if is_no_power.any():
+        raise source.numbers.error(int(is_no_power.argmax()), index, "is no power, though others in its column are")
+    watts = np.where(units == "dBm", 1e-3 * 10 ** (np.minimum(values, _HIGHEST_DBM) / 10), scaled(values, units, WATTS))
+    if (watts < 0).any():
+        raise source.numbers.error(int(watts.argmin()), index, "a power cannot be negative")
+    source.notes.append("The amplitudes are given as powers, so their square roots are the weights.")
+    return np.sqrt(watts)

@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.analysis.cuts import cut_through, principal_turn
 from arraysmith.analysis.analysis_warnings import SUPERDIRECTIVE_DB
+from arraysmith.analysis.cuts import cut_through, principal_turn
 from arraysmith.analysis.power import coupling_matrix
 from arraysmith.base.directions import decibels
 from arraysmith.base.job import Job

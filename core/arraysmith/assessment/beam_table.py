@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from arraysmith.assessment.sweeps import measured
+from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -15,8 +17,6 @@ from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.method import Findings, Graph, Method, series, table_of
 from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
-from arraysmith.studies.sweeps import measured
-from arraysmith.studies.warnings import WarningLog
 
 # The table has a row for each element of each beam. This many is about what a spreadsheet can open.
 _MOST_ROWS = 1_000_000

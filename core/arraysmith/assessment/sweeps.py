@@ -11,6 +11,8 @@ from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.judging import FIGURES, judged
 from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
+from arraysmith.assessment.scan_map import scan_map
+from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.directions import Direction, over_the_pole, unit_vectors
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
@@ -19,8 +21,6 @@ from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Graph, Method, Table, joined, series
-from arraysmith.studies.scan_map import scan_map
-from arraysmith.studies.warnings import WarningLog
 
 Measurement = tuple[dict[str, Any], list[str]]  # The figures of one beam by their keys, and its warnings.
 # The metrics that every point has.

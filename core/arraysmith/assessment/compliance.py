@@ -8,14 +8,14 @@ import numpy as np
 from arraysmith.analysis.judging import Figure
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.analysis.survey import Survey, Worst
+from arraysmith.assessment.verdicts import Compliance, Verdict, verdict_on
+from arraysmith.assessment.warnings import WarningLog, notes_at
 from arraysmith.base.directions import ZENITH, decibels, direction_of
 from arraysmith.base.notices import Notice, code_of, distinct
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.document import Design
 from arraysmith.design.surveying import Surveyed
 from arraysmith.model.geometry import smallest_separation
-from arraysmith.studies.verdicts import Compliance, Verdict, verdict_on
-from arraysmith.studies.warnings import WarningLog, notes_at
 
 # Each requirement that must hold for every beam: its figure, and whether its limit is the most that is allowed.
 OVER_ENVELOPE: dict[str, tuple[Figure, bool]] = {

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from arraysmith.assessment.near_field import FocusedArray
 from arraysmith.base.directions import HALF_POWER, decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -17,7 +18,6 @@ from arraysmith.design.document import Design
 from arraysmith.model.array import Array
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, Method, Table, image, series
-from arraysmith.studies.near_field import FocusedArray
 
 # The counts below trade time against detail, and were set by trial.
 _SAMPLES_PER_FRINGE = 6

@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import Field
 
 from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.assessment.histogram import histogram
 from arraysmith.base.directions import ZENITH, decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -22,7 +23,6 @@ from arraysmith.methods.layouts.sphere.method import fitted, grating_warnings
 from arraysmith.methods.layouts.sphere.placement import Ball
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Graph, Method, Preset, Table, series
-from arraysmith.studies.histogram import histogram
 
 # The paper's case, with lengths in wavelengths.
 _PAPER_ELEMENTS = 128

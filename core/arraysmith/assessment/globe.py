@@ -9,13 +9,13 @@ import numpy as np
 
 from arraysmith.analysis.judging import Judged
 from arraysmith.analysis.many_beams import ManyBeams
+from arraysmith.assessment.warnings import WarningLog, notes_at
 from arraysmith.base.directions import GOLDEN_ANGLE, Direction, direction_of, small_circle, unit_vectors
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.design.document import Design
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.method import Findings, Graph, Method, image, table_of
-from arraysmith.studies.warnings import WarningLog, notes_at
 
 # The centres of the globes' pixels, which are 2° wide.
 _AZIMUTHS_DEG = np.linspace(-179, 179, 180)

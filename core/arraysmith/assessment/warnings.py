@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.analysis_warnings import GRATING_LOBES
+from arraysmith.analysis.metrics import analyze
 from arraysmith.base.directions import Direction
 from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.quantities import with_prefix

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from arraysmith.assessment.find.bounds import FindSettings
+from arraysmith.assessment.find.race import Entry, Race
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.design.recipe import Recipe
 from arraysmith.model.method import Findings, Graph, Table, series
-from arraysmith.studies.find.bounds import FindSettings
-from arraysmith.studies.find.race import Entry, Race
 
 
 @dataclass(frozen=True, eq=False)

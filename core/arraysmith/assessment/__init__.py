@@ -6,15 +6,15 @@ Each study is a module, and is listed here. Its first table is its export.
 from collections.abc import Callable
 from dataclasses import replace
 
-from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.analysis_warnings import AMBIGUOUS_AIM
+from arraysmith.analysis.metrics import analyze
+from arraysmith.assessment import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import distinct
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
 from arraysmith.model.method import Findings, Method, Step, find_method, registry
-from arraysmith.studies import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance
 
 # These make their own layouts; the others study a given array.
 STANDALONE = {sphere.METHOD.name}

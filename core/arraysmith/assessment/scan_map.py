@@ -12,6 +12,7 @@ import numpy as np
 from arraysmith.analysis.judging import FIGURES
 from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.analysis.matching import matching_of
+from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.job import Job
 from arraysmith.design.document import Design
@@ -19,7 +20,6 @@ from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, image, table_of
 from arraysmith.model.sector import half_angles
-from arraysmith.studies.warnings import WarningLog
 
 # Beams on a side of the map. They trade time against detail, and are few where each beam needs a synthesis of its own.
 _SIDE = 41

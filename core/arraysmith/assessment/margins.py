@@ -7,10 +7,10 @@ import numpy as np
 
 from arraysmith.analysis.judging import FIGURES
 from arraysmith.analysis.survey import Survey
+from arraysmith.assessment.compliance import OVER_ENVELOPE
 from arraysmith.design.document import Design
 from arraysmith.design.surveying import Surveyed
 from arraysmith.model.envelope import Envelope
-from arraysmith.studies.compliance import OVER_ENVELOPE
 
 # The counts of beams trade the wait for a picture against its detail, and were set by trial.
 _MOST_ON_AN_ARC = 721

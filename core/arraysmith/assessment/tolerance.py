@@ -21,6 +21,8 @@ from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.analysis.metrics import analyze
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.sky import Sky
+from arraysmith.assessment.histogram import histogram
+from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import Parameters, not_used, option, seed_option
@@ -33,8 +35,6 @@ from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.method import Findings, Graph, Method, Preset, Table
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
-from arraysmith.studies.histogram import histogram
-from arraysmith.studies.warnings import WarningLog
 
 _FIGURES: tuple[Figure, ...] = ("sidelobe", "directivity")
 _PERCENTILES = (5, 50, 95)

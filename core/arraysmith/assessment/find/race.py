@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from arraysmith.analysis.metrics import analyze
+from arraysmith.assessment.compliance import check
+from arraysmith.assessment.find.bounds import FindSettings, brief_of
+from arraysmith.assessment.verdicts import Compliance
 from arraysmith.base.compute import working_clock
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
@@ -16,9 +19,6 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.brief import Attempt, Family
 from arraysmith.model.method import Method
-from arraysmith.studies.compliance import check
-from arraysmith.studies.find.bounds import FindSettings, brief_of
-from arraysmith.studies.verdicts import Compliance
 
 _QUICK_SHARE, _PROBE_SHARE = 0.3, 0.02
 _MOST_PROBES, _MOST_RETRIES = 14, 3

@@ -1,0 +1,474 @@
+# Made from the parameter models by `python -m arraysmith.typed.stubs`. Do not edit.
+# ruff: noqa
+# fmt: off
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any, Literal, TypedDict, Unpack
+
+from arraysmith import Array, Element, Findings, Job, Result
+
+__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table']
+
+def sphere(
+    *,
+    elements: Sequence[float] | float | str = (128,),
+    radius: float | str = 12.5,
+    grid_step: Sequence[float | str] | float | str | None = (0.45,),
+    min_spacing: float | str | None = None,
+    steer: tuple[float, float] = (0.0, 0.0),
+    elevation: Sequence[float] | float | str | None = None,
+    trials: int = 100,
+    seed: int = 1,
+    preset: Literal['paper', 'element-counts', 'grid-steps', 'elevations'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Random spherical arrays.
+
+    The peak sidelobe over many random layouts, by element count, grid step or beam elevation.
+
+    Parameters
+    ----------
+    elements : Sequence[float] | float | str, default (128,)
+        Elements. One count, or several to compare.
+    radius : float | str, default 12.5
+        Radius. The radius of the ball. In wavelengths, or a text with a unit.
+    grid_step : Sequence[float | str] | float | str | None, default (0.45,)
+        Grid step. One step, or several to compare. In wavelengths, or a text with a unit. None: no
+        grid.
+    min_spacing : float | str | None, default None
+        Min. spacing. By default the paper's packing: 3.3 λ for 128 elements in a radius of 12.5 λ. In
+        wavelengths, or a text with a unit. None: paper's packing.
+    steer : tuple[float, float], default (0.0, 0.0)
+        Beam. The beam direction, θ and φ. In degrees.
+    elevation : Sequence[float] | float | str | None, default None
+        Elevations. Beam elevations to compare, at the beam's azimuth. In degrees. None: the beam's.
+    trials : int, default 100
+        Trials. Random layouts for each case.
+    seed : int, default 1
+        Random seed. The same seed gives the same result.
+    preset : Literal['paper', 'element-counts', 'grid-steps', 'elevations'] | None, default None
+        A published or useful case. Other keywords override it.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> result = arraysmith.studies.sphere(elements=[32], trials=5)
+    """
+
+def tolerance(
+    array: Array,
+    /,
+    *,
+    phase_bits: int | None = None,
+    amplitude_error: float = 0.0,
+    phase_error: float = 0.0,
+    position_error: float | str = 0.0,
+    failed: float = 0.0,
+    trials: int = 200,
+    seed: int = 1,
+    preset: Literal['typical', 'failures', '3-bit'] | None = None,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Building errors.
+
+    Will it survive being built? Percentiles of sidelobe and directivity under errors and failures.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    phase_bits : int | None, default None
+        Phase-shifter bits. The feed's phase shifters have this many bits. None: exact.
+    amplitude_error : float, default 0.0
+        Amplitude error. RMS, normal in dB. In dB.
+    phase_error : float, default 0.0
+        Phase error. RMS, normal. In degrees.
+    position_error : float | str, default 0.0
+        Position error. RMS along each axis, normal. In wavelengths, or a text with a unit.
+    failed : float, default 0.0
+        Failed elements. The chance that each is dead. In %.
+    trials : int, default 200
+        Trials. Arrays built with random errors.
+    seed : int, default 1
+        Random seed. The same seed gives the same result.
+    preset : Literal['typical', 'failures', '3-bit'] | None, default None
+        A published or useful case. Other keywords override it.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.tolerance(array, phase_error=5, amplitude_error=0.5, trials=50)
+    """
+
+def scan(
+    array: Array,
+    /,
+    *,
+    start: float = 0.0,
+    stop: float = 60.0,
+    phi: float = 0.0,
+    points: int = 25,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Scan sweep.
+
+    Directivity, sidelobes and beamwidth as the beam scans in one plane.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    start : float, default 0.0
+        From θ. Negative angles lie beyond the pole. In degrees.
+    stop : float, default 60.0
+        To θ. The last scan angle. In degrees.
+    phi : float, default 0.0
+        In the plane φ. The plane of the scan. In degrees.
+    points : int, default 25
+        Points. Scan angles, evenly spaced.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.scan(array, stop=60, points=5)
+    """
+
+def frequency(
+    array: Array,
+    /,
+    *,
+    start: float | str = 0.8,
+    stop: float | str = 1.2,
+    points: int = 21,
+    steering: Literal['phase', 'delay'] = 'phase',
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Frequency sweep.
+
+    The same hardware across its band or these frequencies, steered by phase shifters or by true time
+    delay.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    start : float | str, default 0.8
+        From. A frequency such as 9GHz, or a multiple of the working one. In multiples of the working
+        frequency, or a text with a unit.
+    stop : float | str, default 1.2
+        To. A frequency such as 9GHz, or a multiple of the working one. In multiples of the working
+        frequency, or a text with a unit.
+    points : int, default 21
+        Points. Frequencies, evenly spaced.
+    steering : Literal['phase', 'delay'], default 'phase'
+        Steered by. Phase keeps phase shifters and a feed's delay lines as set. Delay steers every
+        frequency exactly.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.frequency(array, start=0.9, stop=1.1, points=3)
+    """
+
+def focus(
+    array: Array,
+    /,
+    *,
+    distance: float | str | None = None,
+    width: float | str | None = None,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Near-field focus.
+
+    Focus at a distance, and map the response on that plane: sidelobes, spot width and depth of focus.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    distance : float | str | None, default None
+        Distance. From the array's centre to the focus, along the beam. In wavelengths, or a text with a
+        unit. None: the aperture.
+    width : float | str | None, default None
+        Width. The side of the square that is mapped. In wavelengths, or a text with a unit. None: the
+        distance.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.focus(array)
+    """
+
+def globe(
+    array: Array,
+    /,
+    *,
+    beams: int = 400,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Globe of all beams.
+
+    The peak sidelobe and the gain of the beam in every direction, as two globes.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    beams : int, default 400
+        Beams. Spread evenly; each is analysed in full.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.globe(array, beams=100)
+    """
+
+def monopulse(
+    array: Array,
+    /,
+    *,
+    difference: Literal['bayliss', 'halves'] = 'bayliss',
+    sidelobe: float = -30.0,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Monopulse.
+
+    The sum beam and both difference beams, with their weights and the error curve.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    difference : Literal['bayliss', 'halves'], default 'bayliss'
+        Difference beams. Bayliss's own amplitudes, or the sum beam's with one half reversed.
+    sidelobe : float, default -30.0
+        Sidelobe level. The level for which Bayliss's amplitudes are designed. In dB. It applies if
+        `difference` is 'bayliss'.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.monopulse(array, difference='bayliss')
+    """
+
+def failures(
+    array: Array,
+    /,
+    *,
+    failed: float = 5.0,
+    seed: int = 1,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Failures and repair.
+
+    The pattern before some elements fail, after it, and with the others' weights solved again.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    failed : float, default 5.0
+        Failed elements. This share, drawn at random. If the design has disabled elements, those count
+        instead. In %.
+    seed : int, default 1
+        Random seed. The same seed gives the same result.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.failures(array, failed=5.0, seed=1)
+    """
+
+def beam_table(
+    array: Array,
+    /,
+    *,
+    directions: Sequence[Sequence[float]] | str | PathLike[str] = (),
+    scan_sector: float | str | tuple[float, float] = 30.0,
+    scan_about: tuple[float, float] | None = None,
+    step: float = 10.0,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Beam table.
+
+    The feed's codes for a list or a grid of directions, with each beam's figures.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    directions : Sequence[Sequence[float]] | str | PathLike[str], default ()
+        Directions. With none, a grid. Each row is (θ (°), φ (°)). The name of a table's file will do
+        too.
+    scan_sector : float | str | tuple[float, float], default 30.0
+        Grid out to. From the sector's centre. Two half-angles, such as 60x20, make it oblong. In
+        degrees.
+    scan_about : tuple[float, float] | None, default None
+        Scan about. θ and φ of the sector's centre. In degrees. None: broadside.
+    step : float, default 10.0
+        Grid step. In azimuth and elevation about that centre. In degrees.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.rectangular(size='8x8').array
+    >>> result = arraysmith.studies.beam_table(array, scan_sector=30, step=10)
+    """
