@@ -20,6 +20,8 @@ _FLAT = {"outline": ("circle", "line", "rectangle", "polygon")}
 
 
 class FreeParameters(Parameters):
+    """The options of `layout free`. Lengths are in wavelengths, and angles in degrees."""
+
     elements: int = option(64, "Elements", "How many to place, the fixed ones included.", ge=3, le=MOST_ELEMENTS)
     outline: Literal["circle", "line", "rectangle", "polygon", "ball"] = option(
         "circle", "Outline", "What holds the elements."

@@ -1,5 +1,12 @@
 """The sidelobes of a line or a plane, by a non-uniform FFT and its adjoint. The cost grows as samples plus elements.
 
+The field F(k) = Σ aₙ exp(j2π pₙ·k) is wanted on an even grid of k = u − u₀. The elements are spread on a lattice with a
+Kaiser-Bessel window, the lattice is transformed, and each sample is divided by the window's spectrum. The gradient
+runs the same steps backwards, and reads the lattice with the window's slope.
+
+The sidelobe region is an annulus, whose edges fall between the samples. Its outer edge, the *rim*, is interpolated from
+the grid. Its inner edge, the *ring*, lies on the beam's steep skirt and is summed directly.
+
 It is our own, not FINUFFT's, because the positions change at every call and only half of a padded grid is wanted.
 """
 
@@ -18,67 +25,101 @@ from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.norm import add_pull, field_at, highest_top, p_norm
 from arraysmith.model.array import in_plane
 
-_WIDTH, _PADDING, _STEPS = 6, 1.6, 512
-_SHAPE = math.pi * _WIDTH * (1 - 0.5 / _PADDING) * 0.97
-_MARGIN = 3
+# A wider window and more padding are more accurate and slower. These are enough to rank layouts, and the level that is
+# reported is measured apart.
+_TAPS = 6  # The window's width, in cells.
+_PADDING = 1.6  # The FFT's length, over the span of the samples that are wanted.
+_BETA = math.pi * _TAPS * (1 - 0.5 / _PADDING) * 0.97  # The window's spectrum ends just short of the first alias.
+_TABLE_STEPS = 512  # The window is tabulated at so many fractions of a cell, and read linearly between them.
+_RIM_NODES = 6  # The rim is read by Lagrange interpolation from so many samples on each axis,
+_MARGIN = 3  # so the grid runs this many beyond the region.
+_RING_POINTS = 24  # Over half a turn.
+
+# The factor on the level of a sidelobe at (u, v).
 Weighting = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @cache
 def _window() -> np.ndarray:
-    """Kaiser-Bessel: [value or slope, fraction of a cell, tap]."""
+    """The table of the Kaiser-Bessel window, as [value or slope, fraction of a cell, tap]."""
     from scipy.special import i0, i1
 
-    offsets = np.arange(_STEPS + 2)[:, None] / _STEPS + _WIDTH // 2 - 1 - np.arange(_WIDTH)
-    root = np.sqrt(np.maximum(1 - (2 * offsets / _WIDTH) ** 2, 1e-18))
-    return np.array([i0(_SHAPE * root), -i1(_SHAPE * root) * _SHAPE * 4 * offsets / _WIDTH**2 / root]) / i0(_SHAPE)
+    offsets = np.arange(_TABLE_STEPS + 2)[:, None] / _TABLE_STEPS + _TAPS // 2 - 1 - np.arange(_TAPS)
+    root = np.sqrt(np.maximum(1 - (2 * offsets / _TAPS) ** 2, 1e-18))
+    return np.array([i0(_BETA * root), -i1(_BETA * root) * _BETA * 4 * offsets / _TAPS**2 / root]) / i0(_BETA)
 
 
 @dataclass(frozen=True, eq=False)
 class _Axis:
-    pitch: float  # Of the grid that the elements are spread on.
-    origin: float
-    k: np.ndarray
+    """One axis of the non-uniform FFT: the lattice along it, and the transform from that to the samples."""
+
+    pitch: float  # Of the lattice that the elements are spread on, in wavelengths.
+    origin: float  # Where that lattice begins.
+    k: np.ndarray  # Where the field is sampled.
     transform: Transform
 
     @classmethod
     def of(cls, low: float, high: float, reach: float, fineness: float, signed: bool) -> Self:
+        """The axis for elements from `low` to `high`, with `fineness` samples across a lobe, out to |k| = `reach`.
+
+        The samples cover negative k too if `signed`.
+        """
         span = max(high - low, 2 / reach)
         top = math.ceil(reach * fineness * span) + _MARGIN
         length = fast_length(2 * _PADDING * top)
-        pitch, orders = fineness * span / length, np.arange(-top if signed else -_MARGIN, top + 1)
-        cells = min(math.ceil(span / pitch) + _WIDTH + 4, length)
-        root = np.sqrt(_SHAPE**2 - (np.pi * _WIDTH * orders / length) ** 2)
+        pitch = fineness * span / length
+        orders = np.arange(-top if signed else -_MARGIN, top + 1)
+        cells = min(math.ceil(span / pitch) + _TAPS + 4, length)
+        root = np.sqrt(_BETA**2 - (np.pi * _TAPS * orders / length) ** 2)
         # This undoes the window, and moves the phase centre to the middle.
-        correction = phasors(orders * (cells / 2) / length) * root * np.i0(_SHAPE) / (_WIDTH * np.sinh(root))
-        return cls(
-            pitch,
-            (low + high - pitch * cells) / 2,
-            orders / (pitch * length),
-            Transform.of(length, cells, orders, correction),
-        )
+        correction = phasors(orders * (cells / 2) / length) * root * np.i0(_BETA) / (_TAPS * np.sinh(root))
+        origin = (low + high - pitch * cells) / 2
+        return cls(pitch, origin, orders / (pitch * length), Transform.of(length, cells, orders, correction))
+
+    @classmethod
+    def single(cls) -> Self:
+        """The y axis of a line: one cell and one sample."""
+        return cls(1.0, 0.0, np.zeros(1), Transform.of(1, 1, np.zeros(1, np.int64), np.ones(1)))
+
+    def index_of(self, k: np.ndarray) -> np.ndarray:
+        """Where each k lies among the samples, as a fractional index."""
+        return np.interp(k, self.k, np.arange(len(self.k)))
 
 
 class Plane(NamedTuple):
-    """What the kernels need. A line has one row."""
+    """The sampled sidelobe region, as the kernels take it. A line has one row."""
 
     window: np.ndarray
-    placing: np.ndarray  # The origin and pitch along x and y.
-    across: Transform
-    down: Transform
-    across_back: Transform
+    placing: np.ndarray  # [x or y, the lattice's origin or pitch]
+    across: Transform  # Along x.
+    down: Transform  # Along y.
+    across_back: Transform  # Their transposes, for the gradient.
     down_back: Transform
-    rim_corners: np.ndarray  # The region's edge lies between the samples, and is read from 6 × 6 of them.
-    rim_shares: np.ndarray
-    weights: np.ndarray
-    ring: np.ndarray  # The inner edge, which is summed directly.
+    rim_corners: np.ndarray  # [row or column, rim point]: the first of the 6 × 6 samples that the point is read from.
+    rim_shares: np.ndarray  # [row or column, rim point, node]: the weights of those samples.
+    weights: np.ndarray  # Of the grid's samples; zero outside the sidelobe region.
+    ring: np.ndarray  # Vectors k on the region's inner edge.
     ring_weights: np.ndarray
 
 
-class PlaneLobes:
-    """Over k = u − u₀ out to `reach`, or along each azimuth to `reach_along` it.
+def _unweighted(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    return np.ones(np.shape(u))
 
-    Real amplitudes make |F| even, so half of the plane is enough.
+
+def _lagrange_weights(offsets: np.ndarray) -> np.ndarray:
+    """The weights [..., node] that interpolate at these offsets from the nodes 0, 1, … 5."""
+    nodes = np.arange(_RIM_NODES)
+    weights = []
+    for node in nodes:
+        others = np.delete(nodes, node)
+        weights.append(np.prod((offsets[..., None] - others) / (node - others), axis=-1))
+    return np.stack(weights, axis=-1)
+
+
+class PlaneLobes:
+    """The `Lobes` of a line or plane, over k = u − u₀ out to `reach`, or along each azimuth to `reach_along` it.
+
+    Real amplitudes make |F| even, so half of the plane is enough. `begin_at` must be called before the rest.
     """
 
     def __init__(
@@ -89,74 +130,81 @@ class PlaneLobes:
         weighting: Weighting | None,
         reach_along: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
-        (low, high), flat = domain.bounds, domain.dimensions == 2
-        x = _Axis.of(low[0], high[0], reach, fineness, signed=flat)
-        y = _Axis(1.0, 0.0, np.zeros(1), Transform.of(1, 1, np.zeros(1, np.int64), np.ones(1)))
-        y = _Axis.of(low[1], high[1], reach, fineness, signed=False) if flat else y
+        low, high = domain.bounds
+        is_planar = domain.dimensions == 2
+        x = _Axis.of(low[0], high[0], reach, fineness, signed=is_planar)
+        y = _Axis.of(low[1], high[1], reach, fineness, signed=False) if is_planar else _Axis.single()
         u, v = np.meshgrid(x.k, y.k)
-        self._radii, self._weighting = np.hypot(u, v), weighting or (lambda u, v: np.ones(np.shape(u)))
-        turns = np.linspace(0, np.pi, 2 * max(u.shape) if flat else 1)
-        reaches = np.minimum(reach_along(turns), reach) if reach_along else np.full(len(turns), reach)
-        is_reached = self._radii <= np.interp(np.arctan2(v, u), turns, reaches)
-        self._whole = (self._weighting(u, v) * is_reached * ((v if flat else u) >= 0)).astype(np.float32)
-        rim = reaches * np.array([np.sin(turns), np.cos(turns)])
-        places = np.array(
-            [np.interp(part, axis.k, np.arange(len(axis.k))) for part, axis in zip(rim, (y, x), strict=True)]
-        )
-        first, nodes = np.floor(places).astype(np.int64) - np.array([[2 * flat], [2]]), np.arange(6)
-        offsets = (places - first)[..., None]
-        shares = np.stack(
-            [np.prod((offsets - np.delete(nodes, n)) / (n - np.delete(nodes, n)), axis=-1) for n in nodes], axis=-1
-        )
-        shares[1] *= self._weighting(rim[1] * (1 - 1e-9), rim[0] * (1 - 1e-9))[:, None]
-        placing, plans = np.array([[x.origin, x.pitch], [y.origin, y.pitch]]), (x.transform, y.transform)
-        self._parts = (_window(), placing, *plans, *(plan.transposed for plan in plans), first, shares)
-        self._turns = np.arange(24 if flat else 1) * np.pi / 24
+        self._radii = np.hypot(u, v)
+        self._weighting = weighting or _unweighted
+
+        azimuths = np.linspace(0, np.pi, 2 * max(u.shape) if is_planar else 1)
+        reaches = np.minimum(reach_along(azimuths), reach) if reach_along else np.full(len(azimuths), reach)
+        is_reached = self._radii <= np.interp(np.arctan2(v, u), azimuths, reaches)
+        is_in_half = v >= 0 if is_planar else u >= 0
+        self._weights_within_rim = (self._weighting(u, v) * is_reached * is_in_half).astype(np.float32)
+
+        rim = self._rim_stencils(x, y, reaches * np.cos(azimuths), reaches * np.sin(azimuths), is_planar)
+        placing = np.array([[x.origin, x.pitch], [y.origin, y.pitch]])
+        transforms = (x.transform, y.transform, x.transform.transposed, y.transform.transposed)
+        self._fixed_parts = (_window(), placing, *transforms, *rim)
+        self._ring_azimuths = np.arange(_RING_POINTS if is_planar else 1) * np.pi / _RING_POINTS
+
+    def _rim_stencils(
+        self, x: _Axis, y: _Axis, u: np.ndarray, v: np.ndarray, is_planar: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The `rim_corners` and `rim_shares` of a `Plane` whose rim has the points (u, v)."""
+        places = np.array([y.index_of(v), x.index_of(u)])
+        nodes_before = np.array([[2 if is_planar else 0], [2]])
+        corners = np.floor(places).astype(np.int64) - nodes_before
+        shares = _lagrange_weights(places - corners)
+        just_inside = 1 - 1e-9
+        shares[1] *= self._weighting(u * just_inside, v * just_inside)[:, None]
+        return corners, shares
 
     def begin_at(self, radius: float, inside: float) -> None:
-        """All levels beyond `radius` count, and lobes' tops beyond `inside`."""
-        ring, self._tops = (
-            in_plane(radius * np.cos(self._turns), radius * np.sin(self._turns)),
-            self._whole * (self._radii >= inside),
-        )
-        self.plane = Plane._make(
-            (*self._parts, self._whole * (self._radii >= radius), ring, self._weighting(*ring.T[:2]))
-        )
+        """Lets the norm count every level beyond |k| = `radius`, and `highest` the lobes' tops beyond `inside`."""
+        ring = in_plane(radius * np.cos(self._ring_azimuths), radius * np.sin(self._ring_azimuths))
+        weights = self._weights_within_rim * (self._radii >= radius)
+        self._top_weights = self._weights_within_rim * (self._radii >= inside)
+        self.plane = Plane._make((*self._fixed_parts, weights, ring, self._weighting(*ring.T[:2])))
 
     def highest(self, points: np.ndarray, amplitudes: np.ndarray) -> float:
+        """The peak sidelobe as a field ratio, with the rim included."""
         field, rim = _field(self.plane, points, amplitudes)
-        return max(highest_top(field, self._tops), float(np.abs(rim).max()))
+        return max(highest_top(field, self._top_weights), float(np.abs(rim).max()))
 
-    def norm(self, points: np.ndarray, amplitudes: np.ndarray, power: int, slope: np.ndarray) -> float:
-        """Adds its gradient to `slope`, N × 4: by x, y, z and the amplitude."""
-        return plane_norm(self.plane, points, amplitudes, power, slope)
+    def norm(self, points: np.ndarray, amplitudes: np.ndarray, power: int, gradient: np.ndarray) -> float:
+        """The logarithm of the sidelobes' p-norm. Its gradient is added to `gradient`."""
+        return plane_norm(self.plane, points, amplitudes, power, gradient)
 
 
 @inlined
 def _taps(window: np.ndarray, place: float, cells: int, taps: np.ndarray) -> int:
-    """The first cell that an element reaches; `taps` get the window's values and slopes there."""
-    place = min(max(place, _WIDTH // 2 - 1.0), cells - _WIDTH // 2 - 1e-6)
-    fraction = (place - int(place)) * _STEPS
+    """The first cell reached by an element at `place`, in cells. `taps` (2 × 6) gets the window's values and slopes."""
+    place = min(max(place, _TAPS // 2 - 1.0), cells - _TAPS // 2 - 1e-6)
+    fraction = (place - int(place)) * _TABLE_STEPS
     at = int(fraction)
     for kind in range(2):
-        for tap in range(_WIDTH):
-            taps[kind, tap] = window[kind, at, tap] + (fraction - at) * (
-                window[kind, at + 1, tap] - window[kind, at, tap]
-            )
-    return int(place) - _WIDTH // 2 + 1
+        for tap in range(_TAPS):
+            before, after = window[kind, at, tap], window[kind, at + 1, tap]
+            taps[kind, tap] = before + (fraction - at) * (after - before)
+    return int(place) - _TAPS // 2 + 1
 
 
 @kernel
 def _spread(
     points: np.ndarray, amplitudes: np.ndarray, placing: np.ndarray, window: np.ndarray, cells: int, grid: np.ndarray
 ) -> None:
-    across, down, top = np.empty((2, _WIDTH)), np.ones((2, _WIDTH)), 0
+    """Adds each element's window to the lattice `grid` [y, x], which is `cells` wide."""
+    across, down = np.empty((2, _TAPS)), np.ones((2, _TAPS))
+    top = 0
     for n in range(len(points)):
         left = _taps(window, (points[n, 0] - placing[0, 0]) / placing[0, 1], cells, across)
         if len(grid) > 1:
             top = _taps(window, (points[n, 1] - placing[1, 0]) / placing[1, 1], len(grid), down)
-        for i in range(min(_WIDTH, len(grid))):
-            for j in range(_WIDTH):
+        for i in range(min(_TAPS, len(grid))):
+            for j in range(_TAPS):
                 grid[top + i, left + j] += amplitudes[n] * down[0, i] * across[0, j]
 
 
@@ -168,56 +216,67 @@ def _gather(
     window: np.ndarray,
     cells: int,
     grid: np.ndarray,
-    slope: np.ndarray,
+    gradient: np.ndarray,
 ) -> None:
-    across, down, top = np.empty((2, _WIDTH)), np.zeros((2, _WIDTH)), 0
+    """Adds to `gradient` what the pulls on the lattice `grid` contribute: the adjoint of `_spread`."""
+    across, down = np.empty((2, _TAPS)), np.zeros((2, _TAPS))
+    top = 0
     down[0] = 1
     for n in range(len(points)):
         left = _taps(window, (points[n, 0] - placing[0, 0]) / placing[0, 1], cells, across)
         if len(grid) > 1:
             top = _taps(window, (points[n, 1] - placing[1, 0]) / placing[1, 1], len(grid), down)
-        for i in range(min(_WIDTH, len(grid))):
+        for i in range(min(_TAPS, len(grid))):
             value = along = 0.0
-            for j in range(_WIDTH):
-                value, along = (
-                    value + across[0, j] * grid[top + i, left + j].real,
-                    along + across[1, j] * grid[top + i, left + j].real,
-                )
-            slope[n, 0] += amplitudes[n] * down[0, i] * along / placing[0, 1]
-            slope[n, 1] += amplitudes[n] * down[1, i] * value / placing[1, 1]
-            slope[n, 3] += down[0, i] * value
+            for j in range(_TAPS):
+                pull = grid[top + i, left + j].real
+                value += across[0, j] * pull
+                along += across[1, j] * pull
+            gradient[n, 0] += amplitudes[n] * down[0, i] * along / placing[0, 1]
+            gradient[n, 1] += amplitudes[n] * down[1, i] * value / placing[1, 1]
+            gradient[n, 3] += down[0, i] * value
 
 
 @kernel
 def _field(plane: Plane, points: np.ndarray, amplitudes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """On the grid, and on the rim."""
+    """The field on the grid [v, u], and at the points of the rim."""
     grid = np.zeros((len(plane.down.input_slots), len(plane.across.input_slots)), np.complex64)
     _spread(points, amplitudes, plane.placing, plane.window, grid.shape[1], grid)
     columns = transform_columns(plane.down, grid) if len(grid) > 1 else grid.reshape(-1, 1)
-    field, first, shares = transform_columns(plane.across, columns), plane.rim_corners, plane.rim_shares
-    rim = np.zeros(first.shape[1], np.complex128)
+    field = transform_columns(plane.across, columns)
+    corners, shares = plane.rim_corners, plane.rim_shares
+    rim = np.zeros(corners.shape[1], np.complex128)
     for m in range(len(rim)):
         real = imag = 0.0
-        for i in range(min(6, len(field))):
-            for j in range(6):
-                value, share = field[first[0, m] + i, first[1, m] + j], shares[0, m, i] * shares[1, m, j]
+        for i in range(min(_RIM_NODES, len(field))):
+            for j in range(_RIM_NODES):
+                value = field[corners[0, m] + i, corners[1, m] + j]
+                share = shares[0, m, i] * shares[1, m, j]
                 real, imag = real + share * value.real, imag + share * value.imag
         rim[m] = complex(real, imag)
     return field, rim
 
 
 @kernel
-def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: int, slope: np.ndarray) -> float:
-    (field, rim), first, shares = _field(plane, points, amplitudes), plane.rim_corners, plane.rim_shares
+def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: int, gradient: np.ndarray) -> float:
+    """The logarithm of the p-norm over the grid, the rim and the ring.
+
+    Its gradient is added to `gradient`, which is N × 4: by x, y, z and the amplitude.
+    """
+    field, rim = _field(plane, points, amplitudes)
+    corners, shares = plane.rim_corners, plane.rim_shares
     waves = np.empty((2, len(plane.ring), len(points)), np.float32)
     extra = np.concatenate((rim, field_at(points, amplitudes, plane.ring, waves) * plane.ring_weights))
     pull, extra_pull = np.empty_like(field), np.empty_like(extra)
     value = p_norm(field, plane.weights, extra, power, pull, extra_pull)
-    add_pull(waves, amplitudes, plane.ring, extra_pull[len(rim) :] * plane.ring_weights, slope)
+
+    # The adjoint: the ring pulls on the elements directly, the rim on the grid, and the grid through the FFT.
+    add_pull(waves, amplitudes, plane.ring, extra_pull[len(rim) :] * plane.ring_weights, gradient)
     for m in range(len(rim)):
-        for i in range(min(6, len(field)) if extra_pull[m] != 0 else 0):
-            for j in range(6):
-                pull[first[0, m] + i, first[1, m] + j] += extra_pull[m] * (shares[0, m, i] * shares[1, m, j])
+        if extra_pull[m] != 0:
+            for i in range(min(_RIM_NODES, len(field))):
+                for j in range(_RIM_NODES):
+                    pull[corners[0, m] + i, corners[1, m] + j] += extra_pull[m] * (shares[0, m, i] * shares[1, m, j])
     if len(field) > 1:  # The wide axis goes first, on its half of the plane, so the samples are turned.
         turned = np.empty((field.shape[1], len(field)), np.complex64)
         for i in range(len(field)):
@@ -226,5 +285,5 @@ def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: 
         grid = transform_columns(plane.down_back, transform_columns(plane.across_back, turned)).T
     else:
         grid = transform_columns(plane.across_back, np.conj(pull).reshape(-1, 1))
-    _gather(points, amplitudes, plane.placing, plane.window, grid.shape[1], grid, slope)
+    _gather(points, amplitudes, plane.placing, plane.window, grid.shape[1], grid, gradient)
     return value

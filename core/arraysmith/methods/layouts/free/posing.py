@@ -1,4 +1,9 @@
-"""From parameters to a problem. What cannot be done is refused here."""
+"""Turns the parameters into a `Problem`, and refuses what cannot be done.
+
+The problem is posed in k = u − u₀, times the frequency over the working one. The pattern depends on nothing else, so
+one region of k stands for every beam of the sector at every frequency of the band. The band's top sets how far that
+region reaches, and its bottom how narrow the beam must be.
+"""
 
 import itertools
 import math
@@ -23,15 +28,26 @@ from arraysmith.model.method import Setting
 from arraysmith.pattern.field import Radiator
 from arraysmith.pattern.retuning import retuned
 
-_MOST_SAMPLES = 3e7
-_DEFAULT_WIDENING = 1.2
-# For each count of dimensions: k times the radius at half power, with the outline filled and with all on its edge.
-_FILLED, _NARROWEST = (FILLED["line"], FILLED["plane"], FILLED["ball"]), (0.125, 0.1793, 0.1793)
+_MOST_SAMPLES = 3e7  # Bounds the memory that the finest grid takes.
+_DEFAULT_WIDENING = 1.2  # The default beamwidth over that of the filled outline, which leaves room for a taper.
+_WIDEST_DEFAULT = 0.7  # The sine of half the widest default beam, which is about 90°.
+# For each count of dimensions: k times the radius at half power, with the outline filled and with all on its edge. The
+# latter are where cos 2πx, for a pair, and J₀(2πx), for a ring, fall to 1/√2.
+_FILLED = {1: FILLED["line"], 2: FILLED["plane"], 3: FILLED["ball"]}
+_NARROWEST = {1: 0.125, 2: 0.1793, 3: 0.1793}
+# The beamwidth is held on so many cuts over half a turn, or along so many directions of k over a hemisphere.
+_CUTS = 24
+_ALL_SCAN_CUTS = 96
 
 
 def _domain(parameters: FreeParameters) -> Domain:
-    """With no size given, the elements fill about two fifths of what the spacing allows, and a line two thirds."""
-    count, spacing, outline = parameters.elements, parameters.min_spacing, parameters.outline
+    """The domain that the parameters describe.
+
+    With no size given, the elements fill about two fifths of what the spacing allows, and on a line two thirds.
+    """
+    count = parameters.elements
+    spacing = parameters.min_spacing
+    outline = parameters.outline
     if outline == "ball":
         return Domain(3, parameters.radius or 1.3 * spacing * count ** (1 / 3), spacing)
     boxes = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for x0, y0, x1, y1 in parameters.keep_out_box]
@@ -43,20 +59,21 @@ def _domain(parameters: FreeParameters) -> Domain:
         return Domain(1, (parameters.length or 1.5 * spacing * count) / 2, spacing, **areas)
     if outline == "circle":
         return Domain(2, parameters.radius or 0.85 * spacing * math.sqrt(count), spacing, **areas)
+    return _polygon_domain(parameters, areas)
+
+
+def _polygon_domain(parameters: FreeParameters, areas: dict[str, np.ndarray]) -> Domain:
+    """The domain of a rectangle or a polygon, less the keep-out `areas`."""
     corners = np.array(parameters.corners, float).reshape(-1, 2)
-    if outline == "rectangle":
-        length = parameters.length or 1.5 * spacing * math.sqrt(count)
+    if parameters.outline == "rectangle":
+        length = parameters.length or 1.5 * parameters.min_spacing * math.sqrt(parameters.elements)
         corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * (length, parameters.width or length) / 2
-    domain = Domain(
-        2,
-        float(np.linalg.norm(corners - corners.mean(axis=0), axis=1).max()) if len(corners) else 0,
-        spacing,
-        corners,
-        **areas,
-    )
-    if len(corners) < 3 or domain.size < 1e-9:
-        raise InputError("needs three or more corners that enclose an area", "corners")
-    return domain
+    if len(corners) >= 3:
+        radius = float(np.linalg.norm(corners - corners.mean(axis=0), axis=1).max())
+        domain = Domain(2, radius, parameters.min_spacing, corners, **areas)
+        if domain.size >= 1e-9:
+            return domain
+    raise InputError("needs three or more corners that enclose an area", "corners")
 
 
 def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
@@ -71,78 +88,91 @@ def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
 
 def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope, widening: float = 1.0) -> Problem:
     """The problem that these parameters set. With no beamwidth given, the usual one is multiplied by `widening`."""
-    domain, sector = _domain(parameters), parameters.scan_sector
-    low, high = envelope.low, envelope.high
-    dimensions = domain.dimensions
-    if parameters.elements > (most := domain.most_elements()):
+    domain = _domain(parameters)
+    most = domain.most_elements()
+    if parameters.elements > most:
         raise InputError(
             f"{parameters.elements:,} do not fit {domain.spacing:.4g} λ apart: this outline holds at most {most:,}",
             "elements",
         )
-    # The widest cut is that across the outline's narrowest side.
-    turns = np.exp(1j * np.arange(90) * np.pi / 90)
-    half = (
-        np.ptp(np.outer(domain.polygon @ (1, 1j), turns).real, axis=0).min() / 2
-        if len(domain.polygon)
-        else domain.radius
-    )
-    kind = 0 if len(domain.polygon) else dimensions - 1
-    radius = (
-        low * math.sin(math.radians(parameters.max_beamwidth) / 2)
-        if parameters.max_beamwidth
-        else min(widening * _DEFAULT_WIDENING * _FILLED[kind] / half, 0.7 * low)
-    )
-    if radius < (least := _NARROWEST[kind] / half):
-        bound = math.degrees(2 * math.asin(min(least / low, 1)))
-        raise InputError(f"no layout within this outline has a beam narrower than {bound:.4g}°", "max_beamwidth")
-    reach = (
-        2 * high
-        if dimensions == 3
-        else float(envelope.reach(np.radians(np.arange(180 if dimensions == 2 else 1))).max())
-    )
-    extents = (domain.bounds[1] - domain.bounds[0])[: min(dimensions, 2)]
-    if np.prod(11 * reach * extents + 8) / 2 > _MOST_SAMPLES or (
-        dimensions == 3 and sector and not can_scan(parameters.elements, high * half)
-    ):
-        raise InputError(
-            f"an outline {2 * domain.radius * high:,.0f} λ across has too many sidelobes to optimise", "outline"
-        )
+    beam_radius = _beam_radius(parameters, domain, envelope.low, widening)
+    reach = _reach(domain, envelope)
+    _refuse_too_many_lobes(parameters, domain, reach, envelope.high)
     weighting = _weighting(setting, envelope) if parameters.count_element else None
 
     def lobes(fineness: float) -> Lobes:
-        if dimensions < 3:
+        if domain.dimensions < 3:
             return PlaneLobes(domain, reach, fineness, weighting, envelope.reach)
-        return AllScanLobes(high) if sector else BeamLobes(domain, high, 0.8 * fineness, parameters.steer)
+        if parameters.scan_sector:
+            return AllScanLobes(envelope.high)
+        return BeamLobes(domain, envelope.high, 0.8 * fineness, parameters.steer)
 
-    symmetry = _symmetry(parameters, dimensions)
-    edge = _beam_edge(dimensions, radius, None if sector else parameters.steer)
-    if dimensions < 3 and parameters.scan_about:
+    symmetry = _symmetry(parameters, domain.dimensions)
+    edge = _beam_edge(domain.dimensions, beam_radius, None if parameters.scan_sector else parameters.steer)
+    if domain.dimensions < 3 and parameters.scan_about:
         edge = _foreshortened(edge, envelope.centre)
-    return Problem(
-        domain,
-        parameters.elements,
-        edge,
-        reach,
-        lobes,
-        _fixed(parameters, domain, symmetry),
-        symmetry,
-        parameters.amplitude_range,
-    )
+    fixed = _fixed(parameters, domain, symmetry)
+    _refuse_broken_orbits(parameters.elements, len(fixed), len(symmetry))
+    return Problem(domain, parameters.elements, edge, reach, lobes, fixed, symmetry, parameters.amplitude_range)
+
+
+def _beam_radius(parameters: FreeParameters, domain: Domain, lowest_ratio: float, widening: float) -> float:
+    """The |k| at which the beam must be down to half power.
+
+    `lowest_ratio` is the band's bottom over the working frequency.
+    """
+    if len(domain.polygon):  # The widest cut is that across the narrowest side, which is taken as a line.
+        directions = np.exp(1j * np.arange(90) * np.pi / 90)
+        half_width = np.ptp(np.outer(domain.polygon @ (1, 1j), directions).real, axis=0).min() / 2
+        dimensions = 1
+    else:
+        half_width = domain.radius
+        dimensions = domain.dimensions
+    if parameters.max_beamwidth:
+        radius = lowest_ratio * math.sin(math.radians(parameters.max_beamwidth) / 2)
+    else:
+        radius = min(widening * _DEFAULT_WIDENING * _FILLED[dimensions] / half_width, _WIDEST_DEFAULT * lowest_ratio)
+    least = _NARROWEST[dimensions] / half_width
+    if radius < least:
+        bound = math.degrees(2 * math.asin(min(least / lowest_ratio, 1)))
+        raise InputError(f"no layout within this outline has a beam narrower than {bound:.4g}°", "max_beamwidth")
+    return radius
+
+
+def _reach(domain: Domain, envelope: Envelope) -> float:
+    """The largest |k| at which any beam of the envelope has a sidelobe."""
+    if domain.dimensions == 3:
+        return 2 * envelope.high
+    azimuths = np.radians(np.arange(180 if domain.dimensions == 2 else 1))
+    return float(envelope.reach(azimuths).max())
+
+
+def _refuse_too_many_lobes(parameters: FreeParameters, domain: Domain, reach: float, highest_ratio: float) -> None:
+    low, high = domain.bounds
+    extents = (high - low)[: min(domain.dimensions, 2)]
+    is_too_large = np.prod(11 * reach * extents + 8) / 2 > _MOST_SAMPLES
+    scans_ball = domain.dimensions == 3 and parameters.scan_sector
+    if is_too_large or (scans_ball and not can_scan(parameters.elements, highest_ratio * domain.radius)):
+        across = 2 * domain.radius * highest_ratio
+        raise InputError(f"an outline {across:,.0f} λ across has too many sidelobes to optimise", "outline")
 
 
 def _beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndarray:
-    """Vectors k; a little inside the limit, for the cuts between them."""
+    """The vectors k (M × 3) at which the beam must be down to half power.
+
+    They lie a little inside the limit, for the sake of the cuts between them. A ball with no `aim` has all beams.
+    """
     if dimensions == 1:
         return in_plane([radius])
-    turns = np.arange(24) * np.pi / 24
+    azimuths = np.arange(_CUTS) * np.pi / _CUTS
     if dimensions == 2:
-        return in_plane(np.cos(turns), np.sin(turns)) * radius * (1 - 2e-4)
+        return in_plane(np.cos(azimuths), np.sin(azimuths)) * radius * (1 - 2e-4)
     angle = math.asin(min(radius, 1)) * (1 - 3e-3)
     if aim is None:
-        return (
-            from_radians(np.arccos((np.arange(96) + 0.5) / 96), np.arange(96) * GOLDEN_ANGLE) * 2 * math.sin(angle / 2)
-        )
-    return small_circle(unit_vectors(*aim), angle, np.r_[turns, turns + np.pi]) - unit_vectors(*aim)
+        index = np.arange(_ALL_SCAN_CUTS)
+        sunflower = from_radians(np.arccos((index + 0.5) / _ALL_SCAN_CUTS), index * GOLDEN_ANGLE)
+        return sunflower * 2 * math.sin(angle / 2)
+    return small_circle(unit_vectors(*aim), angle, np.r_[azimuths, azimuths + np.pi]) - unit_vectors(*aim)
 
 
 def _foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
@@ -155,6 +185,7 @@ def _foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
 
 
 def _symmetry(parameters: FreeParameters, dimensions: int) -> np.ndarray:
+    """The matrices of the symmetry that was asked for, the identity first."""
     if parameters.symmetry == "mirror":
         return np.array([np.eye(3), np.diag([-1.0, 1, 1])])
     if parameters.symmetry == "rotational" and dimensions == 1 and parameters.order != 2:
@@ -163,44 +194,50 @@ def _symmetry(parameters: FreeParameters, dimensions: int) -> np.ndarray:
 
 
 def _fixed(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> np.ndarray:
-    """With their images under the symmetry."""
+    """The positions of the fixed elements and of their images under the symmetry, each once."""
     given = in_plane(*np.array(parameters.fixed, float).reshape(-1, 2).T)
     images = np.einsum("sij,nj->sni", symmetry, given).reshape(-1, 3)
-    points = images[np.sort(np.unique(images.round(9) + 0.0, axis=0, return_index=True)[1])]
+    _, firsts = np.unique(images.round(9) + 0.0, axis=0, return_index=True)  # Adding 0 turns −0 into 0.
+    points = images[np.sort(firsts)]
     if not domain.holds(points).all() or (domain.dimensions == 1 and points[:, 1].any()):
         raise InputError("one lies outside the outline, or in a keep-out area", "fixed")
     if (smallest_separation(points) or 0.0) < domain.spacing * (1 - 1e-9) and len(points) > 1:
         raise InputError(f"two lie closer than the spacing of {domain.spacing:.4g} λ", "fixed")
-    rest = parameters.elements - len(points)
-    if rest < 1:
-        raise InputError(f"with their images they are {len(points)}, which leaves no element to place", "fixed")
-    if rest % len(symmetry) > 1:
-        fewer = parameters.elements - rest % len(symmetry)
-        raise InputError(
-            f"this symmetry needs whole groups of {len(symmetry)}, and at most one in the centre: {fewer} would do",
-            "elements",
-        )
     return points
 
 
+def _refuse_broken_orbits(count: int, fixed: int, order: int) -> None:
+    """Refuses a count that leaves no element to place, or more than one outside the symmetry's whole orbits."""
+    movable = count - fixed
+    if movable < 1:
+        raise InputError(f"with their images they are {fixed}, which leaves no element to place", "fixed")
+    if movable % order > 1:
+        fewer = count - movable % order
+        raise InputError(
+            f"this symmetry needs whole groups of {order}, and at most one in the centre: {fewer} would do", "elements"
+        )
+
+
 def _weighting(setting: Setting, envelope: Envelope) -> Weighting:
-    """The most that the element lifts a lobe at k over the beam, for any beam in the sector."""
+    """A function of k: the most that the element's pattern lifts a lobe there over the beam, for any beam in
+    the sector.
+    """
     alone = Array(
         [[0, 0, 0]], element=uncoupled(setting.element), wavelength=setting.wave.length, wave_speed=setting.wave.speed
     )
-    scale, edge = envelope.high, envelope.edge(24)
+    scale = envelope.high
+    edge = envelope.edge(24)
     radiator = Radiator(retuned(alone, scale))
     beams = envelope.vectors(np.unique(np.vstack([share * edge for share in (0, 1 / 3, 2 / 3, 1)]), axis=0))
 
     def weighting(u: np.ndarray, v: np.ndarray) -> np.ndarray:
         highest = np.zeros(np.shape(u))
-        for beam, sign in itertools.product(beams, (1, -1)):
+        for beam, sign in itertools.product(beams, (1, -1)):  # Each sample stands for both k and −k.
             x, y = beam[0] + sign * u / scale, beam[1] + sign * v / scale
             vectors = normalised(np.stack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))], axis=-1))
-            highest = np.maximum(
-                highest,
-                np.abs(radiator.at(vectors)) / max(float(abs(radiator.at(beam))), 1e-3) * (x * x + y * y < 1.03),
-            )
+            lift = np.abs(radiator.at(vectors)) / max(float(abs(radiator.at(beam))), 1e-3)
+            is_visible = x * x + y * y < 1.03  # A little past the horizon, for the beams between those sampled.
+            highest = np.maximum(highest, np.where(is_visible, lift, 0))
         return highest
 
     return weighting
