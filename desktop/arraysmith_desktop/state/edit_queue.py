@@ -17,7 +17,7 @@ Failed = Callable[[InputError], object]
 
 @dataclass(frozen=True)
 class Request:
-    """`key` names what is edited: a later request with the same key supersedes this one."""
+    """An edit of the document. `key` names what is edited: a later request with the same key supersedes this one."""
 
     key: str | None
     work: Callable[[Document, Job], Document]
@@ -26,39 +26,54 @@ class Request:
 
 
 class EditQueue:
-    """`prepare` turns a request into a task when its turn comes, so that it sees the edits before it."""
+    """The edit that is running, and those that wait.
+
+    `prepare` turns a request into a task when its turn comes, so that it sees the edits before it.
+    """
 
     def __init__(self, worker: Worker, prepare: Callable[[Request], Task]) -> None:
-        self._worker, self._prepare = worker, prepare
+        self._worker = worker
+        self._prepare = prepare
         self.current: Request | None = None
         self.task: Task | None = None
         self._queue: list[Request] = []
         self._waiting: list[Callable[[], object]] = []
 
     def submit(self, request: Request) -> None:
+        """Queues the request, in place of the last one if that has the same key."""
         if request.key and self._queue and self._queue[-1].key == request.key:
             self._queue.pop()
-        superseded = request.key and self.current and self.current.key == request.key and not self._queue
-        if superseded and self.task and time.perf_counter() - self.task.began > _WORTH_FINISHING_S:
+        if self._should_interrupt_for(request):
             self.clear()
         self._queue.append(request)
         if self.current is None:
             self._advance()
 
+    def _should_interrupt_for(self, request: Request) -> bool:
+        """Whether the running edit is slow, and this request directly supersedes it."""
+        if self.current is None or self.task is None or self._queue:
+            return False
+        is_superseded = bool(request.key) and self.current.key == request.key
+        return is_superseded and time.perf_counter() - self.task.began > _WORTH_FINISHING_S
+
     def clear(self, keep_current: bool = False) -> None:
+        """Drops the waiting edits, and the running one too unless `keep_current`."""
         self._queue = []
         if not keep_current:
             self._worker.drop(self.task)
             self.current = None
 
     def when_done(self, action: Callable[[], object]) -> None:
+        """Calls `action` once no edit is left, which may be at once."""
         if self.current:
             self._waiting.append(action)
         else:
             action()
 
     def _advance(self) -> None:
-        self.current = request = self._queue.pop(0) if self._queue else None
+        """Starts the next edit or, if there is none, calls the actions that waited for that."""
+        request = self._queue.pop(0) if self._queue else None
+        self.current = request
         if request is None:
             waiting, self._waiting = self._waiting, []
             for action in waiting:
@@ -66,11 +81,14 @@ class EditQueue:
             return
 
         def failed(error: InputError) -> None:
-            if not any(later.key == request.key for later in self._queue if later.key):
-                (request.failed or self._worker.refused.emit)(error)
+            is_superseded = any(later.key == request.key for later in self._queue if later.key)
+            if not is_superseded:
+                report = request.failed or self._worker.refused.emit
+                report(error)
 
         task = self._prepare(request)
-        task.failed, task.ended = failed, self._finished
+        task.failed = failed
+        task.ended = self._finished
         self.task = self._worker.submit("design", task)
 
     def _finished(self) -> None:

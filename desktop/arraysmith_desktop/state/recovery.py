@@ -28,8 +28,8 @@ class Recovery:
         self._closed = False
 
     def keep(self, document: Document | None) -> None:
-        """May be called from any thread. None means that nothing is unsaved."""
-        data = document and write_document(document)
+        """Writes the copy, or removes it for None, which means that nothing is unsaved. Any thread may call this."""
+        data = write_document(document) if document else None
         with self._writing:
             if data and not self._closed:
                 write_bytes(self.path, data)
@@ -38,23 +38,27 @@ class Recovery:
                     self.path.unlink()
 
     def close(self) -> None:
+        """Removes the copy and releases its lock, for a window that closes in good order."""
         self._closed = True
         with contextlib.suppress(InputError):
             self.keep(None)
         self._lock.unlock()
 
     def orphans(self) -> list[Path]:
-        """Newest first."""
+        """The copies that crashed windows left behind, newest first."""
         found = []
         for path in self.folder.glob("*.json"):
-            if path != self.path and (lock := _lock_of(path)).tryLock(0):
+            if path == self.path:
+                continue
+            lock = _lock_of(path)
+            if lock.tryLock(0):
                 lock.unlock()
                 with contextlib.suppress(OSError):
                     found.append((path.stat().st_mtime, path))
         return [path for _, path in sorted(found, reverse=True)]
 
     def adopt(self, orphan: Path) -> None:
-        """It becomes this window's copy in one step, so that a second crash loses nothing."""
+        """Makes the orphan this window's copy in one step, so that a second crash loses nothing."""
         with contextlib.suppress(OSError), self._writing:
             orphan.replace(self.path)
 

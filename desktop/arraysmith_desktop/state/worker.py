@@ -22,7 +22,7 @@ _PROGRESS_INTERVAL_S = 0.05
 
 @dataclass(eq=False)
 class Task:
-    """The callbacks run on the window's thread, and never once the task has been dropped."""
+    """Work for a lane, with its callbacks. These run on the window's thread, and never once the task is dropped."""
 
     work: Callable[[Job], Any]
     done: Callable[[Any], Any] = lambda result: None
@@ -38,6 +38,8 @@ class Task:
 
 
 class Worker(QObject):
+    """The lanes, and the `tasks` that wait or run in them. `activity` signals each change in those."""
+
     activity = Signal()
     unexpected = Signal(object)
     refused = Signal(object)  # An InputError that its task has no better place for.
@@ -51,6 +53,7 @@ class Worker(QObject):
         self._message.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     def submit(self, lane: Lane, task: Task, replacing: Task | None = None) -> Task:
+        """Queues the task in a lane and returns it, after dropping the one that it is `replacing`."""
         self.drop(replacing)
         if self._closed:
             return task
@@ -62,27 +65,35 @@ class Worker(QObject):
                 reported = time.perf_counter()
                 self._post(task, "progress", (fraction, text))
 
-        task.job = Job(progress, task.preview and (lambda result: self._post(task, "preview", result)))
-        if lane not in self._lanes:
-            threading.stack_size(_STACK_BYTES)  # It stays set, for the threads that searches start.
-            waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-            self._lanes[lane] = (
-                waiting,
-                threading.Thread(target=self._serve, args=(waiting,), name=f"arraysmith-{lane}", daemon=True),
-            )
-            self._lanes[lane][1].start()
+        def preview(result: Any) -> None:
+            self._post(task, "preview", result)
+
+        task.job = Job(progress, preview if task.preview else None)
+        waiting = self._queue_of(lane)
         self.tasks.append(task)
-        self._lanes[lane][0].put(task)
+        waiting.put(task)
         self.activity.emit()
         return task
 
+    def _queue_of(self, lane: Lane) -> "queue.SimpleQueue[Task | None]":
+        """The lane's queue, in which None ends the thread. That thread is started at the first use."""
+        if lane not in self._lanes:
+            threading.stack_size(_STACK_BYTES)  # It stays set, for the threads that searches start.
+            waiting: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
+            thread = threading.Thread(target=self._serve, args=(waiting,), name=f"arraysmith-{lane}", daemon=True)
+            self._lanes[lane] = (waiting, thread)
+            thread.start()
+        return self._lanes[lane][0]
+
     def drop(self, task: Task | None) -> None:
+        """Abandons the task if it has not ended. Its work stops at the next checkpoint."""
         if task in self.tasks:
             self.tasks.remove(task)
             abandon(task.job)
             self.activity.emit()
 
     def close(self) -> None:
+        """Drops every task, and tells the threads to end."""
         self._closed = True
         for task in list(self.tasks):
             self.drop(task)
@@ -90,12 +101,14 @@ class Worker(QObject):
             waiting.put(None)
 
     def join(self, seconds: float) -> bool:
+        """Waits at most so long for the threads to end, and returns whether they all have."""
         deadline = time.perf_counter() + seconds
         for _, thread in self._lanes.values():
             thread.join(max(0.0, deadline - time.perf_counter()))
         return not any(thread.is_alive() for _, thread in self._lanes.values())
 
     def _serve(self, waiting: "queue.SimpleQueue[Task | None]") -> None:
+        """Runs one lane's tasks, on that lane's thread."""
         while (task := waiting.get()) is not None:
             try:
                 with interruptible(task.job):
@@ -109,6 +122,7 @@ class Worker(QObject):
                 self._post(task, "error", error)
 
     def _post(self, task: Task, kind: str, value: Any) -> None:
+        """Sends a message from a lane to `_deliver`, which runs on the window's thread."""
         if not self._closed:
             self._message.emit(task, kind, [value])  # In a list, Qt leaves the value as it is.
 
@@ -118,18 +132,24 @@ class Worker(QObject):
         (value,) = boxed
         if kind == "progress":
             task.fraction, text = value
-            task.text = task.text and text  # A silent task stays silent.
+            if task.text:  # A silent task stays silent.
+                task.text = text
         elif kind == "preview" and task.preview:
             task.preview(value)
         else:
-            self.tasks.remove(task)
-            try:
-                if kind == "done":
-                    task.done(value)
-                elif isinstance(value, InputError):
-                    (task.failed or self.refused.emit)(value)
-                else:
-                    self.unexpected.emit(value)
-            finally:
-                task.ended()
+            self._finish(task, value, has_succeeded=kind == "done")
         self.activity.emit()
+
+    def _finish(self, task: Task, outcome: Any, has_succeeded: bool) -> None:
+        """Hands the task's result or error to its callbacks."""
+        self.tasks.remove(task)
+        try:
+            if has_succeeded:
+                task.done(outcome)
+            elif isinstance(outcome, InputError):
+                report = task.failed or self.refused.emit
+                report(outcome)
+            else:
+                self.unexpected.emit(outcome)
+        finally:
+            task.ended()
