@@ -11,6 +11,8 @@ _TICKS_PER_DEGREE = 2
 
 
 class BeamPanel(QWidget):
+    """The beam's direction, and what moving it means. It only signals, and `Steps` makes the edits."""
+
     steered = Signal(object)  # A direction, or None for the layout's own phases.
     way_chosen = Signal(str)  # What moving the beam means.
     held = Signal(bool)  # A slider was pressed or let go.
@@ -36,20 +38,8 @@ class BeamPanel(QWidget):
         self.boxes = [QDoubleSpinBox(), QDoubleSpinBox()]
         self._loading = False
         grid = QGridLayout()
-        for index, (label, slider, box) in enumerate(zip(self.labels, self.sliders, self.boxes, strict=True)):
-            label.setMinimumWidth(label.fontMetrics().horizontalAdvance("Az"))
-            box.setSuffix("°")
-            box.setKeyboardTracking(False)
-            box.setWrapping(index == 1)
-            slider.setPageStep(10 * _TICKS_PER_DEGREE)
-            slider.valueChanged.connect(
-                lambda ticks, box=box: None if self._loading else box.setValue(ticks / _TICKS_PER_DEGREE)
-            )
-            slider.sliderPressed.connect(lambda: self.held.emit(True))
-            slider.sliderReleased.connect(lambda: self.held.emit(False))
-            box.valueChanged.connect(self._moved)
-            for place, widget in enumerate((label, slider, box)):
-                grid.addWidget(widget, index, place)
+        for index in range(2):
+            self._add_angle(grid, index)
         self.setLayout(
             column(
                 row(Text("Beam direction"), STRETCH, self.angles),
@@ -65,6 +55,26 @@ class BeamPanel(QWidget):
         self.own_phases.clicked.connect(lambda keep: self.steered.emit(None if keep else self.direction))
         self.show_direction(self.direction)
 
+    def _add_angle(self, grid: QGridLayout, index: int) -> None:
+        """Sets up the row of θ (0) or φ (1). The box holds the value, and the slider only moves the box."""
+        label, slider, box = self.labels[index], self.sliders[index], self.boxes[index]
+
+        def follow_slider(ticks: int) -> None:
+            if not self._loading:
+                box.setValue(ticks / _TICKS_PER_DEGREE)
+
+        label.setMinimumWidth(label.fontMetrics().horizontalAdvance("Az"))
+        box.setSuffix("°")
+        box.setKeyboardTracking(False)
+        box.setWrapping(index == 1)
+        slider.setPageStep(10 * _TICKS_PER_DEGREE)
+        slider.valueChanged.connect(follow_slider)
+        slider.sliderPressed.connect(lambda: self.held.emit(True))
+        slider.sliderReleased.connect(lambda: self.held.emit(False))
+        box.valueChanged.connect(self._moved)
+        for place, widget in enumerate((label, slider, box)):
+            grid.addWidget(widget, index, place)
+
     @property
     def _by_horizon(self) -> bool:
         return self.angles.currentData() == "horizon"
@@ -72,7 +82,8 @@ class BeamPanel(QWidget):
     def _moved(self) -> None:
         if not self._loading:
             first, phi = (box.value() for box in self.boxes)
-            self.direction = (90 - first if self._by_horizon else first, phi % 360)
+            theta = 90 - first if self._by_horizon else first
+            self.direction = (theta, phi % 360)
             self._place_sliders()
             self.own_phases.setChecked(False)
             self.steered.emit(self.direction)
@@ -85,23 +96,26 @@ class BeamPanel(QWidget):
         self._loading = False
 
     def show_way(self, way: Resteer | None) -> None:
+        """Shows this way of re-steering, without signalling."""
         self.way.setCurrentIndex(max(self.way.findData(way), 0))
 
     def show_direction(self, direction: Direction) -> None:
-        self.direction, self._loading = direction, True
-        first = (
-            ("El", "Elevation above the x-y plane", -90, 90, 90 - direction[0])
-            if self._by_horizon
-            else ("θ", "Angle from +z", 0, 180, direction[0])
-        )
-        second = ("Az" if self._by_horizon else "φ", "Angle from +x towards +y", 0, 360, direction[1])
-        for label, slider, box, (name, tip, low, high, value) in zip(
-            self.labels, self.sliders, self.boxes, (first, second), strict=True
-        ):
-            label.setText(name)
-            box.setRange(low, high)
-            box.setValue(value)
-            for widget in (label, slider, box):
-                widget.setToolTip(f"{tip}, in degrees")
-                widget.setAccessibleName(tip)
+        """Moves the sliders to (θ, φ), in degrees, without steering."""
+        self.direction = direction
+        self._loading = True
+        theta, phi = direction
+        if self._by_horizon:
+            self._show_angle(0, "El", "Elevation above the x-y plane", (-90, 90), 90 - theta)
+        else:
+            self._show_angle(0, "θ", "Angle from +z", (0, 180), theta)
+        self._show_angle(1, "Az" if self._by_horizon else "φ", "Angle from +x towards +y", (0, 360), phi)
         self._place_sliders()
+
+    def _show_angle(self, index: int, name: str, tip: str, limits: tuple[int, int], value: float) -> None:
+        label, slider, box = self.labels[index], self.sliders[index], self.boxes[index]
+        label.setText(name)
+        box.setRange(*limits)
+        box.setValue(value)
+        for widget in (label, slider, box):
+            widget.setToolTip(f"{tip}, in degrees")
+            widget.setAccessibleName(tip)

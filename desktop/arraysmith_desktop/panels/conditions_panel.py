@@ -54,6 +54,8 @@ class _Region(Parameters):
 
 
 class ConditionsPanel(QWidget):
+    """The Conditions step, with one form for the physical scale and one for what the figures are taken over."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -88,8 +90,10 @@ class ConditionsPanel(QWidget):
         self.session.change("region", self.region.show_error, region=region, polarization=chosen.polarization)
 
     def _describe(self) -> None:
+        """Says which parts of the design were made for another frequency than the working one."""
         design = self.session.design
-        speed, working = design.array.wave_speed, design.array.wavelength
+        speed = design.array.wave_speed
+        working = design.array.wavelength
         parts = {"Laid out": design.layout.array.wavelength, "Weights made": design.commanded.array.wavelength}
         texts = [
             f"{part} for {number(Wave(own, speed).frequency, '_hz')}." for part, own in parts.items() if own != working
@@ -98,26 +102,30 @@ class ConditionsPanel(QWidget):
         self._built.say(" ".join(texts))
 
     def load(self, conditions: Conditions) -> None:
-        wave, values = conditions.wave, dict[str, Any]()
-        if wave.frequency and wave.length:
-            is_round = float(f"{wave.frequency:.7g}") == wave.frequency  # Then it was most likely given as a frequency.
-            values = {
-                "given": "frequency" if is_round else "wavelength",
-                "frequency": wave.frequency,
-                "wavelength": wave.length,
-                "medium": wave.medium if wave.medium in WAVE_SPEEDS else "other",
-                "wave_speed": wave.speed or 343.0,
-                "band": conditions.band and list(conditions.band),
-                # A design that comes with a size is hardware; the user's own choice outlasts Undo.
-                "keeps": self.scale.values().get("keeps", "metres and weights"),
-            }
-        self.scale.load(values)
-        region = conditions.region
-        self.region.load(
-            {"polarization": conditions.polarization}
-            | ({"region": region} if isinstance(region, str) else {"region": "window", "radius": region})
-        )
+        """Fills both forms from the conditions."""
+        self.scale.load(self._scale_values(conditions))
+        values: dict[str, Any] = {"polarization": conditions.polarization, "region": conditions.region}
+        if not isinstance(conditions.region, str):
+            values |= {"region": "window", "radius": conditions.region}
+        self.region.load(values)
+
+    def _scale_values(self, conditions: Conditions) -> dict[str, Any]:
+        """The values of the scale's form, of which a design in wavelengths has none."""
+        wave = conditions.wave
+        if not (wave.frequency and wave.length):
+            return {}
+        is_round = float(f"{wave.frequency:.7g}") == wave.frequency  # Then it was most likely given as a frequency.
+        return {
+            "given": "frequency" if is_round else "wavelength",
+            "frequency": wave.frequency,
+            "wavelength": wave.length,
+            "medium": wave.medium if wave.medium in WAVE_SPEEDS else "other",
+            "wave_speed": wave.speed or 343.0,
+            "band": list(conditions.band) if conditions.band else None,
+            # A design that comes with a size is hardware; the user's own choice outlasts Undo.
+            "keeps": self.scale.values().get("keeps", "metres and weights"),
+        }
 
     def assume_hardware(self) -> None:
-        """For a design from a file."""
+        """Forgets the user's choice of what a change keeps, so that a design from a file keeps its metres."""
         self.scale.load({})

@@ -29,37 +29,51 @@ from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, holding, r
 # Called with True for a finished choice, and False for a keystroke that more may follow.
 Edited = Callable[[bool], None]
 
+# A number with a decimal comma. In "1,000" the comma could as well mark thousands, so that is left alone.
+_DECIMAL_COMMA = re.compile(r"\s*[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))\s*")
+_MOST_ROWS_SHOWN = 6
+
 
 def _text(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def _frequency_text(hertz: float) -> str:
+    factor, unit = prefixed(hertz, "Hz")
+    return f"{hertz / factor:.10g} {unit}"
+
+
 class Editor:
+    """The widget for one parameter, and the way to read and to set it."""
+
     widget: QWidget
     wide = False  # It takes the label's column too.
 
     def value(self) -> Any:
+        """What the user has entered, unchecked."""
         raise NotImplementedError
 
     def load(self, value: Any) -> None:
+        """Shows a value, without reporting an edit."""
         raise NotImplementedError
 
     def parts(self) -> list[QWidget]:
-        """What takes the focus, in order."""
+        """The widgets that take the focus, in order."""
         return [self.widget]
 
 
 class _Line(QLineEdit):
-    """The up and down keys step a number."""
+    """A line of text in which the up and down keys step a number."""
 
     whole = False
 
     def event(self, event: QEvent) -> bool:
         # Undo and Redo act on the design, which already follows what is typed here.
-        undoing = isinstance(event, QKeyEvent) and any(
-            map(event.matches, (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo))
-        )
-        return False if undoing and event.type() == QEvent.Type.ShortcutOverride else super().event(event)
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                return False
+        return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         sign = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
@@ -69,16 +83,20 @@ class _Line(QLineEdit):
         with contextlib.suppress(ValueError, OverflowError):
             digits, space, unit = self.text().strip().partition(" ")
             value = float(digits)
-            step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.1
-            self.setText(str(int(value) + sign) if self.whole else _text(value + sign * step) + space + unit)
+            step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.1  # One in the second digit.
+            if self.whole:
+                self.setText(str(int(value) + sign))
+            else:
+                self.setText(_text(value + sign * step) + space + unit)
             self.textEdited.emit(self.text())
 
 
 class LineEditor(Editor):
-    """Numbers, lists of them, directions and short texts. `scale` turns stored values into shown ones."""
+    """The editor of numbers, lists of them, directions and short texts. `scale` turns stored values into shown ones."""
 
     def __init__(self, option: Option, edited: Edited) -> None:
-        self.option, self.scale = option, 1.0
+        self.option = option
+        self.scale = 1.0
         self.widget = self.line = _Line()
         self.line.whole = option.kind == "integer"
         self.line.setPlaceholderText(option.none)
@@ -89,9 +107,10 @@ class LineEditor(Editor):
 
     def value(self) -> Any:
         text = self.line.text()
-        if text == self._loaded[0] and (text or self.option.none):
-            return self._loaded[1]  # Exactly, not as rounded for display.
-        if self.option.kind == "number" and re.fullmatch(r"\s*[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))\s*", text):
+        loaded_text, loaded_value = self._loaded
+        if text == loaded_text and (text or self.option.none):
+            return loaded_value  # Exactly, not as rounded for display.
+        if self.option.kind == "number" and _DECIMAL_COMMA.fullmatch(text):
             text = text.replace(",", ".")
         words = words_with_units(text)
         if self.scale != 1 and words and (self.option.kind == "numbers" or len(words) == 1):
@@ -105,30 +124,36 @@ class LineEditor(Editor):
             return word
 
     def load(self, value: Any) -> None:
-        parts = [] if value is None else value if isinstance(value, list | tuple) else [value]
-        text = " ".join(_text(float(f"{part * self.scale:.6g}") if self.scale != 1 else part) for part in parts)
-        if self.option.unit == "Hz" and parts:
-            text = " ".join(
-                "{:.10g} {}".format(part / prefixed(part, "Hz")[0], prefixed(part, "Hz")[1]) for part in parts
-            )
+        text = self._text_of(value)
         self._loaded = (text, value)
         if text != self.line.text():
             self.line.setText(text)
             self.line.setCursorPosition(0)
 
+    def _text_of(self, value: Any) -> str:
+        """A stored value as it is shown: scaled, or with a prefix if it is a frequency."""
+        if value is None:
+            return ""
+        parts = value if isinstance(value, list | tuple) else [value]
+        if self.option.unit == "Hz":
+            return " ".join(_frequency_text(part) for part in parts)
+        if self.scale != 1:
+            parts = [float(f"{part * self.scale:.6g}") for part in parts]
+        return " ".join(_text(part) for part in parts)
+
     def set_scale(self, scale: float) -> None:
-        value, self.scale = self.value(), scale
+        """Shows the same value in another unit. Text that is no plain number stays as it was typed."""
+        value = self.value()
+        self.scale = scale
         with contextlib.suppress(ValueError):
-            self.load(
-                [float(word) for word in value.split()]
-                if self.option.kind == "numbers" and isinstance(value, str)
-                else float(value)
-                if isinstance(value, str)
-                else value
-            )
+            if isinstance(value, str):
+                value = [float(word) for word in value.split()] if self.option.kind == "numbers" else float(value)
+            self.load(value)
 
 
 class ChoiceEditor(Editor):
+    """A drop-down list of the option's choices."""
+
     def __init__(self, option: Option, edited: Edited) -> None:
         self.widget = self.box = Choice({choice: choice for choice in option.choices})
         self.box.activated.connect(lambda: edited(True))
@@ -141,6 +166,8 @@ class ChoiceEditor(Editor):
 
 
 class SuggestionEditor(Editor):
+    """A line of free text, with a drop-down list of suggestions."""
+
     def __init__(self, option: Option, edited: Edited) -> None:
         self.widget = self.box = Choice({text: text for text in option.suggestions})
         self.box.setEditable(True)
@@ -162,6 +189,8 @@ class SuggestionEditor(Editor):
 
 
 class FlagEditor(Editor):
+    """A check box."""
+
     def __init__(self, option: Option, edited: Edited) -> None:
         self.widget = self.box = QCheckBox()
         self.box.clicked.connect(lambda: edited(True))
@@ -174,6 +203,8 @@ class FlagEditor(Editor):
 
 
 class BlockEditor(Editor):
+    """A box for several lines of text."""
+
     wide = True
 
     def __init__(self, option: Option, edited: Edited) -> None:
@@ -192,12 +223,13 @@ class BlockEditor(Editor):
 
 
 class TableEditor(Editor):
-    """It carries its own title, beside the buttons, and shows no grid until it has a row."""
+    """A table of rows. It carries its own title, beside the buttons, and shows no grid until it has a row."""
 
     wide = True
 
     def __init__(self, option: Option, edited: Edited) -> None:
-        self.option, self.edited = option, edited
+        self.option = option
+        self.edited = edited
         self.table = QTableWidget(0, len(option.columns))
         self.table.setHorizontalHeaderLabels([title.replace(" (", "\n(") for title in option.columns])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -237,14 +269,15 @@ class TableEditor(Editor):
             for c, cell in enumerate(cells):
                 self.table.setItem(r, c, QTableWidgetItem(_text(cell)))
         self.table.blockSignals(False)
-        rows = min(len(value), 6) * self.table.verticalHeader().defaultSectionSize()
+        rows = min(len(value), _MOST_ROWS_SHOWN) * self.table.verticalHeader().defaultSectionSize()
         self.table.setFixedHeight(rows + self.table.horizontalHeader().sizeHint().height() + 4)
         self.table.setVisible(bool(value))
         self.remove_button.setEnabled(bool(value))
 
     def add(self, start: Sequence[float] = ()) -> None:
-        """A new row's first cells are `start`; without it, it differs from the rows before."""
-        rows, new = self.value(), list(self.option.new_row)
+        """Adds a row whose first cells are `start`. Without those, a new direction differs from the ones before."""
+        rows = self.value()
+        new = list(self.option.new_row)
         if not start and self.option.columns[0].startswith("θ"):
             new[0] = (new[0] + 7 * len(rows)) % 90
         self.load([*rows, [*start, *new[len(start) :]]])
@@ -270,8 +303,11 @@ class TableEditor(Editor):
 
 
 def editor_for(option: Option, edited: Edited) -> Editor:
-    if option.kind == "text" and (option.lines > 1 or option.suggestions):
-        return BlockEditor(option, edited) if option.lines > 1 else SuggestionEditor(option, edited)
+    """The editor that suits the option's kind."""
+    if option.kind == "text" and option.lines > 1:
+        return BlockEditor(option, edited)
+    if option.kind == "text" and option.suggestions:
+        return SuggestionEditor(option, edited)
     kinds: dict[str, Callable[[Option, Edited], Editor]] = {
         "choice": ChoiceEditor,
         "flag": FlagEditor,

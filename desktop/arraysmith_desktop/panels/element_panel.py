@@ -26,9 +26,12 @@ from arraysmith_desktop.widgets import STRETCH, Text, button, column, row, scrol
 
 
 class ElementPanel(QWidget):
+    """The element's pattern, its orientation and the S matrix. It remembers the pattern that was last imported."""
+
     def __init__(self, session: Session, choose_file: Callable[[], None]) -> None:
         super().__init__()
-        self.session, self._choose_file = session, choose_file
+        self.session = session
+        self._choose_file = choose_file
         self.pattern, self.orientation = Form(ElementSettings), Form(OrientationSettings)
         self._imported: Element | None = None
         self._source, self._ports = Text(tone="faint", wraps=True), Text(tone="faint", wraps=True)
@@ -51,21 +54,26 @@ class ElementPanel(QWidget):
         parts.insertSpacing(5, 14)
         self.setLayout(column(scrolling(parts)))
         self.pattern.on_edit(self._apply_pattern)
-        self.orientation.on_edit(
-            lambda values: session.change(
-                "orientation", self.orientation.show_error, orientation=orientation_from(values)
-            )
-        )
+        self.orientation.on_edit(self._apply_orientation)
         session.changed.connect(self._follow_design)
 
     def _follow_design(self) -> None:
         ports = self.session.design.array.ports
-        texts = ["Each port has its own pattern, from a solver."] * bool(ports and ports.patterns)
-        self._ports.say(" ".join(texts + ([f"S matrix from {ports.network.name}."] if ports and ports.network else [])))
-        self.detach_button.setVisible(bool(ports and ports.network))
+        has_port_patterns = bool(ports and ports.patterns)
+        network = ports.network if ports else None
+        texts = []
+        if has_port_patterns:
+            texts.append("Each port has its own pattern, from a solver.")
+        if network:
+            texts.append(f"S matrix from {network.name}.")
+        self._ports.say(" ".join(texts))
+        self.detach_button.setVisible(bool(network))
         for widget in (self.pattern, self.load_button, self.orientation):
-            widget.setEnabled(not texts)
+            widget.setEnabled(not has_port_patterns)
         self.pattern.set_wavelength(self.session.design.array.wavelength)
+
+    def _apply_orientation(self, values: dict[str, Any]) -> None:
+        self.session.change("orientation", self.orientation.show_error, orientation=orientation_from(values))
 
     def _apply_pattern(self, values: dict[str, Any]) -> None:
         if values["element"] == "imported" and self._imported is None:
@@ -75,11 +83,12 @@ class ElementPanel(QWidget):
             self._set(element_from(values, self.session.design.array.wave, self._imported or ISOTROPIC))
 
     def _set(self, element: Element) -> None:
-        """A scalar element has only the total to show."""
+        """Gives the design this element. A scalar one has only the total to show, so the polarisation is reset."""
         shown: dict[str, Any] = {} if element.is_polarised else {"polarization": "total"}
         self.session.change("element", self.pattern.show_error, element=element, **shown)
 
     def use(self, element: Element) -> None:
+        """Shows an element that comes from outside the form, and gives it to the design."""
         self._show_element(element)
         self._set(element)
 
@@ -88,6 +97,8 @@ class ElementPanel(QWidget):
             self.attach(path)
 
     def attach(self, path: Path | None) -> None:
+        """Attaches the S matrix of a Touchstone file, or removes the present one for None."""
+
         def update(design: Design, job: Job) -> Design:
             notes: list[str] = []
             network = read_touchstone(path, notes, design.layout.array.names) if path else None
@@ -97,10 +108,12 @@ class ElementPanel(QWidget):
         self.session.reload_forms_next()
 
     def _show_element(self, element: Element) -> None:
-        self._imported = element if element.kind == "imported" else self._imported
+        if element.kind == "imported":
+            self._imported = element
         self._source.say(f"Imported: {self._imported.name}" if self._imported else "")
         self.pattern.load(settings_of(element))
 
     def load(self, design: Design) -> None:
+        """Fills both forms from the design."""
         self._show_element(design.array.element)
         self.orientation.load(dict(design.recipe.hardware.orientation))

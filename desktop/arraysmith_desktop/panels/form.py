@@ -13,10 +13,13 @@ from arraysmith.plots.style import length_unit
 from arraysmith_desktop.panels.editors import LineEditor, editor_for
 from arraysmith_desktop.widgets import Text, delay, sentence
 
-_TYPING_PAUSE_MS = 280
+_TYPING_PAUSE_MS = 280  # Typing is applied after a pause this long, so that half a number is not computed.
+_UNIT_NAMES = {"λ": "wavelengths", "°": "degrees"}
 
 
 class Form(QWidget):
+    """A labelled editor for each of the model's options, but the `hidden` ones. Only those that apply are shown."""
+
     edited = Signal()
 
     def __init__(self, model: type[Parameters], hidden: Collection[str] = ()) -> None:
@@ -24,8 +27,9 @@ class Form(QWidget):
         self.options = {name: option for name, option in options_of(model).items() if name not in hidden}
         self.editors = {name: editor_for(option, self._edited) for name, option in self.options.items()}
         self.errors = {name: Text(tone="error", wraps=True) for name in (*self.options, None)}
+        # A frequency carries its unit in its own text, with a prefix.
         self._units = {
-            name: Text(option.unit * (option.unit != "Hz"), "faint") for name, option in self.options.items()
+            name: Text("" if option.unit == "Hz" else option.unit, "faint") for name, option in self.options.items()
         }
         self._rows: dict[str, list[QWidget]] = {}
         self._pause = delay(self, _TYPING_PAUSE_MS, self.edited.emit)
@@ -33,37 +37,44 @@ class Form(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(5)
         grid.setColumnStretch(1, 1)
-        for index, (name, option) in enumerate(self.options.items()):
-            editor, label, top = self.editors[name], Text(option.title), 3 * index
-            label.setBuddy(editor.widget)
-            editor.widget.setAccessibleName(option.title)
-            self._rows[name] = (
-                [editor.widget] + [label] * (option.kind != "table") + [self._units[name]] * (not editor.wide)
-            )
-            if editor.wide:
-                if option.kind != "table":
-                    grid.addWidget(label, top, 0, 1, 3)
-                grid.addWidget(editor.widget, top + 1, 0, 1, 3)
-            else:
-                for place, widget in enumerate((label, editor.widget, self._units[name])):
-                    grid.addWidget(widget, top, place)
-            grid.addWidget(self.errors[name], top + 2, 0, 1, 3)
+        for index, name in enumerate(self.options):
+            self._rows[name] = self._add_field(grid, name, top=3 * index)
         grid.addWidget(self.errors[None], 3 * len(self.options), 0, 1, 3)
-        self._describe()
+        self._set_tips()
         self.load({})
 
-    def _describe(self) -> None:
+    def _add_field(self, grid: QGridLayout, name: str, top: int) -> list[QWidget]:
+        """Lays out an option on three rows of the grid, the last for its error. Returns the widgets that show it."""
+        option, editor = self.options[name], self.editors[name]
+        label = Text(option.title)
+        label.setBuddy(editor.widget)
+        editor.widget.setAccessibleName(option.title)
+        widgets = [editor.widget]
+        if editor.wide:
+            if option.kind != "table":  # A table carries its own title.
+                grid.addWidget(label, top, 0, 1, 3)
+                widgets.append(label)
+            grid.addWidget(editor.widget, top + 1, 0, 1, 3)
+        else:
+            for place, widget in enumerate((label, editor.widget, self._units[name])):
+                grid.addWidget(widget, top, place)
+            widgets += [label, self._units[name]]
+        grid.addWidget(self.errors[name], top + 2, 0, 1, 3)
+        return widgets
+
+    def _set_tips(self) -> None:
         for name, option in self.options.items():
             unit = self._units[name].text()
-            tip = (
-                option.help
-                + f" In {'wavelengths' if unit == 'λ' else 'degrees' if unit == '°' else unit}." * bool(unit)
-                + f" Empty: {option.none}." * bool(option.none)
-            )
+            tip = option.help
+            if unit:
+                tip += f" In {_UNIT_NAMES.get(unit, unit)}."
+            if option.none:
+                tip += f" Empty: {option.none}."
             for widget in self._rows[name]:
                 widget.setToolTip(f"<p>{escape(tip)}</p>")
 
     def _applies(self, name: str) -> bool:
+        """Whether the other fields have the values under which this option counts."""
         return all(self.editors[other].value() in values for other, values in self.options[name].when.items())
 
     def _show_what_applies(self) -> None:
@@ -78,7 +89,7 @@ class Form(QWidget):
             self.flush()
 
     def on_edit(self, apply: Callable[[dict[str, Any]], None]) -> None:
-        """`apply` gets the values, and its refusal is shown under the field."""
+        """Calls `apply` with the values after each edit, and shows its refusal under the field."""
 
         def guarded() -> None:
             self.show_error(None)
@@ -90,15 +101,17 @@ class Form(QWidget):
         self.edited.connect(guarded)
 
     def flush(self) -> None:
-        """Act now on typing that is still waiting for its pause."""
+        """Acts at once on typing that is still waiting for its pause."""
         if self._pause.isActive():
             self._pause.stop()
             self.edited.emit()
 
     def values(self) -> dict[str, Any]:
+        """The unchecked values of the options that apply."""
         return {name: editor.value() for name, editor in self.editors.items() if self._applies(name)}
 
     def load(self, values: dict[str, Any]) -> None:
+        """Shows these values, and the defaults for the rest, without reporting an edit."""
         self._pause.stop()
         for name, editor in self.editors.items():
             editor.load(values.get(name, self.options[name].default))
@@ -106,19 +119,24 @@ class Form(QWidget):
         self.show_error(None)
 
     def set_wavelength(self, wavelength: float | None) -> None:
-        """Lengths are stored in wavelengths, and shown in a physical unit once there is one."""
+        """Shows lengths in a physical unit if there is a wavelength, in metres.
+
+        They are still stored in wavelengths.
+        """
         scale, unit = length_unit(wavelength, 10.0)
         for name, editor in self.editors.items():
             if self.options[name].unit == "λ" and isinstance(editor, LineEditor) and editor.scale != scale:
                 editor.set_scale(scale)
                 self._units[name].setText(unit)
-        self._describe()
+        self._set_tips()
 
     def show_error(self, error: InputError | None) -> None:
-        place = error.field if error and error.field in self.options and self._applies(error.field) else None
+        """Shows the error under its field, or at the foot if that field is not on show. None clears it."""
+        place = None
+        text = ""
+        if error:
+            if error.field in self.options and self._applies(error.field):
+                place = error.field
+            text = sentence(error.message if place or error.field == "start" else str(error))
         for name, label in self.errors.items():
-            label.say(
-                sentence(error.message if place or error.field == "start" else str(error))
-                if error and name == place
-                else ""
-            )
+            label.say(text if name == place else "")

@@ -28,7 +28,10 @@ class MethodPanel(QWidget):
     ) -> None:
         """`without` is the title and summary of the entry for no method."""
         super().__init__()
-        self.methods, self._without, self._hidden, self._always_wait = methods, without, hidden, always_wait
+        self.methods = methods
+        self._summary_without = without[1] if without else ""
+        self._hidden = hidden
+        self._always_wait = always_wait
         titles: dict[Any, str] = {None: without[0]} if without else {}
         self.chooser = Choice(titles | {name: method.title for name, method in methods.items()}, "The method")
         self.summary = Text(tone="faint", wraps=True)
@@ -54,41 +57,55 @@ class MethodPanel(QWidget):
 
     @property
     def method(self) -> Method | None:
+        """The chosen method, or None for the entry that stands for no method."""
         return self.methods.get(self.chooser.currentData())
 
     @property
     def form(self) -> Form | None:
+        """The chosen method's form, if there is one."""
         return self.forms.get(self.chooser.currentData())
 
     def _switch(self) -> None:
-        method, self._preset = self.method, None
+        """Shows the chosen method's summary, presets, form and buttons."""
+        method = self.method
+        self._preset = None
         if method and method.name not in self.forms:
-            self.forms[method.name] = form = Form(method.parameters, self._hidden)
-            form.set_wavelength(self._wave.length)
-            form.load(method.opening)
-            form.edited.connect(self._edited)
-            self._form_box.addWidget(form)
-        for name, form in self.forms.items():
-            form.setVisible(method is not None and name == method.name)
-        self.summary.say(method.summary if method else self._without[1] if self._without else "")
-        self.presets.clear()
-        self.presets.addItem("Presets…", None)
-        for name in method.presets if method else ():
-            self.presets.addItem(f"Preset: {name}", name)
-        self.presets.setVisible(self.presets.count() > 1)
+            self._add_form(method)
+        for form in self.forms.values():
+            form.setVisible(form is self.form)
+        self.summary.say(method.summary if method else self._summary_without)
+        self._list_presets(method)
         self.notice.say("")
         self._update_buttons(self._step(quietly=True))
         self._chain_tab_order()
 
+    def _add_form(self, method: Method) -> None:
+        form = Form(method.parameters, self._hidden)
+        self.forms[method.name] = form
+        form.set_wavelength(self._wave.length)
+        form.load(method.opening)
+        form.edited.connect(self._edited)
+        self._form_box.addWidget(form)
+
+    def _list_presets(self, method: Method | None) -> None:
+        self.presets.clear()
+        self.presets.addItem("Presets…", None)
+        if method:
+            for name in method.presets:
+                self.presets.addItem(f"Preset: {name}", name)
+        self.presets.setVisible(self.presets.count() > 1)
+
     def _chain_tab_order(self) -> None:
-        """Forms are made when first needed, which would put them last."""
+        """Sets the Tab key's order. Forms are made when first needed, which would otherwise put them last."""
         widgets: list[QWidget] = [self.chooser, self.presets]
-        for editor in self.form.editors.values() if self.form else ():
-            widgets += editor.parts()
+        if self.form:
+            for editor in self.form.editors.values():
+                widgets += editor.parts()
         for first, second in zip(widgets, [*widgets[1:], self.alternatives], strict=True):
             self.setTabOrder(first, second)
 
     def _step(self, quietly: bool = False) -> Step | None:
+        """The step that the form describes, or None if it is refused. The refusal is shown unless `quietly`."""
         if self.method is None or self.form is None:
             return None
         try:
@@ -100,15 +117,16 @@ class MethodPanel(QWidget):
         self.form.show_error(None)
         return step
 
-    def _update_buttons(self, step: Step | None) -> bool:
+    def _update_buttons(self, step: Step | None) -> None:
+        """Offers Run and Continue for a step that waits for them. A form with an error leaves them as they are."""
         method = self.method
-        if method is None or step is not None:
-            waits = bool(
-                method and step and (self._always_wait or method.is_slow(method.parameters.checked(step.parameters)))
-            )
+        if method is None:
+            self.run_button.hide()
+            self.continue_button.hide()
+        elif step is not None:
+            waits = self._always_wait or bool(method.is_slow(method.parameters.checked(step.parameters)))
             self.run_button.setVisible(waits)
-            self.continue_button.setVisible(waits and bool(method and method.can_continue))
-        return not self.run_button.isHidden()
+            self.continue_button.setVisible(waits and method.can_continue)
 
     def _chosen(self) -> None:
         self._switch()
@@ -119,7 +137,8 @@ class MethodPanel(QWidget):
             self._propose()
 
     def _preset_chosen(self) -> None:
-        if self.method and self.form and (name := self.presets.currentData()):
+        name = self.presets.currentData()
+        if self.method and self.form and name:
             self._preset = self.method.preset(name)
             self.form.load(self.method.step({}, name).parameters)
             self._propose()
@@ -130,16 +149,23 @@ class MethodPanel(QWidget):
             self._propose()
 
     def _propose(self) -> None:
-        if step := self._step():
-            if not self._update_buttons(step):
-                self._request(step, False)
-            elif not self._always_wait:
-                self.notice.say("Press Run to apply these settings.")
+        """Asks for the form's step at once, unless it is one that waits for Run."""
+        step = self._step()
+        if step is None:
+            return
+        self._update_buttons(step)
+        if self.run_button.isHidden():
+            self._request(step, False)
+        elif not self._always_wait:
+            self.notice.say("Press Run to apply these settings.")
 
     def run(self, continuing: bool = False) -> None:
+        """Asks for a step that waits for Run. With `continuing`, it starts from the current design."""
         if self.form:
             self.form.flush()
-        if not self.run_button.isHidden() and (step := self._step()):
+        if self.run_button.isHidden():
+            return
+        if step := self._step():
             self._request(step, continuing)
 
     def _request(self, step: Step, continuing: bool) -> None:
@@ -148,23 +174,26 @@ class MethodPanel(QWidget):
         self.requested.emit(step, preset, continuing)
 
     def load(self, step: Step | None) -> None:
-        self.chooser.select(step and step.method)
+        """Shows the step, without asking for it."""
+        self.chooser.select(step.method if step else None)
         self._switch()
         if step and self.form:
             self.form.load(step.parameters)
             self._update_buttons(step)
 
     def set_wave(self, wave: Wave) -> None:
-        """The wavelength that the forms' lengths are stored in."""
+        """Sets the wavelength that the forms' lengths are stored in."""
         if wave != self._wave:
             self._wave = wave
             for form in self.forms.values():
                 form.set_wavelength(wave.length)
 
     def add_below(self, widget: QWidget) -> None:
+        """Adds a widget under the form, whichever method is chosen."""
         self._extras.addWidget(widget)
 
     def offer(self, labels: list[str], chosen: str | None) -> None:
+        """Lists the alternative designs that a search found, or hides the list if there are none."""
         self.alternatives.clear()
         for label in labels:
             self.alternatives.addItem(label, label)
@@ -172,9 +201,11 @@ class MethodPanel(QWidget):
         self.alternatives.setVisible(bool(labels))
 
     def show_error(self, error: InputError) -> None:
+        """Shows the error in the form, and scrolls to it."""
         if self.form is None:
             self.notice.say(str(error))
             return
         self.form.show_error(error)
-        if label := next((label for label in self.form.errors.values() if label.text()), None):
+        label = next((each for each in self.form.errors.values() if each.text()), None)
+        if label:
             QTimer.singleShot(0, label, lambda: self._area.ensureWidgetVisible(label, 0, 20))

@@ -5,11 +5,11 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
-from arraysmith.assessment.compliance import check
-from arraysmith.assessment.verdicts import Compliance
 from arraysmith.base.job import Job
 from arraysmith.design.document import Document
-from arraysmith.design.summary import figure_rows, metric_rows
+from arraysmith.design.summary import Row, figure_rows, metric_rows
+from arraysmith.assessment.compliance import check
+from arraysmith.assessment.verdicts import Compliance
 from arraysmith_desktop.panels.figure_list import FigureList
 from arraysmith_desktop.panels.verdicts import Verdicts
 from arraysmith_desktop.state.session import Session
@@ -34,10 +34,13 @@ _GROUPS = {
     "Sidelobes": ("Peak sidelobe", "Besides the beams", "Grating lobes"),
     "Hardware": ("Elements", "Aperture", "Min. spacing", "Active reflection"),
 }
-_STALE_AFTER_MS, _CHECK_AFTER_MS = 150, 250
+_STALE_AFTER_MS = 150  # Quicker edits do not grey the figures, which would only flicker.
+_CHECK_AFTER_MS = 250  # The requirements are checked once the design has held still for this long.
 
 
 class MetricsPanel(QWidget):
+    """The figures and verdicts of the design on show. They are greyed while a slow edit is computed."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -47,7 +50,9 @@ class MetricsPanel(QWidget):
         self.pin_button = button("Pin", self.pin, "Keep this design to compare others with (Ctrl+P)")
         self.metrics, self.figures = FigureList(), FigureList()
         self.warnings = Text(tone="warning", wraps=True)
-        self.verdicts, self.more, self._remarks = Verdicts(), FigureList(), Text(tone="warning", wraps=True)
+        self.verdicts = Verdicts()
+        self.more = FigureList()
+        self._remarks = Text(tone="warning", wraps=True)
         self.fold = QToolButton(autoRaise=True)
         self.fold.setCheckable(True)
         self.fold.setText("More figures")
@@ -62,19 +67,19 @@ class MetricsPanel(QWidget):
             column(scrolling(column(row(self.name, self.pin_button), self.busy, self.body, STRETCH, margin=8)))
         )
         self._checking: Task | None = None
-        self._fade, self._check_soon = (
-            delay(self, _STALE_AFTER_MS, self._mark_stale),
-            delay(self, _CHECK_AFTER_MS, self._check),
-        )
+        self._fade = delay(self, _STALE_AFTER_MS, self._mark_stale)
+        self._check_soon = delay(self, _CHECK_AFTER_MS, self._check)
         session.shown.connect(self._show)
         session.worker.activity.connect(self._follow_work)
 
     @property
     def rows(self) -> dict[str, str]:
+        """The text of each of the pattern's figures by its title, the folded ones included."""
         return self.metrics.rows | self.more.rows
 
     @property
     def settled(self) -> bool:
+        """Whether no check of the requirements is waiting to start."""
         return not self._check_soon.isActive()
 
     def _unfold(self, is_open: bool) -> None:
@@ -89,18 +94,20 @@ class MetricsPanel(QWidget):
             self._fade.start()
 
     def _mark_stale(self) -> None:
-        if self.body.isEnabled() == (is_stale := self.session.is_stale):
-            self.body.setEnabled(not is_stale)
-            self.busy.say("Computing. These figures are from before." * is_stale)
+        is_current = not self.session.is_stale
+        if self.body.isEnabled() != is_current:
+            self.body.setEnabled(is_current)
+            self.busy.say("" if is_current else "Computing. These figures are from before.")
 
     def _check(self) -> None:
+        """Checks the requirements on the worker: a quick first look, and then the whole survey."""
+        assert self.session.model is not None
+        design = self.session.model.analysed.design
+
         def show(found: Compliance) -> None:
             self.verdicts.show_verdicts(found, design.array.wavelength)
             self.verdicts.setEnabled(True)
             self._remarks.say("\n\n".join(f"⚠ {text}" for text in found.warnings if text not in self.warnings.text()))
-
-        assert self.session.model is not None
-        design = self.session.model.analysed.design
 
         def work(job: Job) -> Compliance:
             if job.preview:
@@ -118,35 +125,55 @@ class MetricsPanel(QWidget):
             self.name.setCursorPosition(0)
         for widget in (self.name, self.pin_button):
             widget.setEnabled(not self.session.showing_preview)
-        rest, grouped = dict(metric_rows(analysed)), []
-        for title, names in _GROUPS.items():
-            shown = [name for name in names if name in rest and (name, rest[name]) != ("Grating lobes", "none")]
-            grouped += [(title, ""), *((name, rest.pop(name)) for name in shown)]
+        grouped, others = _grouped(metric_rows(analysed))
         self.metrics.show_rows(grouped)
-        self.more.show_rows(list(rest.items()))
+        self.more.show_rows(others)
         own = figure_rows(analysed.design.figures, analysed.design.labels)
-        self.figures.show_rows([("Method", "")] * bool(own) + own)
-        self.session.worker.drop(self._checking)
-        self._remarks.say("")
-        self.verdicts.setEnabled(False)
-        self.verdicts.setVisible(is_wanted := not analysed.design.requirements.is_open)
-        self._check_soon.start() if is_wanted else self._check_soon.stop()
+        self.figures.show_rows([("Method", ""), *own] if own else [])
+        self._restart_check(has_requirements=not analysed.design.requirements.is_open)
         if self._fade.isActive():  # A slider that keeps the figures coming does not grey them.
             self._fade.start()
         self.warnings.say("\n\n".join(f"⚠ {warning}" for warning in analysed.warnings))
 
+    def _restart_check(self, has_requirements: bool) -> None:
+        """Greys the last design's verdicts, and has the new one checked after a pause."""
+        self.session.worker.drop(self._checking)
+        self._remarks.say("")
+        self.verdicts.setEnabled(False)
+        self.verdicts.setVisible(has_requirements)
+        if has_requirements:
+            self._check_soon.start()
+        else:
+            self._check_soon.stop()
+
     def _rename(self) -> None:
-        name, modified = self.name.text().strip(), self.name.isModified()
+        name = self.name.text().strip()
+        modified = self.name.isModified()
         self.name.setModified(False)
         if modified and name and name != self.session.design.name:
             self.session.rearrange(lambda document: replace(document, design=replace(document.design, name=name)))
 
     def pin(self) -> None:
+        """Keeps a copy of the design to compare others with."""
         self._rename()
         self.session.rearrange(_pinned)
 
 
+def _grouped(rows: list[Row]) -> tuple[list[Row], list[Row]]:
+    """The rows that are on show, under their groups' headings, and the rows that are folded away."""
+    others = dict(rows)
+    grouped = []
+    for heading, names in _GROUPS.items():
+        grouped.append((heading, ""))
+        for name in names:
+            if name in others and (name, others[name]) != ("Grating lobes", "none"):
+                grouped.append((name, others.pop(name)))
+    return grouped, list(others.items())
+
+
 def _pinned(document: Document) -> Document:
-    taken, name = {design.name for design in document.pinned}, document.design.name
-    unique = next(candidate for n in range(1, len(taken) + 2) if (candidate := f"{name} ({n})") not in taken)
+    """The document with a copy of its design pinned, under the first numbered name that is free."""
+    taken = {design.name for design in document.pinned}
+    numbered = (f"{document.design.name} ({n})" for n in range(1, len(taken) + 2))
+    unique = next(name for name in numbered if name not in taken)
     return replace(document, pinned=(*document.pinned, replace(document.design, name=unique)))

@@ -9,12 +9,16 @@ from arraysmith_desktop.state.worker import Task, Worker
 from arraysmith_desktop.widgets import Text, button, delay
 
 _QUIET_S = 0.25  # Quicker work shows no progress, which would only flicker.
+_MESSAGE_MS = 12_000
 
 
 class StatusBar(QStatusBar):
+    """Shows the progress of the worker's foremost task. `cancel` is called to give a task up."""
+
     def __init__(self, worker: Worker, cancel: Callable[[Task], None]) -> None:
         super().__init__()
-        self.worker, self._cancel = worker, cancel
+        self.worker = worker
+        self._cancel = cancel
         self.message, self.readout, self.activity = Text(), Text(), Text()
         self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = QProgressBar()
@@ -28,15 +32,17 @@ class StatusBar(QStatusBar):
             self.addPermanentWidget(widget)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 5)
         self._recheck = delay(self, int(1000 * _QUIET_S), self._update)
-        self._fade = delay(self, 12_000, self.message.clear)
+        self._fade = delay(self, _MESSAGE_MS, self.message.clear)
         worker.activity.connect(self._update)
         self._update()
 
     def say(self, text: str) -> None:
+        """Shows a message for a while."""
         self.message.setText(text)
         self._fade.start()
 
     def _foremost(self) -> Task | None:
+        """The task to show: a search or study if one runs, and otherwise the oldest that is not silent."""
         return max((task for task in self.worker.tasks if task.text), key=lambda task: task.keeps_best, default=None)
 
     def _update(self) -> None:
@@ -55,7 +61,7 @@ class StatusBar(QStatusBar):
         self.cancel_button.setText("Stop" if task.keeps_best and not task.job.stopped else "Cancel")
 
     def cancel(self) -> None:
-        """The first press keeps the best so far, where there is one; the second gives up."""
+        """Stops the foremost task. The first press keeps the best so far, where there is one; the second gives up."""
         if task := self._foremost():
             if task.keeps_best and not task.job.stopped:
                 task.job.cancel()

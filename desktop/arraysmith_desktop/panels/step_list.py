@@ -11,9 +11,12 @@ from arraysmith_desktop.widgets import column
 
 
 class StepList(QWidget):
+    """A list of steps that works like a tab widget, whose names it shares."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.list, self._stack = QTreeWidget(columnCount=2), QStackedWidget()
+        self.list = QTreeWidget(columnCount=2)
+        self._stack = QStackedWidget()
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
         self.list.setFrameShape(QFrame.Shape.NoFrame)
@@ -28,31 +31,34 @@ class StepList(QWidget):
         self.setLayout(column(self.list, self._stack))
 
     def add(self, panel: QWidget, title: str, icon_name: str, when_unused: str) -> None:
+        """Adds a step. `when_unused` stands in for its summary while the design does not use it."""
         self._stack.addWidget(panel)
         self._steps[title] = QTreeWidgetItem(self.list, [title]), icon_name, when_unused
         self.restyle()
         self.list.setFixedHeight(len(self._steps) * self.list.sizeHintForRow(0) + 2)
 
     def currentWidget(self) -> QWidget | None:
+        """The chosen step's panel."""
         return self._stack.currentWidget()
 
     def setCurrentWidget(self, panel: QWidget) -> None:
-        self.list.setCurrentItem(list(self._steps.values())[self._stack.indexOf(panel)][0])
+        """Chooses the step that has this panel."""
+        items = [item for item, _, _ in self._steps.values()]
+        self.list.setCurrentItem(items[self._stack.indexOf(panel)])
 
     def show_summaries(self, summaries: dict[str, str]) -> None:
+        """Shows what each step is set to, given by its title."""
         if summaries != self._summaries:
             self._summaries = summaries
             self.restyle()
 
     def restyle(self) -> None:
-        """A step that the design does not use is faint."""
+        """Sets each step's text, icon and colour. A step that the design does not use is faint."""
         for title, (item, icon_name, when_unused) in self._steps.items():
             summary = self._summaries.get(title, "")
             item.setText(1, summary or when_unused)
-            item.setToolTip(1, f"<p>{escape(summary)}</p>" * bool(summary))
+            item.setToolTip(1, f"<p>{escape(summary)}</p>" if summary else "")
             item.setIcon(0, icon(icon_name, faint=not summary))
+            role = QPalette.ColorRole.Text if summary else QPalette.ColorRole.PlaceholderText
             for place in (0, 1):
-                item.setForeground(
-                    place,
-                    self.palette().color(QPalette.ColorRole.Text if summary else QPalette.ColorRole.PlaceholderText),
-                )
+                item.setForeground(place, self.palette().color(role))

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -15,7 +16,7 @@ from arraysmith.design.summary import step_summaries
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
-from arraysmith.model.method import Preset, Step
+from arraysmith.model.method import Preset, Result, Step
 from arraysmith_desktop.panels.beam_panel import BeamPanel
 from arraysmith_desktop.panels.conditions_panel import ConditionsPanel
 from arraysmith_desktop.panels.editors import TableEditor
@@ -29,10 +30,20 @@ from arraysmith_desktop.panels.weights_row import WeightsRow
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.widgets import column, sentence
 
-_MOST_TO_OFFER = 3000
+_MOST_TO_OFFER = 3000  # Elements. Offering a layout as a start analyses it on the window's thread.
+
+
+def _chosen_alternative(layout: Result) -> str | None:
+    """The label of the alternative that has the layout's own positions, if one has."""
+    for label, other in layout.alternatives.items():
+        if (other.array.positions == layout.array.positions).all():
+            return label
+    return None
 
 
 class Steps(QWidget):
+    """The panels of all steps. It turns what they ask for into edits, and keeps them in line with the design."""
+
     view_suggested = Signal(str)
     aimed = Signal(object)
 
@@ -48,11 +59,9 @@ class Steps(QWidget):
             EXCITATIONS, ("Plain steering", "The layout's own amplitudes, phased towards the beam direction.")
         )
         self.element = ElementPanel(session, choose_element_file)
-        self.conditions, self.weights = ConditionsPanel(session), WeightsRow(session)
+        self.conditions = ConditionsPanel(session)
+        self.weights = WeightsRow(session)
         self.steering = Form(BeamSettings)
-        self.steering.on_edit(
-            lambda values: session.change("steering", self.steering.show_error, **dict(BeamSettings.checked(values)))
-        )
         self.excitations.add_below(self.steering)
         self.excitations.add_below(self.weights)
         self.beam = BeamPanel()
@@ -60,30 +69,34 @@ class Steps(QWidget):
         self.feeds = MethodPanel(
             FEEDS, ("Ideal", "Every element gets exactly the amplitude and phase that it is meant to.")
         )
-        self.feeds.requested.connect(
-            lambda step, _, continuing: session.set_feed(step, self.feeds.show_error, continuing)
-        )
         self.requirements = RequirementsPanel(session, find)
-        self.tabs = StepList()
-        self.tabs.add(self.requirements, "Requirements", "clipboard-check-outline", "none")
-        self.tabs.add(self.layouts, "Layout", "dots-hexagon", "")
-        self.tabs.add(self.element, "Element", "antenna", "isotropic")
-        self.tabs.add(self.excitations, "Excitation", "chart-bell-curve", "plain steering")
-        self.tabs.add(self.feeds, "Feed", "sitemap-outline", "ideal")
-        self.tabs.add(self.conditions, "Conditions", "sine-wave", "in wavelengths")
-        self.tabs.setCurrentWidget(self.layouts)
+        self.tabs = self._listed_steps()
         self.setLayout(column(self.tabs, self.beam))
-        self._layout_step: Step | None = None
+        self._layout_step: Step | None = None  # The last one asked for, which may still be running.
         self._had_feed = False
+        self._connect()
 
+    def _listed_steps(self) -> StepList:
+        steps = StepList()
+        steps.add(self.requirements, "Requirements", "clipboard-check-outline", "none")
+        steps.add(self.layouts, "Layout", "dots-hexagon", "")
+        steps.add(self.element, "Element", "antenna", "isotropic")
+        steps.add(self.excitations, "Excitation", "chart-bell-curve", "plain steering")
+        steps.add(self.feeds, "Feed", "sitemap-outline", "ideal")
+        steps.add(self.conditions, "Conditions", "sine-wave", "in wavelengths")
+        steps.setCurrentWidget(self.layouts)
+        return steps
+
+    def _connect(self) -> None:
+        session = self.session
+        self.steering.on_edit(self._set_steering)
+        self.feeds.requested.connect(self._set_feed)
         self.layouts.requested.connect(self._set_layout)
         self.layouts.method_chosen.connect(self._offer_start)
         self.layouts.alternatives.activated.connect(self._pick_alternative)
         self.excitations.requested.connect(self._set_excitation)
         for panel in (self.layouts, self.excitations, self.feeds):
-            panel.method_chosen.connect(
-                lambda panel=panel: self.view_suggested.emit(panel.method.view) if panel.method else None
-            )
+            panel.method_chosen.connect(lambda panel=panel: self._suggest_view(panel))
         self.beam.steered.connect(self._steer)
         self.beam.way_chosen.connect(lambda way: session.change("resteer", self._way_failed, resteer=way))
         self.beam.held.connect(session.gestures.hold)
@@ -91,7 +104,18 @@ class Steps(QWidget):
         session.replaced.connect(self.load)
         session.shown.connect(self._follow_design)
 
+    def _suggest_view(self, panel: MethodPanel) -> None:
+        if panel.method:
+            self.view_suggested.emit(panel.method.view)
+
+    def _set_steering(self, values: dict[str, Any]) -> None:
+        self.session.change("steering", self.steering.show_error, **dict(BeamSettings.checked(values)))
+
+    def _set_feed(self, step: Step | None, _: Preset | None, continuing: bool) -> None:
+        self.session.set_feed(step, self.feeds.show_error, continuing)
+
     def load(self) -> None:
+        """Fills every form from the design."""
         recipe = self.session.design.recipe
         self._layout_step = recipe.hardware.layout
         self._follow_wave()
@@ -107,20 +131,12 @@ class Steps(QWidget):
         self.beam.show_direction(recipe.command.aim or self.beam.direction)
 
     def _follow_design(self) -> None:
-        """What the design decides, whichever way it was changed."""
+        """Updates what the design decides, whichever way it was changed, and leaves the user's typing alone."""
         design, model = self.session.design, self.session.model
-        recipe, offered = design.recipe, design.layout.alternatives
+        recipe = design.recipe
         self._follow_wave()
-        chosen = next(
-            (
-                label
-                for label, other in offered.items()
-                if (other.array.positions == design.layout.array.positions).all()
-            ),
-            None,
-        )
         self.steering.setVisible(not design.array.element.is_isotropic or design.array.is_coupled)
-        self.layouts.offer(list(offered), chosen)
+        self.layouts.offer(list(design.layout.alternatives), _chosen_alternative(design.layout))
         self.tabs.show_summaries(step_summaries(design))
         if self._had_feed and recipe.hardware.feed is None:  # An edit elsewhere has removed it.
             self.feeds.load(None)
@@ -135,10 +151,12 @@ class Steps(QWidget):
         self.excitations.set_wave(array.wave)
 
     def flush(self) -> None:
+        """Acts at once on typing that is still waiting for its pause, in any form."""
         for form in self.findChildren(Form):
             form.flush()
 
     def run(self) -> None:
+        """Presses Run in the step on show, if it has that button."""
         if isinstance(panel := self.tabs.currentWidget(), MethodPanel):
             panel.run()
 
@@ -147,10 +165,11 @@ class Steps(QWidget):
             self.session.edit("layout", lambda design: (design.recipe.changed(layout=None), design.layout))
             return
         before = self._layout_step
-        # A flat array's usual beam is at broadside, wherever the last method's pointed.
-        steer = (preset and preset.steer) or (ZENITH if preset or (before and before.method != step.method) else None)
-        if steer:
-            self.beam.show_direction(steer)
+        if preset and preset.steer:
+            self.beam.show_direction(preset.steer)
+        elif preset or (before and before.method != step.method):
+            # A flat array's usual beam is at broadside, wherever the last method's pointed.
+            self.beam.show_direction(ZENITH)
         self.beam.own_phases.setChecked(False)
         if "steer" in step.parameters:
             step = Step(method=step.method, parameters=step.parameters | {"steer": list(self.beam.direction)})
@@ -160,7 +179,7 @@ class Steps(QWidget):
         self.session.set_layout(step, self._layout_failed, lambda: self.beam.direction, start, same_size)
 
     def _offer_start(self) -> None:
-        """A method that can polish any layout opens on the present one's count and size, ready for Continue."""
+        """Opens a method that can polish any layout on the present one's count and size, ready for Continue."""
         method, design = self.layouts.method, self.session.design
         if method and method.start_values and len(design.array) <= _MOST_TO_OFFER:
             with contextlib.suppress(InputError):
@@ -168,7 +187,7 @@ class Steps(QWidget):
                 self.layouts.notice.say("Continue polishes the present layout, and Run starts afresh.")
 
     def _layout_failed(self, error: InputError) -> None:
-        """The last good design stays, and the sliders go back to its beam."""
+        """Shows the refusal, and returns the sliders to the beam of the last good design."""
         recipe = self.session.design.recipe
         self._layout_step = recipe.hardware.layout
         self.layouts.show_error(error)
@@ -176,8 +195,10 @@ class Steps(QWidget):
         self.beam.show_direction(recipe.command.aim or self.beam.direction)
 
     def _set_excitation(self, step: Step | None, preset: Preset | None, _: bool) -> None:
+        """Applies the excitation, and with it the layout that its preset was made for, if it names one."""
         if preset and preset.layout:
-            self._layout_step = layout = LAYOUTS[preset.layout.method].step(preset.layout.parameters)
+            layout = LAYOUTS[preset.layout.method].step(preset.layout.parameters)
+            self._layout_step = layout
             self.layouts.load(layout)
             self.beam.show_direction(preset.steer or self.beam.direction)
             self.session.set_layout(layout, self.excitations.show_error, lambda: self.beam.direction, excitation=step)
@@ -185,7 +206,7 @@ class Steps(QWidget):
             self.session.change("excitation", self.excitations.show_error, excitation=step)
 
     def steer_to(self, direction: Direction) -> None:
-        """As if by the sliders."""
+        """Steers the beam as if by the sliders."""
         self.beam.show_direction(direction)
         self.beam.own_phases.setChecked(False)
         self._steer(direction)
@@ -207,11 +228,12 @@ class Steps(QWidget):
         self.session.edit("alternative", lambda design: with_alternative(design, label))
 
     def add_direction(self, direction: Direction) -> bool:
-        """From a click on a plot, while the Excitation step shows a table of directions."""
+        """Adds a clicked direction to the Excitation step's table, if one is on show. Returns whether it did."""
         form = self.excitations.form
         if form is None or self.tabs.currentWidget() is not self.excitations:
             return False
         table = next((editor for editor in form.editors.values() if isinstance(editor, TableEditor)), None)
-        if table is not None:
-            table.add([round(angle, 2) for angle in direction])
-        return table is not None
+        if table is None:
+            return False
+        table.add([round(angle, 2) for angle in direction])
+        return True

@@ -16,6 +16,8 @@ from arraysmith_desktop.widgets import Text, button, column, row, sentence
 
 
 class WeightsRow(QWidget):
+    """The buttons that load and remove stored weights, with the name of their file."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
@@ -33,10 +35,13 @@ class WeightsRow(QWidget):
         self.clear_button.setVisible(stored is not None)
 
     def choose(self) -> None:
+        """Asks for a table of weights, and applies it."""
         if path := prompts.file_to_open(self, "Apply weights", "Tables (*.csv *.tsv *.txt *.xlsx)"):
             self.apply(path)
 
     def apply(self, path: Path) -> None:
+        """Gives the design the weights in this file."""
+
         def update(design: Design, job: Job) -> Design:
             table, notes = read_weights(path, ReadOptions())
             weights = table.for_layout(design.layout.array, notes, design.enabled)
@@ -45,6 +50,7 @@ class WeightsRow(QWidget):
         self._update(update)
 
     def clear(self) -> None:
+        """Goes back to the layout's own weights."""
         self._update(lambda design, job: changed(design, job, weights=None))
 
     def _update(self, update: Callable[[Design, Job], Design]) -> None:
