@@ -69,7 +69,7 @@ class Choice(QComboBox):
         self.setCurrentIndex(max(self.findData(key), 0))
 
     def choose(self, key: Any) -> None:
-        """As if the user had."""
+        """Chooses the entry with this key, and signals it as if the user had."""
         self.select(key)
         self.activated.emit(self.currentIndex())
 
@@ -78,7 +78,10 @@ class Choice(QComboBox):
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
 
 def button(text: str, action: Callable[[], Any], tip: str = "") -> QPushButton:
@@ -136,7 +139,7 @@ def delay(owner: QObject, milliseconds: int, action: Callable[[], Any]) -> QTime
 
 
 def sentence(text: str) -> str:
-    """An error's message, to stand alone."""
+    """An error's message as a sentence that can stand alone."""
     first = text.split(" ", 1)[0]
     return (text[:1].upper() + text[1:] if first.isascii() and first.isalpha() and len(first) > 1 else text).rstrip(
         "."

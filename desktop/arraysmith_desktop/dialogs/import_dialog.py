@@ -200,7 +200,8 @@ class ImportDialog(QDialog):
                 self.cells.setItem(r + 2, c, QTableWidgetItem(cell.strip()))
         self.roles = [Choice({role: role for role in ROLE_UNITS}, "What this column holds") for _ in range(width)]
         self.units = [Choice({}, "Its unit") for _ in range(width)]
-        for index, found in enumerate([*table.columns, *[Column()] * width][:width]):
+        for index in range(width):
+            found = table.columns[index] if index < len(table.columns) else Column()
             self.roles[index].select(found.role)
             self._list_units(index, found.unit)
             self.roles[index].activated.connect(lambda _, index=index: self._role_chosen(index))
@@ -222,10 +223,11 @@ class ImportDialog(QDialog):
         self._read()
 
     def _unit_chosen(self, index: int) -> None:
-        """One choice serves the other axes that have none yet."""
+        """Reads the file with the chosen unit. An axis's unit also serves the other axes that have none yet."""
         self._corrected = True
         axes = [i for i, role in enumerate(self.roles) if role.currentData() in ("x", "y", "z")]
-        for other in axes if index in axes else ():
-            if self.units[other].currentData() is None:
-                self.units[other].select(self.units[index].currentData())
+        if index in axes:
+            for other in axes:
+                if self.units[other].currentData() is None:
+                    self.units[other].select(self.units[index].currentData())
         self._read()

@@ -69,7 +69,7 @@ class StudyDialog(QDialog):
             button("Close", self.close),
         )
         self.setLayout(row(self.panel, column(results, footer), margin=6))
-        self.canvas.read_out.connect(lambda text: None if self.bar.isVisible() else self.progress_text.setText(text))
+        self.canvas.read_out.connect(self._show_read_out)
         session.worker.activity.connect(self._show_progress)
         self.finished.connect(lambda: session.worker.drop(self._task))
         session.changed.connect(self._follow_design)
@@ -95,11 +95,16 @@ class StudyDialog(QDialog):
         if self._task:
             self._task.job.cancel()
 
+    def _show_read_out(self, text: str) -> None:
+        if not self.bar.isVisible():  # A running study has the label for its progress.
+            self.progress_text.setText(text)
+
     def _show_progress(self) -> None:
         task = self._task if self._task in self.session.worker.tasks else None
         if task or self.bar.isVisible():
             self.progress_text.setText(task.text if task else "")
-            self.bar.setValue(round(1000 * ((task and task.fraction) or 0)))
+            fraction = task.fraction if task else None
+            self.bar.setValue(round(1000 * (fraction or 0)))
         for widget in (self.bar, self.stop_button):
             widget.setVisible(task is not None)
         for widget in self.exports:

@@ -5,11 +5,11 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
+from arraysmith.assessment.compliance import check
+from arraysmith.assessment.verdicts import Compliance
 from arraysmith.base.job import Job
 from arraysmith.design.document import Document
 from arraysmith.design.summary import Row, figure_rows, metric_rows
-from arraysmith.assessment.compliance import check
-from arraysmith.assessment.verdicts import Compliance
 from arraysmith_desktop.panels.figure_list import FigureList
 from arraysmith_desktop.panels.verdicts import Verdicts
 from arraysmith_desktop.state.session import Session

@@ -45,7 +45,7 @@ def menus_of(window: Window) -> list[Menu]:
     documents, exporting, session, docks = window.documents, window.exporting, window.session, window.docks
 
     def typed(act: Callable[[], object]) -> Callable[[], object]:
-        """Typing that still waits for its pause counts first."""
+        """The same action, preceded by applying any typing that still waits for its pause."""
 
         def flush_and_act() -> None:
             window.steps.flush()
@@ -95,7 +95,7 @@ def menus_of(window: Window) -> list[Menu]:
         Command("S&tudies…", window.show_studies, ("Ctrl+T",), icon="chart-line"),
     ]
     tabs = [
-        Command(title, partial(window.plots.select, name), (f"Ctrl+{index}",) * (index < 10))
+        Command(title, partial(window.plots.select, name), (f"Ctrl+{index}",) if index < 10 else ())
         for index, (name, (title, _)) in enumerate(VIEWS.items(), start=1)
     ]
     themes = [

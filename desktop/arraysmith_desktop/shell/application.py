@@ -20,7 +20,7 @@ _HEAVY = ("numba", "arraysmith.api", "arraysmith.plots.views", "arraysmith.plots
 
 
 def _cover() -> QLabel:
-    """The window as it last looked, while the large libraries load."""
+    """A picture of the window as it last looked, to show while the large libraries load."""
     picture, cover = QPixmap(str(last_picture())), QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
     cover.setWindowTitle("Starting – Arraysmith")
     if not picture.isNull() and isinstance(geometry := Settings().value("geometry"), QByteArray):
@@ -38,7 +38,10 @@ def _cover() -> QLabel:
 
 
 def _import_libraries() -> None:
-    """Without Qt's import hook, which reads every module's source. Modules that use Qt need it back."""
+    """Imports the large libraries without Qt's import hook, which reads every module's source.
+
+    The hook is put back afterwards, since modules that use Qt need it.
+    """
     hook = builtins.__import__
     builtins.__import__ = getattr(builtins, "__orig_import__", hook)
     try:

@@ -41,8 +41,10 @@ class Docks(QMainWindow):
         self.resizeDocks([self.plots, self.more_plots], [1000, 1000], Qt.Orientation.Horizontal)
 
     def enlarge(self, dock: QDockWidget) -> None:
-        """Alone, or back as things were."""
-        was_alone, before, self._before = self._before is not None and not dock.isHidden(), self._before, None
+        """Shows this dock alone or, if it is alone already, puts the docks back as they were."""
+        before = self._before
+        was_alone = before is not None and not dock.isHidden()
+        self._before = None
         if before is not None:
             self.restoreState(before)
         if not was_alone:

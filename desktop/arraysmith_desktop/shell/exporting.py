@@ -68,8 +68,13 @@ class Exporting:
         self.session.worker.submit("files", Task(lambda job: write(), done, text=f"Exporting {path.name}"))
 
     def _with_model(self, action: Callable[[Model], object]) -> None:
-        """Once the edits under way are done, so that the file holds what the forms show."""
-        self.session.after_edits(lambda: self.session.model and action(self.session.model))
+        """Calls `action` once the edits under way are done, so that the file holds what the forms show."""
+
+        def act() -> None:
+            if self.session.model:
+                action(self.session.model)
+
+        self.session.after_edits(act)
 
     def _render(self, design: Design, size: tuple[int, int], theme: Theme, action: Callable[[bytes], None]) -> None:
         """OpenGL stays on the window's thread; only the mesh is computed elsewhere."""
@@ -145,7 +150,7 @@ class Exporting:
         )
 
     def plot(self) -> None:
-        """The tab on show now, which an edit under way may yet change: its plot, or its table."""
+        """Exports the plot or table of the tab that is on show now, which an edit under way may yet change."""
         if (view := self.plots.view) == "tables":
             if (tables := self.plots.tables.shown_first()) and (path := self._choose("Export the table", TABLE_KINDS)):
                 self._write(path, lambda: write_tables(tables, path))
@@ -158,7 +163,7 @@ class Exporting:
             self._with_model(write)
 
     def animation(self) -> None:
-        """Of the plot on show."""
+        """Exports an animation of the plot on show."""
         view, display = self.plots.view if self.plots.view in PLOT_VIEWS else "map", self.plots.display()
         settings = form_dialog.ask_parameters(self.window, "Export a scan", ScanAnimation, {})
         if settings and (path := self._choose("Export a scan", {".gif": "Animated GIF"})):
@@ -168,7 +173,10 @@ class Exporting:
 
     def _copy(self, what: str, content: str | bytes) -> None:
         clipboard = QApplication.clipboard()
-        clipboard.setText(content) if isinstance(content, str) else clipboard.setImage(QImage.fromData(content))
+        if isinstance(content, str):
+            clipboard.setText(content)
+        else:
+            clipboard.setImage(QImage.fromData(content))
         self._say(f"Copied {what}.")
 
     def _copy_when_made(self, what: str, maker: Callable[[Model], Callable[[], str | bytes]]) -> None:

@@ -106,7 +106,7 @@ class MainWindow(QMainWindow):
 
     @property
     def settled(self) -> bool:
-        """Nothing is being computed or waiting to be drawn."""
+        """Whether nothing is being computed or waiting to be drawn."""
         return not self.worker.tasks and all(
             part.settled for part in (self.view, self.plots, self.more_plots, self.metrics)
         )
@@ -194,7 +194,7 @@ class MainWindow(QMainWindow):
         self.take([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
     def take(self, paths: list[Path]) -> None:
-        """One pattern is the element's; several are those of the ports."""
+        """Opens or imports these files. One pattern is the element's; several are those of the ports."""
         patterns = [path for path in paths if path.suffix.lower() in PATTERN_EXTENSIONS]
         matrix = next((path for path in paths if is_touchstone(path)), None)
         if len(patterns) > 1:

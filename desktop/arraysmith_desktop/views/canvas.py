@@ -19,7 +19,7 @@ _ZOOM = 0.8
 
 
 class Canvas(FigureCanvasQTAgg):
-    """The wheel zooms about the cursor, and a right click shows all again and clears the markers."""
+    """A plot. The wheel zooms about the cursor, and a right click shows all again and clears the markers."""
 
     read_out = Signal(str)
     clicked = Signal(object)  # The event of a click that names a direction.
@@ -46,7 +46,7 @@ class Canvas(FigureCanvasQTAgg):
         self.is_dragging = False
 
     def follow(self, drawing: Drawing) -> bool:
-        """Draw only what moves, if the plot on show has the same frame."""
+        """Draws only what moves, if the plot on show has the same frame. Returns whether it could."""
         shown = self.drawing
         if not (
             isinstance(drawing, Live) and isinstance(shown, Live) and drawing.frame == shown.frame and self._background
@@ -82,9 +82,12 @@ class Canvas(FigureCanvasQTAgg):
         self.drawing = drawing
         paint(self.figure, drawing, self.theme)
         self._moving, self._background = [], None
-        for axes in self.figure.axes if isinstance(drawing, Live) else ():  # With all that lies over them.
-            parts = [*axes.images, *axes.collections, *axes.patches, *axes.lines, *filter(None, [axes.get_legend()])]
-            self._moving += sorted(parts, key=lambda artist: artist.get_zorder())
+        if isinstance(drawing, Live):
+            for axes in self.figure.axes:  # The moving parts are redrawn with all that lies over them.
+                parts: list[Any] = [*axes.images, *axes.collections, *axes.patches, *axes.lines]
+                if legend := axes.get_legend():
+                    parts.append(legend)
+                self._moving += sorted(parts, key=lambda artist: artist.get_zorder())
         for artist in self._moving:
             artist.set_animated(True)
         self.draw_idle()
@@ -102,7 +105,8 @@ class Canvas(FigureCanvasQTAgg):
 
     def add_overlay(self, artist: Any) -> None:
         artist.set(in_layout=False, animated=bool(self._moving))
-        self._moving += [artist] * bool(self._moving)
+        if self._moving:
+            self._moving.append(artist)
 
     def _moved(self, event: Any) -> None:
         if self._press and event.inaxes and event.inaxes.images and (direction := direction_of_event(event)):
@@ -142,7 +146,7 @@ class Canvas(FigureCanvasQTAgg):
 
 
 def _put_pixels(canvas: np.ndarray, image: Any, values: Any) -> None:
-    """The nearest sample for each pixel. Matplotlib's own resampling takes ten times as long."""
+    """Paints each pixel with its nearest sample. Matplotlib's own resampling takes ten times as long."""
     colours = image.to_rgba(values, bytes=True).view(np.uint32)[:: 1 if image.origin == "lower" else -1, :, 0]
     whole, pixels, picked = image.get_window_extent(), [], []
     for (low, high), (start, stop), count, size in zip(

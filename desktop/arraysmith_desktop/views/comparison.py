@@ -31,7 +31,7 @@ class Comparison(QWidget):
         self.table.selectionModel().selectionChanged.connect(self._enable)
 
     def show_designs(self, designs: Sequence[Analysed]) -> None:
-        """The current design, then the pinned ones."""
+        """Lists the designs, of which the first is the current one and the rest are pinned."""
         self._pinned = [analysed.design for analysed in designs[1:]]
         headings, rows = comparison(designs)
         names, *figures = zip(*rows, strict=True)

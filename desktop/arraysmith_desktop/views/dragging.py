@@ -30,7 +30,7 @@ class Dragging:
         session.selection.changed.connect(self._mark_selection)
 
     def attach(self, design: Design) -> None:
-        """To the plot that has just been drawn, if it shows the layout."""
+        """Lets elements be dragged on the plot that has just been drawn, if it shows the layout."""
         self._axes = next((axes for axes in self.canvas.figure.axes if axes.get_gid() == "layout"), None)
         self._grabbed = None
         if self._axes is not None:

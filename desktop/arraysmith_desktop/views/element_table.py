@@ -76,13 +76,17 @@ class ElementModel(QAbstractTableModel):
         if not place:
             if role == _Role.CheckStateRole:
                 return Qt.CheckState.Checked if self.enabled[n] else Qt.CheckState.Unchecked
-            return (self.names[n] if self.names else "") if role in (_Role.DisplayRole, _Role.EditRole) else None
+            if role in (_Role.DisplayRole, _Role.EditRole):
+                return self.names[n] if self.names else ""
+            return None
         value = float(self.values[n, place - 1])
         if not math.isfinite(value):
             return None
         if role == _Role.DisplayRole:
             return f"{round(value, 9) + 0.0:.5g}"
-        return float(f"{value:.14g}") if role == _Role.EditRole else RIGHT if role == _Role.TextAlignmentRole else None
+        if role == _Role.EditRole:
+            return float(f"{value:.14g}")
+        return RIGHT if role == _Role.TextAlignmentRole else None
 
     def setData(self, index: Index, value: Any, role: int = _Role.EditRole) -> bool:
         n = index.row()
@@ -99,7 +103,7 @@ class ElementModel(QAbstractTableModel):
 
 
 class _PlainEditing(QStyledItemDelegate):
-    """Qt's spin box for numbers would round them to two decimals."""
+    """Edits numbers as plain text, because Qt's spin box would round them to two decimals."""
 
     def createEditor(self, parent: QWidget, option: Any, index: Index) -> QWidget:
         return QLineEdit(parent)
@@ -184,7 +188,8 @@ class ElementTable(QWidget):
         if rows.tolist() == self._rows():
             return
         selection = QItemSelection()
-        for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else ():
+        runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
+        for run in runs:
             selection.select(
                 self.model.index(int(run[0]), 0), self.model.index(int(run[-1]), self.model.columnCount() - 1)
             )
@@ -208,7 +213,7 @@ class ElementTable(QWidget):
             self._apply(lambda design: editing.with_enabled(design, rows, not design.enabled[rows].all()))
 
     def paste(self) -> None:
-        """At the selection's first cell; with none, or with whole rows and a block of numbers, from x on."""
+        """Pastes at the selection's first cell. With none, or whole rows and a block of numbers, it starts at x."""
         text = QApplication.clipboard().text()
         corner = min(((part.top(), part.left()) for part in self._ranges()), default=(0, 1))
         first = text.split("\t", 1)[0].split("\n", 1)[0]

@@ -18,13 +18,13 @@ class Markers:
         canvas.cleared.connect(self.places.clear)
 
     def add(self, event: Any) -> None:
-        """The first stays as the reference, and further clicks move the second."""
+        """Puts a marker at a click. The first stays as the reference, and further clicks move the second."""
         if event.inaxes in self.canvas.figure.axes:
             self.places[1:] = []
             self.places.append((self.canvas.figure.axes.index(event.inaxes), event.xdata, event.ydata))
 
     def draw(self, analysed: Analysed) -> None:
-        """On the plot that has just been made. Levels are exact, and not read off the picture."""
+        """Draws the markers on the plot that has just been made. Levels are exact, and not read off the picture."""
         self.texts, seen, theme = [], list[tuple[np.ndarray, float]](), self.canvas.theme
         for number, (index, x, y) in enumerate(self.places, start=1):
             axes: Any = self.canvas.figure.axes[index] if index < len(self.canvas.figure.axes) else None

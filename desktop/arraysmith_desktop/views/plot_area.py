@@ -89,7 +89,7 @@ class PlotArea(QWidget):
         session.shown.connect(self._shown)
         for signal in (self.turn.valueChanged, self.span.valueChanged):
             signal.connect(self.refresh)
-        session.selection.changed.connect(lambda: self.refresh() if self.view == "port" else None)
+        session.selection.changed.connect(self._follow_selection)
         self._switched()
 
     @property
@@ -139,8 +139,15 @@ class PlotArea(QWidget):
         if is_moving:
             self._follow()
 
+    def _follow_selection(self) -> None:
+        if self.view == "port":
+            self.refresh()
+
     def _compute_at_rest(self) -> None:
-        """A whole drawing takes as long as several frames, and may move the axes under a dragging cursor."""
+        """Computes the whole plot, but waits while the beam or the cursor is being dragged.
+
+        A whole drawing takes as long as several frames, and may move the axes under a dragging cursor.
+        """
         is_dragged = self.canvas.is_dragging and not self.markers.places
         if self.view in LIVE_VIEWS and (self.session.is_steering or is_dragged):
             self._settle.start()
@@ -152,7 +159,7 @@ class PlotArea(QWidget):
         return self.canvas.width() / max(self.canvas.height(), 1)
 
     def lead(self, aim: Direction | None) -> None:
-        """The beam has been sent there, and its analysis is yet to come."""
+        """Lets the plot follow a beam that has been sent to `aim`, ahead of its analysis."""
         self._aim = aim
         if self._settle.isActive() or self.session.gestures.is_held:
             self._follow()

@@ -39,9 +39,9 @@ class _Cells(QAbstractTableModel):
             if isinstance(value, float) and self.columns[index.column()].endswith(("(dB)", "(dBi)")):
                 return number(value, "_db").removesuffix(" dB")  # So that a column's points line up.
             return number(value)
-        return (
-            value if role == Qt.ItemDataRole.EditRole else RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
-        )
+        if role == Qt.ItemDataRole.EditRole:
+            return value
+        return RIGHT if role == Qt.ItemDataRole.TextAlignmentRole else None
 
 
 class CopyableTable(QTableView):
@@ -55,10 +55,13 @@ class CopyableTable(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        self.copy() if event.matches(QKeySequence.StandardKey.Copy) else super().keyPressEvent(event)
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
 
     def copy(self) -> None:
-        """The selection at full precision, or with none the whole table with its header."""
+        """Copies the selection at full precision, or with none the whole table with its header."""
         model, chosen = self.model(), self.selectedIndexes()
         rows = sorted({index.row() for index in chosen}) or range(model.rowCount())
         columns = sorted({index.column() for index in chosen}) or range(model.columnCount())
@@ -82,7 +85,7 @@ class TableView(CopyableTable):
 
 
 class TableBook(QWidget):
-    """One of several tables, by title."""
+    """Shows one of several tables, chosen by its title."""
 
     def __init__(self, when_empty: str = "") -> None:
         super().__init__()
@@ -111,6 +114,6 @@ class TableBook(QWidget):
             self.view.show_cells([textwrap.fill(heading(key), 14) for key in table.columns], table.rows)
 
     def shown_first(self) -> list[Table]:
-        """For export, where a CSV file holds only the first."""
+        """All the tables, with the one on show first, since an exported CSV file holds only the first."""
         index = self.chooser.currentIndex()
         return [*self.tables[index:], *self.tables[:index]]
