@@ -112,7 +112,7 @@ class Samples:
 
     def _draw_about_leaders(self, figure: Figure, leaders: int, distance: float) -> None:
         """Screens random beams at about this distance, in the sector's s and t, from so many of the worst."""
-        points = np.repeat(self._leaders(figure, leaders, distance), _DRAWS_PER_LEADER, axis=0)
+        points = np.repeat(self.leaders(figure, leaders, distance), _DRAWS_PER_LEADER, axis=0)
         # A rough figure has peaks of every width, so each draw has a distance of its own.
         factors = np.exp(self._random.uniform(-2, 1, (len(points), 1)))
         distances = distance * factors if self.is_rough else distance
@@ -125,7 +125,7 @@ class Samples:
         unit = tail[-1] / 2 if figure == "pointing" else 1.0
         return bool(tail[-1] - tail[0] > _WIDE_TAIL * unit)
 
-    def _leaders(self, figure: Figure, count: int, apart: float) -> np.ndarray:
+    def leaders(self, figure: Figure, count: int, apart: float) -> np.ndarray:
         """The worst points so far, with only the worst of those that share a cell of the size `apart`."""
         points = self.points[np.argsort(-self.badness(figure), kind="stable")]
         cells = np.c_[np.rint(points[:, :2] / apart), points[:, 2]]

@@ -44,6 +44,7 @@ _MOST_BIAS = 0.2  # dB. A larger gap between estimate and analysis is a false lo
 _STEP_DB = 0.5  # By which an estimate can be too low, where the elements' horizons put steps into the pattern.
 _FREQUENCIES_AT_WORST = 17  # Across the band, for the worst beam alone: three more between each two screened ones.
 _LAST_STEPS = 3  # From the worst beam of all, each half as long as the one before.
+_BAD_BEAMS_APART = 0.1  # In units of the sector's radius. Nearer beams mostly share their worst lobe.
 _SAME_FIGURE = 1e-3  # In dB or degrees.
 
 
@@ -129,6 +130,13 @@ class Survey:
             if abs(getattr(found, figure) - worst.value) <= _SAME_FIGURE:
                 return replace(worst, aim=aim, value=getattr(found, figure))
         return worst
+
+    def bad_beams(self, figure: Figure, count: int) -> list[tuple[Direction, float]]:
+        """The aims and frequency ratios of up to `count` of the worst beams that were screened, some way apart."""
+        if not self._screened or not len(self._samples.points):
+            return []
+        points = self._samples.leaders(figure, count, _BAD_BEAMS_APART)
+        return [(self.envelope.aim(point[:2]), float(point[2])) for point in points]
 
     def over_sector(self, places: np.ndarray) -> np.ndarray:
         """The figures [place, figure] of each beam at their worst over the band, or as much of it as time allows."""

@@ -1,20 +1,28 @@
 """Whether a design meets its requirements, at its worst over the scan sector and the band."""
 
+from dataclasses import replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from arraysmith.analysis.builds import can_move, notes_on_moving
 from arraysmith.analysis.judging import Figure
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.analysis.survey import Survey, Worst
-from arraysmith.assessment.verdicts import Compliance, Verdict, verdict_on
+from arraysmith.analysis.yields import Beam, Trials, YieldStudy, suspect_beams
+from arraysmith.assessment.verdicts import Compliance, Verdict, Yield, verdict_on
 from arraysmith.assessment.warnings import WarningLog, notes_at
 from arraysmith.base.directions import ZENITH, decibels, direction_of
 from arraysmith.base.notices import Notice, code_of, distinct
+from arraysmith.base.parameters import NOT_USED, not_used
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.document import Design
+from arraysmith.design.requirements import Requirements
+from arraysmith.design.stepping import refed
 from arraysmith.design.surveying import Surveyed
+from arraysmith.model.array import Array
+from arraysmith.model.build_errors import STEPS, USUAL_YIELD
 from arraysmith.model.geometry import smallest_separation
 
 # Each requirement that must hold for every beam: its figure, and whether its limit is the most that is allowed.
@@ -29,33 +37,50 @@ _SMOOTH_EFFORT = 0.15  # For the directivity of uncoupled elements, and a pointi
 _BEAM_EFFORT = 0.5  # For blind angles and a limit on pointing. Even these vary less from beam to beam than sidelobes.
 _ENOUGH_BEAMS = 100
 
+_BAD_BEAMS = 12  # For each figure, how many of the worst screened beams are suspected of the lowest yield.
+_NO_LIMIT_FOR_YIELD = "apply to sidelobes, directivity, gain and pointing, and none of those has a limit"
+
 # How hard to look: for the very worst; only until something is missed; or at a few beams, for a first verdict.
 Depth = Literal["complete", "until missed", "first look"]
-_complete: WeakKeyDictionary[Design, Compliance] = (
-    WeakKeyDictionary()
-)  # The panel, the maps and the report share these.
+# The panel, the maps and the report share these.
+_complete: WeakKeyDictionary[Design, Compliance] = WeakKeyDictionary()
 
 
 def check(design: Design, depth: Depth = "complete") -> Compliance:
-    """The verdict on each of the design's requirements."""
+    """The verdict on each of the design's requirements. A check "until missed" that misses nothing is complete."""
     if design.requirements.is_open:
         return Compliance([], [])
     if design in _complete:
         return _complete[design]
-    found = _Check(design, depth).compliance()
-    if depth == "complete":
+    checking = _Check(design, depth)
+    found = checking.compliance()
+    if checking.depth == "complete":
         _complete[design] = found
     return found
 
 
+def yield_study(surveyed: Surveyed) -> YieldStudy:
+    """The study of random builds against the limits that must hold for every beam."""
+    wanted, conditions = surveyed.design.requirements, surveyed.conditions
+    return YieldStudy(surveyed.beam, _limits(wanted), wanted.errors, conditions.region, conditions.polarization)
+
+
+def _limits(wanted: Requirements) -> dict[Figure, float]:
+    """The limit on each figure that has one."""
+    limits = {figure: getattr(wanted, name) for name, (figure, _) in OVER_ENVELOPE.items()}
+    return {figure: limit for figure, limit in limits.items() if limit is not None}
+
+
 class _Check:
+    """One design's verdicts, with what is learnt on the way to them."""
+
     def __init__(self, design: Design, depth: Depth) -> None:
         self.given, self.depth, self.surveyed = design, depth, Surveyed(design)
         self.design, self.wanted, self.envelope = self.surveyed.design, design.requirements, self.surveyed.envelope
         self.verdicts: list[Verdict] = []
         self.worsts: list[Worst] = []
-        self.remarks: list[str] = []
-        figures = [figure for name, (figure, _) in OVER_ENVELOPE.items() if getattr(self.wanted, name) is not None]
+        self.remarks: list[str] = list(self.surveyed.unused_steps)
+        figures = list(_limits(self.wanted))
         # Sidelobes need a chart of each beam. The other figures do not, so they share a survey.
         self._of_sidelobes = self.surveyed.survey(["sidelobe"])
         effort = _BEAM_EFFORT if design.array.is_coupled or "pointing" in figures else _SMOOTH_EFFORT
@@ -69,22 +94,77 @@ class _Check:
                 survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
                 self.verdicts.append(self._over_envelope(name, limit, is_most, survey, figure))
         self.verdicts += self._of_hardware()
+        builds = self._builds()
+        if self.depth == "until missed" and self._meets_all:
+            self.depth = "complete"
         pointing = self._pointing()
         way = self.design.resteer if self.wanted.moves_beam and self.design.ways_differ else self.design.named_resteer
-        return Compliance(self.verdicts, self._warnings(), way, pointing, self.depth == "first look")
+        return Compliance(self.verdicts, self._warnings(), way, pointing, self.depth == "first look", builds)
+
+    @property
+    def _meets_all(self) -> bool:
+        """Whether nothing has been missed so far."""
+        return all(each.met for each in self.verdicts)
 
     def _over_envelope(self, name: str, limit: float | None, is_most: bool, survey: Survey, figure: Figure) -> Verdict:
-        is_missed = not all(each.met for each in self.verdicts)
-        if self.depth == "first look" or (self.depth == "until missed" and is_missed):
+        if self.depth == "first look" or (self.depth == "until missed" and not self._meets_all):
             worst = survey.first_look(figure)
         else:
             worst = survey.worst(figure, limit if self.depth == "until missed" else None)
-        if self.depth == "complete":
+        may_be_complete = self._meets_all and verdict_on(name, limit, worst.value, is_most).met
+        if self.depth == "complete" or (self.depth == "until missed" and may_be_complete):
             worst = survey.as_typed(figure, worst)
         self.worsts.append(worst)
         return verdict_on(
             name, limit, worst.value, is_most, worst.aim, self._hertz(worst.ratio), worst.basis, worst.beams
         )
+
+    def _builds(self) -> Yield | None:
+        """Adds the verdict on the yield, if the requirements name random errors, and returns its trials."""
+        errors, limits = self.wanted.errors, _limits(self.wanted)
+        if not errors.is_random:
+            if errors.yield_percent != USUAL_YIELD:
+                self.remarks.append(not_used("yield", "needs a random error, or failed elements"))
+            return None
+        if not limits:
+            self.remarks.append(Notice(NOT_USED, f"The random errors were not used: they {_NO_LIMIT_FOR_YIELD}."))
+            return None
+        if self.depth == "first look" or (self.depth == "until missed" and not self._meets_all):
+            return None
+        known = [Beam(worst.aim, worst.ratio) for worst in self.worsts]
+        for figure in limits:
+            survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
+            known += [Beam(*each) for each in survey.bad_beams(figure, _BAD_BEAMS)]
+        study = yield_study(self.surveyed)
+        trials = study.trials(study.worst_beam(suspect_beams(self.envelope, known)))
+        aim, ratio = trials.beam
+        count, hertz = len(trials.margins_db), self._hertz(ratio)
+        self.verdicts.append(
+            verdict_on("yield", errors.yield_percent, trials.percent, False, aim, hertz, "sampled", count)
+        )
+        self.remarks += self._notes_on_trials(trials)
+        return Yield(trials, study.costs_db(trials.beam, self._without_steps(trials.beam)))
+
+    def _without_steps(self, beam: Beam) -> dict[str, Array]:
+        """The beam with each step of the feed made exact in turn, by the step's name."""
+        feed = self.design.array.feed
+        if feed is None:
+            return {}
+        wanted = self.design.recipe.requirements.model_copy(update=dict.fromkeys(STEPS))
+        design = replace(self.design, recipe=self.design.recipe.changed(requirements=wanted))
+        return {name: Surveyed(refed(design, feed, {name: None})).beam(*beam) for name in STEPS if getattr(feed, name)}
+
+    def _notes_on_trials(self, trials: Trials) -> list[str]:
+        errors, array = self.wanted.errors, self.design.array
+        notes = list(trials.warnings)
+        low, high = trials.interval
+        if low < errors.yield_percent <= high:
+            notes.append("The required yield lies within the trials' confidence interval, so that verdict is not sure.")
+        if errors.position_error and can_move(array):
+            notes += notes_on_moving(array)
+        elif errors.position_error:
+            notes.append("A solver's ports cannot be moved, so position errors count as the phase errors they make.")
+        return notes
 
     def _pointing(self) -> Verdict | None:
         """The worst pointing error. It is given with every band or feed, since either can move the beam off its aim."""
@@ -165,6 +245,8 @@ class _Check:
             notes.append(f"The settings are made for {hertz} and hold across the band, as with --set-at.")
         elif has_band and (self.wanted.moves_beam or array.aim != ZENITH):
             notes.append("Across the band the beam is taken as steered by true delay; a feed can say otherwise.")
+        if array.feed != self.given.array.feed:
+            notes.append("The verdicts are for the required phase bits and attenuator step, which the design lacks.")
         if self.wanted.gain is not None and not array.is_coupled:
             notes.append("The elements have no coupling, so the realised gain is taken as the directivity.")
         if self.surveyed.counts_mirror:
@@ -184,7 +266,7 @@ class _Check:
     def _notes_on_sampling(self) -> list[str]:
         notes = []
         for each in self.verdicts if self.depth == "complete" else ():
-            if each.basis != "sampled" or not each.met or each.margin is None:
+            if each.basis != "sampled" or not each.met or each.margin is None or each.name == "yield":
                 continue
             name = each.name.removeprefix("max_").replace("_", " ")
             if each.beams < _ENOUGH_BEAMS and self.envelope.dimensions:

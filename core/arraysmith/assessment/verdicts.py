@@ -4,8 +4,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from arraysmith.analysis.survey import MOST_DECIMALS, Basis
+from arraysmith.analysis.yields import CONFIDENCE, Trials
 from arraysmith.base.directions import Direction
-from arraysmith.base.parameters import options_of
+from arraysmith.base.parameters import Option, options_of
 from arraysmith.base.presentation import number
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.requirements import Requirements
@@ -22,6 +23,7 @@ _UNITS = {
     "equal_amplitudes": "_db",
     "min_spacing": "_wl",
     "max_size": "_wl",
+    "yield": "_percent",
 }
 VERDICT_HEADINGS = ("Requirement", "Limit", "Worst", "Margin", "Verdict", "Where", "Basis")
 
@@ -39,7 +41,7 @@ class Verdict:
     phi_deg: float | None = None
     frequency_hz: float | None = None
     basis: Basis = "exact"
-    beams: int = 0  # How many were looked at.
+    beams: int = 0  # How many were looked at; for the yield, how many builds of the worst.
 
 
 def verdict_on(
@@ -62,6 +64,32 @@ def verdict_on(
 
 
 @dataclass(frozen=True)
+class Yield:
+    """The trials at the worst beam, and the margin in dB that each error costs there, by name and the largest first."""
+
+    trials: Trials
+    costs_db: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "yield_percent": self.trials.percent,
+            "yield_interval_percent": list(self.trials.interval),
+            "yield_trials": len(self.trials.margins_db),
+            "costliest_error": next(iter(self.costs_db)),
+            "error_costs_db": self.costs_db,
+        }
+
+    def describe(self) -> str:
+        """The confidence interval and the costliest error, in words."""
+        low, high = self.trials.interval
+        name, cost = next(iter(self.costs_db.items()))
+        return (
+            f"The yield lies between {low:.1f} and {high:.1f} % with {100 * CONFIDENCE:g} % confidence. "
+            f"Costliest: {_option(name).title.lower()}, about {cost:.1f} dB of margin."
+        )
+
+
+@dataclass(frozen=True)
 class Compliance:
     """The verdicts on all of a design's requirements."""
 
@@ -70,6 +98,7 @@ class Compliance:
     resteer: Resteer | None = None  # How the beam was moved, if that was chosen or matters.
     pointing: Verdict | None = None  # The worst pointing error, whether or not it has a limit.
     is_provisional: bool = False  # Only a few beams have been looked at: a miss stands, but nothing is met yet.
+    builds: Yield | None = None  # Of the random builds, if the requirements name errors.
 
     @property
     def met(self) -> bool:
@@ -88,16 +117,22 @@ class Compliance:
         }
         if self.pointing:
             figures |= {"worst_pointing_error_deg": self.pointing.worst, "pointing_error": asdict(self.pointing)}
+        if self.builds:
+            figures |= self.builds.to_dict()
         return figures
+
+
+def _option(name: str) -> Option:
+    """The requirement that a verdict or an error is named after."""
+    return options_of(Requirements)["yield_percent" if name == "yield" else name]
 
 
 def verdict_table(compliance: Compliance) -> Table:
     """The verdicts as plain values, for a script. Each row's limit, worst and margin are in its own unit."""
-    options = options_of(Requirements)
     rows: list[list[Any]] = [
         [
             each.name,
-            "dB" if each.name == "equal_amplitudes" else options[each.name].unit,
+            "dB" if each.name == "equal_amplitudes" else _option(each.name).unit,
             each.limit,
             each.worst,
             each.margin,
@@ -125,13 +160,15 @@ def _verdict_cells(verdict: Verdict, wavelength: float | None) -> list[str]:
     if verdict.frequency_hz:
         where.append(number(verdict.frequency_hz, "_hz"))
     basis = f"{verdict.basis}, {verdict.beams:,} beams" if verdict.beams > 1 else verdict.basis
+    if verdict.name == "yield":
+        basis = f"{verdict.beams:,} builds"
     unit = _UNITS.get(verdict.name, "")
     worst = _figure_text(verdict.worst, unit, wavelength)
     if verdict.limit is None:
         return ["Pointing error", "open", worst, "", "", ", ".join(where), basis]
     limit = _figure_text(verdict.limit, unit, wavelength)
     margin = _figure_text(verdict.margin, "_db" if unit == "_dbi" else unit, wavelength)
-    title = options_of(Requirements)[verdict.name].title
+    title = _option(verdict.name).title
     return [title, limit, worst, margin, "met" if verdict.met else "MISSED", ", ".join(where), basis]
 
 

@@ -42,11 +42,12 @@ class Option:
     suggestions: tuple[str, ...] = ()  # For a text: a list to pick from.
     when: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # Applies only with these values.
     singular: str = ""  # Names one row of a table on the command line.
+    flag_name: str = ""  # Its name on the command line, where that is a word that Python reserves.
 
     @property
     def flag(self) -> str:
         """The option on the command line, such as --min-spacing."""
-        return "--" + (self.singular or self.name).replace("_", "-")
+        return "--" + (self.singular or self.flag_name or self.name).replace("_", "-")
 
 
 def option(default: Any, title: str, help: str, **details: Any) -> Any:
@@ -70,6 +71,8 @@ class Parameters(BaseModel):
 
         `wave` turns lengths and frequencies that carry a unit into the parameters' own.
         """
+        names = {each.flag_name: each.name for each in options_of(cls).values() if each.flag_name}
+        values = {names.get(name, name): value for name, value in values.items()}
         try:
             return cls.model_validate(values, context=wave)
         except ValidationError as error:

@@ -8,7 +8,17 @@ from typing import Any
 from arraysmith.base.quantities import with_prefix
 
 # A key ends in its unit, as peak_sidelobe_db does.
-_UNITS = {"dbi": " dBi", "db": " dB", "deg": "°", "wl": " λ", "rad": " rad", "s": " s", "m": " m", "hz": " Hz"}
+_UNITS = {
+    "dbi": " dBi",
+    "db": " dB",
+    "deg": "°",
+    "wl": " λ",
+    "rad": " rad",
+    "s": " s",
+    "m": " m",
+    "hz": " Hz",
+    "percent": " %",
+}
 _MOST_ROWS, _ROWS_AT_EACH_END = 24, 5
 
 

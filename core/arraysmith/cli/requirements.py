@@ -88,6 +88,8 @@ def _report(parsed: argparse.Namespace, document: Document, verdicts: Compliance
         print_json(analysed.to_dict() | verdicts.to_dict() | more.figures | {"warnings": warnings})
     else:
         print_rows([VERDICT_HEADINGS, *verdict_rows(verdicts, document.design.array.wavelength)])
+        if verdicts.builds:
+            print(verdicts.builds.describe())
         print_tables(more.tables)
         print_warnings(warnings)
     return 0 if verdicts.met else 1

@@ -4,10 +4,13 @@ from typing import Self
 
 from arraysmith.base.limits import MAX_ELEMENTS
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.model import build_errors
 from arraysmith.model.sector import OptionalSector, SectorCentre, centre_option, sector_option
 
 
 class Requirements(Parameters):
+    """The limits on a design, the beams for which they hold, and the hardware with which they must still hold."""
+
     max_beamwidth: float | None = option(
         None,
         "Max. beamwidth",
@@ -44,10 +47,24 @@ class Requirements(Parameters):
     )
     max_elements: int | None = option(None, "Max. elements", "The budget.", none="open", ge=1, le=MAX_ELEMENTS)
     equal_amplitudes: bool = option(False, "Equal amplitudes", "Every element runs at the same power.")
+    phase_bits: int | None = build_errors.phase_bits_option()
+    attenuator_step: float | None = build_errors.attenuator_step_option()
+    phase_error: float = build_errors.phase_error_option()
+    amplitude_error: float = build_errors.amplitude_error_option()
+    position_error: float = build_errors.position_error_option()
+    failed: float = build_errors.failed_option()
+    yield_percent: float = build_errors.yield_option()
 
     @property
     def is_open(self) -> bool:
-        return not self.model_dump(exclude_defaults=True, exclude={"scan_sector", "scan_about"})
+        """Whether there is no limit to hold the design against."""
+        no_limits = {"scan_sector", "scan_about", *build_errors.BUILD_OPTIONS}
+        return not self.model_dump(exclude_defaults=True, exclude=no_limits)
+
+    @property
+    def errors(self) -> build_errors.BuildErrors:
+        """The hardware's steps and errors, and the yield."""
+        return build_errors.BuildErrors.of(self)
 
     @property
     def moves_beam(self) -> bool:
@@ -56,5 +73,5 @@ class Requirements(Parameters):
 
     def scaled(self, ratio: float) -> Self:
         """With its lengths in wavelengths that are `ratio` times shorter."""
-        lengths = {name: value * ratio for name in ("min_spacing", "max_size") if (value := getattr(self, name))}
-        return self.model_copy(update=lengths)
+        lengths = {name: getattr(self, name) for name in ("min_spacing", "max_size", "position_error")}
+        return self.model_copy(update={name: value * ratio for name, value in lengths.items() if value})

@@ -15,6 +15,7 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
+from arraysmith.model.build_errors import BUILD_OPTIONS
 from arraysmith.model.method import Method, Step
 from arraysmith.model.sector import describe
 
@@ -109,6 +110,10 @@ def _requirement_text(name: str, value: Any) -> str:
         return describe(value)
     if name == "scan_about":
         return "about θ {:g}°, φ {:g}°".format(*value)
+    if name == "phase_bits":
+        return f"{value} bits"
+    if name in BUILD_OPTIONS:
+        return f"{option.title.lower()} {number(value)}{'' if option.unit == '°' else ' '}{option.unit}"
     unit = option.unit if option.unit == "°" else f" {option.unit or 'elements'}"
     return f"{_BEFORE_A_LIMIT.get(name, '')}{number(value)}{unit}"
 

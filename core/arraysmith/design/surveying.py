@@ -9,6 +9,7 @@ from arraysmith.base.directions import Direction
 from arraysmith.base.quantities import band_ratios
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
+from arraysmith.design.stepping import with_steps
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
@@ -20,10 +21,13 @@ _QUICK_SOLVING_NS = 3e6  # For any other.
 
 
 class Surveyed:
-    """Gives the design's beams to surveys, and keeps the warnings of solving for them."""
+    """Gives the design's beams to surveys, and keeps the warnings of solving for them.
+
+    Its `design` has the phase bits and the attenuator step that the requirements name.
+    """
 
     def __init__(self, design: Design) -> None:
-        design = with_known_aim(design)
+        design, self.unused_steps = with_steps(with_known_aim(design), design.requirements.errors)
         self.design = design
         self.conditions = design.recipe.conditions
         self.geometry = geometry_of(design.array.positions)

@@ -64,6 +64,8 @@ def _summary(analysed: Analysed, pinned: Sequence[Analysed]) -> list[str]:
     if compliance.verdicts:
         verdicts = verdict_rows(compliance, design.array.wavelength)
         parts.append(f"<h2>Requirements</h2>{_table(verdicts, VERDICT_HEADINGS)}")
+    if compliance.builds:
+        parts.append(f"<p>{escape(compliance.builds.describe())}</p>")
     warnings = dict.fromkeys(analysed.warnings + compliance.warnings)
     if warnings:
         items = "".join(f"<li>{escape(text)}</li>" for text in warnings)

@@ -43,6 +43,8 @@ class Verdicts(QWidget):
             details = [f"at {where}", basis] if where else []
             if verdict.limit is not None:
                 details.insert(0, f"Limit {limit}, margin {margin}")
+            if verdict.name == "yield" and found.builds:
+                details.append(found.builds.describe())
             mark = _mark(verdict, found.is_provisional)
             self.labels.append(Text(f"{mark} {title} {worst}", "plain" if verdict.met else "error", True))
             self.labels.append(Text("\n".join(details), "faint", True))

@@ -1,0 +1,118 @@
+"""Random builds of one beam, and their figures.
+
+A build's weights are those that the feed delivers, times
+
+    exp(j σ_φ a) · 10^(σ_A b / 20),
+
+with a and b drawn from the standard normal distribution for each element, and σ_A in dB. Elements also fail, and move
+along each axis, independently of one another.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from arraysmith.analysis.judging import Figure, Judged, judged
+from arraysmith.analysis.many_beams import ManyBeams
+from arraysmith.analysis.power import radiated_power
+from arraysmith.analysis.region import RegionChoice
+from arraysmith.analysis.sky import Sky
+from arraysmith.base.directions import Direction
+from arraysmith.base.job import checkpoint
+from arraysmith.model.array import Array
+from arraysmith.model.build_errors import BuildErrors
+from arraysmith.model.geometry import geometry_of
+from arraysmith.model.orientation import with_fixed_normals
+from arraysmith.model.polarization import Polarization
+from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
+
+
+class Builder:
+    """Builds and measures beams of the hardware of `sample`, at its frequency.
+
+    Lobes are counted as for the nominal shape. Position errors thicken a line or a plane, which must not turn its cone
+    or its mirror beam into a sidelobe.
+    """
+
+    def __init__(self, sample: Array, region: RegionChoice, polarization: Polarization) -> None:
+        sample = _bare(sample)
+        self._region, self._polarization = region, polarization
+        self._geometry = geometry_of(sample.positions)
+        self.shared = ManyBeams(sample, region, polarization, self._geometry)  # For builds that move no element.
+
+    def measured(
+        self,
+        array: Array,
+        commanded: Direction | None,
+        errors: BuildErrors,
+        wanted: tuple[Figure, ...],
+        count: int,
+        random: np.random.Generator,
+    ) -> list[Judged]:
+        """The figures of `count` random builds of the beam, each analysed in full."""
+        array = _bare(array)
+        builds = [_random_build(array, errors, random) for _ in range(count)]
+        if errors.position_error:
+            return [self._judged(build, commanded, wanted) for build in builds]
+        return self.shared.exact([build.array for build in builds], [commanded] * count, wanted)
+
+    def estimated(
+        self,
+        array: Array,
+        commanded: Direction,
+        errors: BuildErrors,
+        wanted: Sequence[Figure],
+        count: int,
+        random: np.random.Generator,
+    ) -> np.ndarray:
+        """Quick figures [build, figure], as `ManyBeams.estimated` gives them, with no element moved."""
+        array, errors = _bare(array), as_phase_errors(errors)
+        builds = [_random_build(array, errors, random).array for _ in range(count)]
+        return self.shared.estimated(builds, [commanded] * count, wanted)
+
+    def _judged(self, build: Displaced, commanded: Direction | None, wanted: tuple[Figure, ...]) -> Judged:
+        checkpoint()
+        sky = Sky(build.array, self._geometry, self._polarization)
+        if not build.has_images:
+            return judged(sky, commanded, self._region, wanted)
+        region = "auto" if self._region == "sphere" else self._region  # Nothing is radiated behind the ground plane.
+        return judged(sky, commanded, region, wanted, lambda sky: radiated_power(sky.array) / 2)
+
+
+def as_phase_errors(errors: BuildErrors) -> BuildErrors:
+    """The errors with that of position replaced by the phase error that it makes in any one direction, 2πσ."""
+    return replace(errors, position_error=0.0, phase_error=math.hypot(errors.phase_error, 360 * errors.position_error))
+
+
+def can_move(array: Array) -> bool:
+    """Whether the elements can be displaced. A solver's patterns hold only where the solver had its ports."""
+    return not (array.ports and array.ports.patterns)
+
+
+def notes_on_moving(array: Array) -> list[str]:
+    """The warnings about displacing these elements."""
+    if array.element.ground_height and not shares_a_plane(with_fixed_normals(array)):
+        return ["These elements do not stand over one ground plane, so each one's own moves with it."]
+    return []
+
+
+def _bare(array: Array) -> Array:
+    """The array with normals that stay as its elements move, and without an S matrix that changes no pattern."""
+    array = with_fixed_normals(array)
+    return array if array.is_coupled else array.replace(ports=None)
+
+
+def _random_build(array: Array, errors: BuildErrors, random: np.random.Generator) -> Displaced:
+    """One build of the array. Each kind of error is drawn even if its size is zero, so none shifts another's draws."""
+    count = len(array)
+    weights = array.weights * np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
+    weights = weights * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
+    while True:
+        is_working = random.random(count) >= errors.failed / 100
+        if weights[is_working].any():  # An array with no element left has no pattern to count.
+            break
+    built = array.replace(weights=weights * is_working)
+    positions = array.positions + errors.position_error * random.standard_normal((count, 3))
+    return displaced(built, positions) if errors.position_error else Displaced(built)
