@@ -390,6 +390,13 @@ def free(
     fixed: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
     count_element: bool = False,
     amplitude_range: float = 0.0,
+    phase_bits: int | None = None,
+    attenuator_step: float | None = None,
+    phase_error: float = 0.0,
+    amplitude_error: float = 0.0,
+    position_error: float | str = 0.0,
+    failed: float = 0.0,
+    yield_percent: float = 90.0,
     time_limit: float = 20.0,
     iterations: int | None = None,
     seed: int = 1,
@@ -453,6 +460,20 @@ def free(
         applies if `outline` is 'circle' or 'line' or 'rectangle' or 'polygon'.
     amplitude_range : float, default 0.0
         Amplitude range. Amplitudes may differ by this much. In dB.
+    phase_bits : int | None, default None
+        Phase bits. The phase shifters have this many bits. None: exact.
+    attenuator_step : float | None, default None
+        Attenuator step. The attenuators' least change. In dB. None: exact.
+    phase_error : float, default 0.0
+        Phase error. RMS, normal. In degrees.
+    amplitude_error : float, default 0.0
+        Amplitude error. RMS, normal in dB. In dB.
+    position_error : float | str, default 0.0
+        Position error. RMS along each axis, normal. In wavelengths, or a text with a unit.
+    failed : float, default 0.0
+        Failed elements. The chance that each is dead. In %.
+    yield_percent : float, default 90.0
+        Yield. The share of builds with those errors that must pass. In %.
     time_limit : float, default 20.0
         Time limit. How long to search. In s.
     iterations : int | None, default None
@@ -676,7 +697,9 @@ def rectangular(
     size: str | Sequence[Any] = '16x16',
     spacing: float | str = 0.5,
     row_spacing: float | str | None = None,
-    outline: Literal['rectangle', 'circle', 'ellipse'] = 'rectangle',
+    outline: Literal['rectangle', 'circle', 'ellipse', 'disc'] = 'rectangle',
+    radius: float | str = 4.0,
+    centre: Literal['node', 'edge', 'cell'] = 'node',
     preset: Literal['square', 'circular', 'elliptical'] | None = None,
     job: Job | None = None,
     **options: Unpack[_Options],
@@ -688,13 +711,19 @@ def rectangular(
     Parameters
     ----------
     size : str | Sequence[Any], default '16x16'
-        Size. Columns along x, and rows along y.
+        Size. Columns along x, and rows along y. It applies if `outline` is 'rectangle' or 'circle' or
+        'ellipse'.
     spacing : float | str, default 0.5
         Spacing. Between neighbours in a row. In wavelengths, or a text with a unit.
     row_spacing : float | str | None, default None
         Row spacing. Between rows. In wavelengths, or a text with a unit. None: regular.
-    outline : Literal['rectangle', 'circle', 'ellipse'], default 'rectangle'
-        Outline. Keep the nodes inside the circle or ellipse that fits the grid.
+    outline : Literal['rectangle', 'circle', 'ellipse', 'disc'], default 'rectangle'
+        Outline. Keep the nodes inside the circle or ellipse that fits the grid, or a disc of any
+        radius.
+    radius : float | str, default 4.0
+        Radius. Of the disc. In wavelengths, or a text with a unit. It applies if `outline` is 'disc'.
+    centre : Literal['node', 'edge', 'cell'], default 'node'
+        Centre. Where the disc's centre lies on the grid. It applies if `outline` is 'disc'.
     preset : Literal['square', 'circular', 'elliptical'] | None, default None
         A published or useful case. Other keywords override it.
     job : Job | None, default None
@@ -715,7 +744,7 @@ def rectangular(
     Examples
     --------
     >>> import arraysmith
-    >>> result = arraysmith.layouts.rectangular(size='16x16', spacing=0.5)
+    >>> result = arraysmith.layouts.rectangular(spacing=0.5, outline='rectangle')
     """
 
 def hexagonal(
@@ -723,7 +752,9 @@ def hexagonal(
     size: str | Sequence[Any] = '16x16',
     spacing: float | str = 0.5,
     row_spacing: float | str | None = None,
-    outline: Literal['rectangle', 'circle', 'ellipse'] = 'rectangle',
+    outline: Literal['rectangle', 'circle', 'ellipse', 'disc'] = 'rectangle',
+    radius: float | str = 4.0,
+    centre: Literal['node', 'edge', 'cell'] = 'node',
     preset: Literal['circular'] | None = None,
     job: Job | None = None,
     **options: Unpack[_Options],
@@ -735,13 +766,19 @@ def hexagonal(
     Parameters
     ----------
     size : str | Sequence[Any], default '16x16'
-        Size. Columns along x, and rows along y.
+        Size. Columns along x, and rows along y. It applies if `outline` is 'rectangle' or 'circle' or
+        'ellipse'.
     spacing : float | str, default 0.5
         Spacing. Between neighbours in a row. In wavelengths, or a text with a unit.
     row_spacing : float | str | None, default None
         Row spacing. Between rows. In wavelengths, or a text with a unit. None: regular.
-    outline : Literal['rectangle', 'circle', 'ellipse'], default 'rectangle'
-        Outline. Keep the nodes inside the circle or ellipse that fits the grid.
+    outline : Literal['rectangle', 'circle', 'ellipse', 'disc'], default 'rectangle'
+        Outline. Keep the nodes inside the circle or ellipse that fits the grid, or a disc of any
+        radius.
+    radius : float | str, default 4.0
+        Radius. Of the disc. In wavelengths, or a text with a unit. It applies if `outline` is 'disc'.
+    centre : Literal['node', 'edge', 'cell'], default 'node'
+        Centre. Where the disc's centre lies on the grid. It applies if `outline` is 'disc'.
     preset : Literal['circular'] | None, default None
         A published or useful case. Other keywords override it.
     job : Job | None, default None
@@ -762,7 +799,7 @@ def hexagonal(
     Examples
     --------
     >>> import arraysmith
-    >>> result = arraysmith.layouts.hexagonal(size='16x16', spacing=0.5)
+    >>> result = arraysmith.layouts.hexagonal(spacing=0.5, outline='rectangle')
     """
 
 def ring(

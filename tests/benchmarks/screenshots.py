@@ -62,10 +62,22 @@ def test_take(qtbot, monkeypatch, theme, size):
     app.command("More plots")
     app.window.more_plots.select("cuts")
     take("excitation", app.excitations)
+    app.close()
+
+
+def test_find(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    app.window.set_theme("light")
     app.command("Find a design")
-    app.type(app.window.finder.settings, "time_limit", 3)
-    app.window.finder.run()
-    take("find", window=app.window.finder)
+    finder = app.window.finder
+    app.type(finder.forms.wave, "frequency", "10 GHz")
+    app.type(finder.forms.wanted, "max_beamwidth", 14)
+    app.type(finder.forms.wanted, "sidelobe", -18)
+    app.type(finder.forms.settings, "iterations", 120)
+    finder.run()
+    app.until(finder.continue_button.isEnabled)
+    pause(2500)
+    assert app.window.screen().grabWindow(finder.winId()).save(str(ROOT / "docs" / "images" / "find.png"))
     app.close()
 
 

@@ -74,11 +74,22 @@ def test_feeds_requirements_and_find(app):
     assert (steps.feeds.method, "feed was removed" in app.window.metrics.warnings.text()) == (None, True)
     app.command("Find a design")
     finder = app.window.finder
-    finder.wanted.load({"max_beamwidth": 30, "sidelobe": -12})
-    app.type(finder.settings, "time_limit", 1)
+    forms = finder.forms
+    forms.wanted.load({"max_beamwidth": 30, "sidelobe": -12})
+    app.type(forms.wave, "frequency", "10 GHz")
+    app.type(forms.wanted, "min_spacing", "18")
+    forms.element.editors["element"].box.choose("cosine")
+    app.type(forms.settings, "iterations", 3)
+    assert not finder.continue_button.isEnabled()
     finder.run()
+    app.settle()
+    first_count = finder.found.leaders[0].count
+    finder.continue_button.click()
     app.settle()
     finder.open_button.click()
     app.settle()
+    assert (app.array.wave.frequency, app.array.element.kind) == (pytest.approx(1e10), "cosine")
+    assert len(app.array) <= first_count
+    assert arraysmith.analyze(app.array).min_spacing_wl * app.array.wavelength >= 0.018 - 1e-9
     assert arraysmith.check(app.array, max_beamwidth=30, sidelobe=-12).figures["met"]
     assert app.layouts.method.name == app.session.design.recipe.hardware.layout.method

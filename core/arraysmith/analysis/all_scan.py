@@ -40,13 +40,13 @@ def _cell(radius: float) -> float:
     return 1 / (_OVERSAMPLING * max(radius, 2.0))
 
 
-def _axis(radius: float, grid_step: float | None) -> np.ndarray:
+def _axis(radius: float, grid_step: float | None, ball: float = 2.0) -> np.ndarray:
     """The samples of one component of k, symmetric about zero.
 
     If the elements lie on a cubic grid the field repeats, and the period nearest to k = 0 holds every lobe of the ball.
     """
     step = _cell(radius)
-    reach = 0.5 / grid_step if grid_step and 0.25 < grid_step < 0.5 else 2
+    reach = 0.5 / grid_step if grid_step and 0.25 < grid_step < 0.5 else ball
     half = math.ceil(reach / step) + 1
     return step * np.arange(-half, half + 1)
 
@@ -62,13 +62,13 @@ def can_scan(count: int, radius: float) -> bool:
     return side**3 / 2 < _MOST_SAMPLES and _cost_ns(count, int(side)) < _LONGEST_NS
 
 
-def scan_lobes(sources: Sources, floor: float, grid_step: float | None) -> np.ndarray:
+def scan_lobes(sources: Sources, floor: float, grid_step: float | None, beyond: float = 0.0) -> np.ndarray:
     """Vectors k [lobe, 3] of the sidelobes near or in the ball whose samples exceed `floor` (of Σ|w|).
 
     Weights must be real and positive; then |F(−k)| = |F(k)|, and half of the ball is enough. `grid_step` is that of the
-    cubic grid on which the elements lie, in wavelengths, if there is one.
+    cubic grid on which the elements lie, in wavelengths, if there is one. Lobes are sought so far `beyond` the ball.
     """
-    axis = _axis(sources.radius, grid_step)
+    axis = _axis(sources.radius, grid_step, 2 + beyond)
     heights = axis[len(axis) // 2 - 1 :]
     amplitudes = sources.parts[0] / sources.parts[0].sum()
     power = np.zeros((len(heights), len(axis), len(axis)), np.float32)
@@ -82,7 +82,7 @@ def scan_lobes(sources: Sources, floor: float, grid_step: float | None) -> np.nd
         in_chunks(_sum_planes, len(heights), cost, xyz, waves, axis, heights, power)
     else:
         in_chunks(_transform_planes, len(heights), cost, sources, amplitudes, axis, heights, power)
-    k = _maxima(power, axis, heights, floor**2)
+    k = _maxima(power, axis, heights, floor**2, 2 + beyond)
     is_sidelobe = np.abs(k).max(axis=1) > (axis[1] - axis[0]) / 2
     return k[is_sidelobe]
 
@@ -201,13 +201,13 @@ def _transform_planes(
 
 
 @kernel
-def _maxima(power: np.ndarray, axis: np.ndarray, heights: np.ndarray, floor: float) -> np.ndarray:
+def _maxima(power: np.ndarray, axis: np.ndarray, heights: np.ndarray, floor: float, ball: float) -> np.ndarray:
     """The vectors k of the samples of `power` that exceed `floor` and are no lower than their six neighbours.
 
     Those that lie more than a cell outside the ball are left out.
     """
     found = []
-    edge = (2 + axis[1] - axis[0]) ** 2
+    edge = (ball + axis[1] - axis[0]) ** 2
     for i in range(1, len(heights) - 1):
         for j in range(1, len(axis) - 1):
             row = power[i, j]

@@ -26,6 +26,7 @@ from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.job import checkpoint
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.feed import Feed
 from arraysmith.model.polarization import Polarization
 from arraysmith.pattern.retuning import retuned, shifted
 
@@ -44,6 +45,7 @@ _MOST_BIAS = 0.2  # dB. A larger gap between estimate and analysis is a false lo
 _STEP_DB = 0.5  # By which an estimate can be too low, where the elements' horizons put steps into the pattern.
 _FREQUENCIES_AT_WORST = 17  # Across the band, for the worst beam alone: three more between each two screened ones.
 _LAST_STEPS = 3  # From the worst beam of all, each half as long as the one before.
+_BAD_BEAMS = 12
 _BAD_BEAMS_APART = 0.1  # In units of the sector's radius. Nearer beams mostly share their worst lobe.
 _SAME_FIGURE = 1e-3  # In dB or degrees.
 
@@ -131,11 +133,11 @@ class Survey:
                 return replace(worst, aim=aim, value=getattr(found, figure))
         return worst
 
-    def bad_beams(self, figure: Figure, count: int) -> list[tuple[Direction, float]]:
-        """The aims and frequency ratios of up to `count` of the worst beams that were screened, some way apart."""
+    def bad_beams(self, figure: Figure) -> list[tuple[Direction, float]]:
+        """The aims and frequency ratios of the worst beams that were screened, some way apart."""
         if not self._screened or not len(self._samples.points):
             return []
-        points = self._samples.leaders(figure, count, _BAD_BEAMS_APART)
+        points = self._samples.leaders(figure, _BAD_BEAMS, _BAD_BEAMS_APART)
         return [(self.envelope.aim(point[:2]), float(point[2])) for point in points]
 
     def over_sector(self, places: np.ndarray) -> np.ndarray:
@@ -337,10 +339,17 @@ def worst_sidelobe(array: Array, envelope: Envelope, region: RegionChoice = "aut
 
     It is a field ratio, and 0 if there is none. Over a band it is steered by true delay, unless it has a feed.
     """
+    level = Survey(steering_source(array, envelope, array.feed), envelope, ["sidelobe"], region).worst("sidelobe").value
+    return 0.0 if level is None else 10 ** (level / 20)
+
+
+def steering_source(array: Array, envelope: Envelope, feed: Feed | None) -> BeamSource:
+    """The beams of an array whose amplitudes are steered across the envelope, through this feed or by true delay."""
     central = array.steered(*direction_of(envelope.centre))
+    if feed != array.feed:
+        central = central.fed_by(feed)
 
     def source(aim: Direction, ratio: float) -> Array:
-        return retuned(shifted(central, aim), ratio, anew=ratio != 1 and array.feed is None)
+        return retuned(shifted(central, aim), ratio, anew=ratio != 1 and feed is None)
 
-    level = Survey(source, envelope, ["sidelobe"], region).worst("sidelobe").value
-    return 0.0 if level is None else 10 ** (level / 20)
+    return source

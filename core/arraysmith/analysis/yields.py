@@ -28,12 +28,13 @@ from arraysmith.model.polarization import Polarization
 CONFIDENCE = 0.95
 _EDGE_BEAMS = 16
 _ROUNDS = ((24, 6), (120, 1))  # The builds of each beam in a round, and how many beams go on from it.
-_BUILDS_FOR_COSTS = 160
+_BUILDS_FOR_COSTS, _ROUGH_TRIALS = 160, 400
 _FEWEST_TRIALS, _USUAL_TRIALS = 200, 1000
 _EXPECTED_FAILURES = 10  # A high yield takes more trials, until it lets so many of them fail.
 _BUDGET_NS = 6e9  # For the trials. It is modelled time, so that a verdict never depends on the clock.
 _ANALYSIS_NS = 3e6  # The least that the full analysis of a build takes.
 _BATCH = 100
+_DB_PER_NEPER = 20 / math.log(10)
 _WIDEST_MARGIN_DB = 100.0  # Stands for the margin of a beam with no sidelobe.
 
 
@@ -131,6 +132,10 @@ class YieldStudy:
         warnings = distinct([text for build in builds for text in build.warnings])
         return Trials(beam, self._margins(figures).min(axis=1), warnings)
 
+    def rough_trials(self, beam: Beam) -> Trials:
+        """Fewer builds of this beam, by quick estimates."""
+        return Trials(beam, self._estimated(beam, _ROUGH_TRIALS, len(_ROUNDS)).min(axis=1), [])
+
     def costs_db(self, beam: Beam, without_steps: Mapping[str, Array]) -> dict[str, float]:
         """For each error by name, the margin that the required yield would gain without it, the largest first.
 
@@ -173,12 +178,16 @@ class YieldStudy:
         return self._margins(self._builder(beam).estimated(array, beam.aim, errors, tuple(self._limits), count, random))
 
     def _margins(self, figures: np.ndarray) -> np.ndarray:
-        """The margins [build, limit] in dB, from the figures [build, figure]. An angle enters as a ratio."""
+        """The margins [build, limit] in dB, from the figures [build, figure].
+
+        A pointing error enters as its share of the limit. Near the limit that is their ratio in dB, and it stays
+        finite.
+        """
         margins = []
         for figure, limit in self._limits.items():
             values = figures[:, FIGURES.index(figure)]
             if figure == "pointing":
-                margins.append(20 * np.log10(limit / np.maximum(values, 1e-12)))
+                margins.append(_DB_PER_NEPER * (1 - values / limit))
             else:
                 margins.append(WORSE[figure] * (limit - values))
         return np.minimum(np.transpose(margins), _WIDEST_MARGIN_DB)

@@ -155,6 +155,12 @@ def check(
         min_spacing, max_size : float or str
             In wavelengths, or texts such as "15mm".
         max_elements : int, and equal_amplitudes : bool
+        phase_bits : int, and attenuator_step : float
+            The feed's steps, with which the figures must hold.
+        phase_error, amplitude_error, position_error, failed : float
+            RMS errors in degrees, dB and wavelengths, and the percentage of dead elements.
+        yield_percent : float
+            The share of builds with those errors that must pass at the worst beam. The default is 90.
 
     Returns
     -------
@@ -179,11 +185,13 @@ def check(
     return Findings(figures=found.to_dict(), warnings=warnings, tables=[verdict_table(found)])
 
 
-def find(*, job: Job | None = None, **options: Any) -> Result:
+def find(*, start: Array | None = None, job: Job | None = None, **options: Any) -> Result:
     """Find the array with the fewest elements that meets the requirements.
 
     Parameters
     ----------
+    start : Array, optional
+        An earlier winner, or any layout, to continue from. The new winner is no larger, if this one passes.
     job : Job, optional
         Follows the search, and can end it from another thread with the best so far.
     **options
@@ -192,25 +200,30 @@ def find(*, job: Job | None = None, **options: Any) -> Result:
         shape : {"auto", "line", "plane", "ball"}
         time_limit : float
             In seconds. The default is 60.
+        iterations : int
+            Instead of the time limit, for a result that repeats exactly. About ten take a second.
         seed : int
 
     Returns
     -------
     Result
         The winner's `array`. If ``figures["met"]`` is false, it is the nearest miss. `alternatives` holds the best of
-        each other family of designs.
+        each other family of designs. The tables show those, designs with more or fewer elements, and what easier
+        requirements would save.
 
     Examples
     --------
     >>> import arraysmith
-    >>> found = arraysmith.find(shape="line", max_beamwidth=10, sidelobe=-15, time_limit=1)
+    >>> found = arraysmith.find(shape="line", max_beamwidth=10, sidelobe=-15, iterations=20)
     >>> found.figures["met"]
     True
     """
     settings = take(FindSettings, options)
     request = Request.take_from(options, reads=False)
+    if start is not None:
+        start = request.starting_from(design_behind("start", start))
     recipe = request.recipe_for(with_rows_read(Requirements, options, request.notes))
-    found = results.find(recipe, settings, job or Job())
+    found = results.find(recipe, settings, job or Job(), start)
     winner, *others = (with_site(entry.design, request.site) for entry in found.leaders)
     verdicts = found.leaders[0].compliance
     return Result(

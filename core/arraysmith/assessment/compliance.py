@@ -37,11 +37,12 @@ _SMOOTH_EFFORT = 0.15  # For the directivity of uncoupled elements, and a pointi
 _BEAM_EFFORT = 0.5  # For blind angles and a limit on pointing. Even these vary less from beam to beam than sidelobes.
 _ENOUGH_BEAMS = 100
 
-_BAD_BEAMS = 12  # For each figure, how many of the worst screened beams are suspected of the lowest yield.
+_ROUGH_EFFORT = 0.1
 _NO_LIMIT_FOR_YIELD = "apply to sidelobes, directivity, gain and pointing, and none of those has a limit"
 
-# How hard to look: for the very worst; only until something is missed; or at a few beams, for a first verdict.
-Depth = Literal["complete", "until missed", "first look"]
+# How hard to look: for the very worst; only until something is missed; the same at a tenth of the beams and with
+# estimated builds, for a search; or at a few beams, for a first verdict.
+Depth = Literal["complete", "until missed", "rough", "first look"]
 # The panel, the maps and the report share these.
 _complete: WeakKeyDictionary[Design, Compliance] = WeakKeyDictionary()
 
@@ -82,9 +83,10 @@ class _Check:
         self.remarks: list[str] = list(self.surveyed.unused_steps)
         figures = list(_limits(self.wanted))
         # Sidelobes need a chart of each beam. The other figures do not, so they share a survey.
-        self._of_sidelobes = self.surveyed.survey(["sidelobe"])
+        share = _ROUGH_EFFORT if depth == "rough" else 1.0
+        self._of_sidelobes = self.surveyed.survey(["sidelobe"], share)
         effort = _BEAM_EFFORT if design.array.is_coupled or "pointing" in figures else _SMOOTH_EFFORT
-        self._of_the_beam = self.surveyed.survey([figure for figure in figures if figure != "sidelobe"], effort)
+        self._of_the_beam = self.surveyed.survey([figure for figure in figures if figure != "sidelobe"], share * effort)
 
     def compliance(self) -> Compliance:
         if self.wanted.max_beamwidth is not None:
@@ -106,11 +108,16 @@ class _Check:
         """Whether nothing has been missed so far."""
         return all(each.met for each in self.verdicts)
 
+    @property
+    def _is_decided(self) -> bool:
+        """Whether a glance will do for the remaining verdicts."""
+        return self.depth == "first look" or (self.depth != "complete" and not self._meets_all)
+
     def _over_envelope(self, name: str, limit: float | None, is_most: bool, survey: Survey, figure: Figure) -> Verdict:
-        if self.depth == "first look" or (self.depth == "until missed" and not self._meets_all):
+        if self._is_decided:
             worst = survey.first_look(figure)
         else:
-            worst = survey.worst(figure, limit if self.depth == "until missed" else None)
+            worst = survey.worst(figure, None if self.depth == "complete" else limit)
         may_be_complete = self._meets_all and verdict_on(name, limit, worst.value, is_most).met
         if self.depth == "complete" or (self.depth == "until missed" and may_be_complete):
             worst = survey.as_typed(figure, worst)
@@ -129,21 +136,24 @@ class _Check:
         if not limits:
             self.remarks.append(Notice(NOT_USED, f"The random errors were not used: they {_NO_LIMIT_FOR_YIELD}."))
             return None
-        if self.depth == "first look" or (self.depth == "until missed" and not self._meets_all):
+        if self._is_decided:
             return None
         known = [Beam(worst.aim, worst.ratio) for worst in self.worsts]
         for figure in limits:
             survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
-            known += [Beam(*each) for each in survey.bad_beams(figure, _BAD_BEAMS)]
+            known += [Beam(*each) for each in survey.bad_beams(figure)]
         study = yield_study(self.surveyed)
-        trials = study.trials(study.worst_beam(suspect_beams(self.envelope, known)))
+        beam = study.worst_beam(suspect_beams(self.envelope, known))
+        trials = study.rough_trials(beam) if self.depth == "rough" else study.trials(beam)
         aim, ratio = trials.beam
         count, hertz = len(trials.margins_db), self._hertz(ratio)
         self.verdicts.append(
             verdict_on("yield", errors.yield_percent, trials.percent, False, aim, hertz, "sampled", count)
         )
         self.remarks += self._notes_on_trials(trials)
-        return Yield(trials, study.costs_db(trials.beam, self._without_steps(trials.beam)))
+        if self.depth != "complete" and (self.depth == "rough" or not self._meets_all):
+            return Yield(trials, {})
+        return Yield(trials, study.costs_db(beam, self._without_steps(beam)))
 
     def _without_steps(self, beam: Beam) -> dict[str, Array]:
         """The beam with each step of the feed made exact in turn, by the step's name."""
@@ -172,7 +182,7 @@ class _Check:
             return required[0]
         design = self.design
         can_squint = design.array.feed or design.recipe.conditions.band or design.squints
-        if not can_squint or self.depth == "until missed":
+        if not can_squint or self.depth in ("until missed", "rough"):
             return None
         survey = self.surveyed.survey(["pointing"], _SMOOTH_EFFORT)
         return self._over_envelope("max_pointing_error", None, True, survey, "pointing")

@@ -75,18 +75,17 @@ class Yield:
             "yield_percent": self.trials.percent,
             "yield_interval_percent": list(self.trials.interval),
             "yield_trials": len(self.trials.margins_db),
-            "costliest_error": next(iter(self.costs_db)),
+            "costliest_error": next(iter(self.costs_db), None),
             "error_costs_db": self.costs_db,
         }
 
     def describe(self) -> str:
         """The confidence interval and the costliest error, in words."""
         low, high = self.trials.interval
-        name, cost = next(iter(self.costs_db.items()))
-        return (
-            f"The yield lies between {low:.1f} and {high:.1f} % with {100 * CONFIDENCE:g} % confidence. "
-            f"Costliest: {_option(name).title.lower()}, about {cost:.1f} dB of margin."
-        )
+        text = f"The yield lies between {low:.1f} and {high:.1f} % with {100 * CONFIDENCE:g} % confidence."
+        for name, cost in list(self.costs_db.items())[:1]:
+            text += f" Costliest: {_option(name).title.lower()}, about {cost:.1f} dB of margin."
+        return text
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from typing import Self
 
+CANNOT_BE_BUILT = "cannot-be-built"  # The code of any warning which says so. `find` drops such a design.
+
 
 class Notice(str):
     """The text of a warning, with a `code` that names its kind.

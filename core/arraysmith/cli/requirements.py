@@ -20,7 +20,7 @@ from arraysmith.design.document import Analysed, Document
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import BeamSettings, with_site
-from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, write_graphs
+from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, write_trade
 from arraysmith.model.method import Findings
 
 # These shared options need an array that exists already.
@@ -51,13 +51,15 @@ def find(arguments: list[str]) -> int:
     parser = Parser("find", description, ["find --max-beamwidth 10 --sidelobe -20 --scan-sector 30 -o found.json"])
     _add_requirements(parser)
     add_model(parser, FindSettings)
-    plot = "draw the margin and directivity against the elements"
+    parser.add_argument("--start", type=Path, metavar="FILE", help="continue from this design")
+    plot = "draw the margin and directivity against the elements, with the layouts"
     parser.add_argument("--plot", type=Path, metavar="IMAGE", help=plot)
     add_array_options(parser)
     parser.hide(_NOT_FOR_FIND)
     parsed = parser.parse_args(arguments)
     request = request_of(parsed)
     settings = FindSettings.checked(model_values(parsed, FindSettings))
+    start = request.starting_from(request.read(parsed.start).design) if parsed.start else None
     recipe = request.recipe_for(model_values(parsed, Requirements))
     check_output(parsed, request.wave.length)
     if parsed.plot:
@@ -65,10 +67,10 @@ def find(arguments: list[str]) -> int:
         if parsed.plot.suffix.lower() == ".gif":
             raise InputError("goes to .png, .svg or .pdf", "plot")
     with terminal_job() as job:
-        found = results.find(recipe, settings, job)
+        found = results.find(recipe, settings, job, start)
     winner, *others = (with_site(entry.design, request.site) for entry in found.leaders)
     if parsed.plot:
-        write_graphs(found.graphs, parsed.plot)
+        write_trade(found, parsed.plot)
     document = Document(winner, tuple(others) if keeps_whole_document(parsed) else ())
     return _report(parsed, document, found.leaders[0].compliance, found)
 
@@ -92,4 +94,4 @@ def _report(parsed: argparse.Namespace, document: Document, verdicts: Compliance
             print(verdicts.builds.describe())
         print_tables(more.tables)
         print_warnings(warnings)
-    return 0 if verdicts.met else 1
+    return 0 if more.figures.get("met", verdicts.met) else 1

@@ -7,17 +7,16 @@ from arraysmith.base.parameters import not_used
 from arraysmith.design.assembly import assemble, with_known_aim
 from arraysmith.design.document import Design
 from arraysmith.methods.feeds import FEEDS
-from arraysmith.model.build_errors import BuildErrors
+from arraysmith.model.build_errors import STEPS, BuildErrors
 from arraysmith.model.feed import Feed
 from arraysmith.model.method import Step
 
 
 def feed_step_for(errors: BuildErrors) -> Step | None:
     """The step of a feed with a channel for each element and these steps; None if both are exact."""
-    if not (errors.phase_bits or errors.attenuator_step):
+    if errors.feed is None:
         return None
-    values = {"phase_bits": errors.phase_bits, "attenuator_step": errors.attenuator_step}
-    return FEEDS["elements"].step(values | {"element_control": _plain_feed(errors).element_control})
+    return FEEDS["elements"].step({name: getattr(errors.feed, name) for name in ("element_control", *STEPS)})
 
 
 def with_steps(design: Design, errors: BuildErrors) -> tuple[Design, list[str]]:
@@ -25,7 +24,9 @@ def with_steps(design: Design, errors: BuildErrors) -> tuple[Design, list[str]]:
 
     A feed keeps a step of its own that is coarser, since the figures must be those of the hardware.
     """
-    feed = design.array.feed or _plain_feed(errors)
+    if errors.feed is None:
+        return design, []
+    feed = design.array.feed or Feed(errors.feed.element_control)
     steps: dict[str, Any] = {}
     warnings = []
     if errors.phase_bits and not feed.has_shifters:
@@ -59,8 +60,3 @@ def refed(design: Design, feed: Feed, steps: dict[str, Any]) -> Design:
         layout = replace(layout, array=layout.array.replace(feed=feed))
     commanded = replace(design.commanded, array=design.commanded.array.fed_by(feed))
     return assemble(design.name, recipe, layout, commanded=commanded)
-
-
-def _plain_feed(errors: BuildErrors) -> Feed:
-    """The feed of a design that has none. It steers by true delay, as such a design does, unless it must have bits."""
-    return Feed("phase" if errors.phase_bits else "delay")

@@ -93,7 +93,7 @@ def step_summaries(design: Design) -> dict[str, str]:
     layout = design.recipe.hardware.layout
     wanted = design.recipe.requirements.model_dump(exclude_defaults=True)
     return {
-        "Requirements": ", ".join(_requirement_text(name, value) for name, value in wanted.items()),
+        "Requirements": ", ".join(requirement_text(name, value) for name, value in wanted.items()),
         "Layout": f"{len(design.array):,}, {LAYOUTS[layout.method].title if layout else 'imported or edited'}",
         "Element": _element_summary(design),
         "Excitation": _excitation_summary(design),
@@ -102,7 +102,8 @@ def step_summaries(design: Design) -> dict[str, str]:
     }
 
 
-def _requirement_text(name: str, value: Any) -> str:
+def requirement_text(name: str, value: Any) -> str:
+    """One requirement in a few words, such as "≥ 0.5 λ"."""
     option = options_of(Requirements)[name]
     if isinstance(value, bool):
         return option.title.lower()

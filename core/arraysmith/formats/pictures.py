@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from arraysmith.assessment.find.results import Found
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import MAX_IMAGE_SIDE
@@ -18,6 +19,7 @@ from arraysmith.model.method import Graph
 from arraysmith.plots.style import DARK, DISPLAY_VIEWS, LIGHT, Display
 
 DEFAULT_SIZE = (1600, 900)
+_TRADE_SIZE = (1400, 900)
 _GRAPHS_SIZE = (1600, 640)
 _LEAST_SIDE = 64
 
@@ -85,6 +87,14 @@ def write_graphs(described: Sequence[Graph], path: Path) -> None:
     from arraysmith.plots.views import picture
 
     write_bytes(path, picture(graphs(described), path.suffix.lower(), _GRAPHS_SIZE))
+
+
+def write_trade(found: Found, path: Path) -> None:
+    """Writes the graphs of `find`, over a thumbnail of each of its layouts."""
+    from arraysmith.plots.trade import trade_plots
+    from arraysmith.plots.views import picture
+
+    write_bytes(path, picture(trade_plots(found), path.suffix.lower(), _TRADE_SIZE))
 
 
 def _check_view(view: str, size: tuple[int, int]) -> None:

@@ -20,6 +20,7 @@ from statistics import NormalDist
 from typing import Any, Self
 
 from arraysmith.base.parameters import Parameters, option
+from arraysmith.model.feed import Feed
 
 USUAL_YIELD = 90.0
 RANDOM_ERRORS = ("phase_error", "amplitude_error", "position_error", "failed")
@@ -84,7 +85,17 @@ class BuildErrors:
     @property
     def is_ideal(self) -> bool:
         """Whether the array is built exactly as designed."""
-        return not (self.is_random or self.phase_bits or self.attenuator_step)
+        return not (self.is_random or self.feed)
+
+    @property
+    def feed(self) -> Feed | None:
+        """A feed with these steps and a channel for each element; None if both steps are exact.
+
+        With no phase bits it steers by true delay, as a design with no feed does.
+        """
+        if not (self.phase_bits or self.attenuator_step):
+            return None
+        return Feed("phase" if self.phase_bits else "delay", "none", self.phase_bits, self.attenuator_step)
 
     def floor(self, count: int, ratio: float = 1.0) -> float:
         """What to add to the peak sidelobe of `count` elements, over ‖a‖, at `ratio` times the working frequency."""

@@ -77,7 +77,7 @@ def _draw_graph(axes: Axes, graph: Graph) -> None:
     for index, line in enumerate(graph.series):
         if not line.x:
             continue
-        handle = _draw_series(axes, line, line_colour(index))
+        handle = draw_series(axes, line, line_colour(index))
         if line.label:
             handles.append(handle)
             labels.append(line.label)
@@ -91,7 +91,7 @@ def _draw_graph(axes: Axes, graph: Graph) -> None:
         add_legend(axes, handles, labels, loc="best")
 
 
-def _draw_series(axes: Axes, line: Series, colour: str) -> Any:
+def draw_series(axes: Axes, line: Series, colour: str) -> Any:
     """Draws one series, and returns its handle for the legend."""
     if line.style == "bars":
         spacing = np.ptp(line.x) / max(len(line.x) - 1, 1)

@@ -3,109 +3,137 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QProgressBar, QSplitter, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QProgressBar, QSplitter, QTabWidget, QWidget
 
 from arraysmith.assessment.find.bounds import FindSettings
-from arraysmith.assessment.find.results import Found, find, presented
+from arraysmith.assessment.find.race import Race
+from arraysmith.assessment.find.results import FRONT_TITLE, Found, continued
 from arraysmith.base.errors import InputError
-from arraysmith.design.recipe import Hardware, Recipe
-from arraysmith.design.requirements import Requirements
-from arraysmith.design.summary import step_summaries
-from arraysmith.plots.graphs import graphs
+from arraysmith.base.job import Job
+from arraysmith.base.notices import distinct
 from arraysmith.plots.style import message
-from arraysmith_desktop.panels.form import Form
+from arraysmith.plots.trade import trade_plots
+from arraysmith_desktop.dialogs.find_forms import FindForms
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.worker import Task
 from arraysmith_desktop.views.canvas import Canvas
 from arraysmith_desktop.views.tables import TableView
-from arraysmith_desktop.widgets import STRETCH, Text, button, column, delay, row, scrolling
+from arraysmith_desktop.widgets import STRETCH, Text, button, column, delay, row
 
-_EXAMPLE = {"max_beamwidth": 10, "sidelobe": -20, "scan_sector": 30, "min_spacing": 0.5}
 _REDRAW_MS = 400
 
 
 class FindDialog(QDialog):
+    """The forms on the left, and on the right the trade, its tables and the buttons that act on them."""
+
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("Find a design")
-        self.resize(1120, 640)
-        self.session, self.wanted, self.settings = session, Form(Requirements), Form(FindSettings)
+        self.resize(1180, 680)
+        self.session = session
+        self.forms = FindForms()
         self.found: Found | None = None
+        self._race: Race | None = None  # The one that `found` came from, while it is at rest.
         self._task: Task | None = None
-        self._under, self.warnings, self.status = (
-            Text(tone="faint", wraps=True),
-            Text(tone="warning", wraps=True),
-            Text(),
-        )
-        self.canvas, self.table = Canvas(), TableView()
+        self.warnings, self.status = Text(tone="warning", wraps=True), Text()
+        self.canvas, self.tables = Canvas(), QTabWidget()
         self.canvas.show_drawing(message("Say what the array must do, and press Find."))
-        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.table.doubleClicked.connect(lambda: self.open_chosen())
         self.bar = QProgressBar(textVisible=False, maximum=1000)
         self.bar.setFixedSize(160, 14)
         self.run_button = button("Find", self.run, "Try every family of layouts that applies")
-        self.stop_button = button(
-            "Stop", lambda: self._task.job.cancel() if self._task else None, "End now, and keep the best so far"
-        )
+        self.continue_button = button("Continue", self.go_on, "Search for as long again, from where it ended")
+        self.stop_button = button("Stop", self._stop, "End now, and keep the best so far")
         self.open_button = button("Open", self.open_chosen, "The selected design, or else the winner")
-        form = scrolling(column(self.wanted, self.settings, self._under, STRETCH, margin=8))
-        form.setFixedWidth(21 * self.fontMetrics().height())
-        results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        results.addWidget(self.canvas)
-        results.addWidget(self.table)
-        results.setSizes([340, 220])
-        footer = row(self.bar, self.stop_button, self.status, STRETCH, self.open_button, button("Close", self.close))
-        self.setLayout(row(column(form, self.run_button), column(results, self.warnings, footer), margin=6))
-        self._redraw = delay(
-            self, _REDRAW_MS, lambda: self.canvas.show_drawing(graphs(self.found.graphs if self.found else []))
-        )
+        self._lay_out()
+        self._redraw = delay(self, _REDRAW_MS, self._draw)
         session.worker.activity.connect(self._show_progress)
         self.finished.connect(lambda: session.worker.drop(self._task))
         self._show_progress()
 
+    def _lay_out(self) -> None:
+        self.forms.setFixedWidth(22 * self.fontMetrics().height())
+        results = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        results.addWidget(self.canvas)
+        results.addWidget(self.tables)
+        results.setSizes([400, 210])
+        footer = row(self.bar, self.stop_button, self.status, STRETCH, self.open_button, button("Close", self.close))
+        left = column(self.forms, row(self.run_button, self.continue_button))
+        self.setLayout(row(left, column(results, self.warnings, footer), margin=6))
+
     def offer(self) -> None:
-        """With the design's own requirements, if it has any."""
-        design = self.session.design
-        self._recipe = Recipe(Hardware(element=design.array.element), conditions=design.recipe.conditions)
-        self.wanted.set_wavelength(design.array.wavelength)
-        if not design.requirements.is_open or self.found is None:
-            self.wanted.load(_EXAMPLE if design.requirements.is_open else design.requirements.model_dump())
-        summaries = step_summaries(design)
-        self._under.say(
-            f"Element: {design.array.element.describe()}. Conditions: {summaries['Conditions'] or 'in wavelengths'}. "
-            "Both come from the design in hand."
-        )
+        """Shows the dialog, with the wave, the element and any requirements of the design in hand."""
+        self.forms.load(self.session.design)
         self.show()
         self.raise_()
 
     def run(self) -> None:
-        self._refused(None)
+        """Starts a new search."""
+        self._search(None)
+
+    def go_on(self) -> None:
+        """Continues the last search. If the forms have changed since, a new one starts from its winner."""
+        self._search(self._race)
+
+    def _search(self, earlier: Race | None) -> None:
+        self.forms.show_error(None)
         try:
-            recipe = self._recipe.changed(
-                requirements=Requirements.checked(self.wanted.values(), self._recipe.conditions.wave)
-            )
-            settings = FindSettings.checked(self.settings.values())
+            recipe, settings = self.forms.recipe(), FindSettings.checked(self.forms.settings.values())
         except InputError as error:
-            self._refused(error)
+            self.forms.show_error(error)
             return
-        task = Task(
-            lambda job: find(recipe, settings, job), self._show, self._refused, text="Finding a design", keeps_best=True
-        )
-        task.preview = lambda entries: self._show(presented(entries))
+        start = self.found.leaders[0].design.array if earlier and self.found else None
+        if earlier and not earlier.is_for(recipe, settings):
+            earlier = None
+
+        def work(job: Job) -> tuple[Race, Found]:
+            race = earlier or Race(recipe, settings, start)
+            return race, continued(race, settings, job)
+
+        self._race = None
+        task = Task(work, self._finish, self.forms.show_error, text="Finding a design", keeps_best=True)
+        task.preview = self._show
         self._task = self.session.worker.submit("study", task, self._task)
         self._show_progress()
 
-    def _refused(self, error: InputError | None) -> None:
-        is_setting = error is not None and error.field in FindSettings.model_fields
-        self.settings.show_error(error if is_setting else None)
-        self.wanted.show_error(None if is_setting else error)
+    def _stop(self) -> None:
+        if self._task:
+            self._task.job.cancel()
+
+    def _finish(self, outcome: tuple[Race, Found]) -> None:
+        self._race, found = outcome
+        self._show(found)
 
     def _show(self, found: Found) -> None:
         self.found = found
-        self.table.show_cells(found.tables[0].columns, found.tables[0].rows)
-        self.warnings.say("\n".join(found.warnings))
+        while self.tables.count() > len(found.tables):
+            self._table(self.tables.count() - 1).deleteLater()
+            self.tables.removeTab(self.tables.count() - 1)
+        for index, table in enumerate(found.tables):
+            if index == self.tables.count():
+                self.tables.addTab(self._new_table(), "")
+            self.tables.setTabText(index, table.title)
+            self._table(index).show_cells(table.columns, table.rows)
+        compliance = found.leaders[0].compliance
+        builds = [compliance.builds.describe()] if compliance.builds else []
+        self.warnings.say("\n".join(distinct([*builds, *found.warnings, *compliance.warnings])))
+        self._show_progress()
         if not self._redraw.isActive():
             self._redraw.start()
+
+    def _new_table(self) -> TableView:
+        table = TableView()
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.doubleClicked.connect(lambda: self.open_chosen())
+        return table
+
+    def _table(self, index: int) -> TableView:
+        table = self.tables.widget(index)
+        assert isinstance(table, TableView)
+        return table
+
+    def _draw(self) -> None:
+        if self.found:
+            self.canvas.show_drawing(trade_plots(self.found))
 
     def _show_progress(self) -> None:
         task = self._task if self._task in self.session.worker.tasks else None
@@ -114,9 +142,16 @@ class FindDialog(QDialog):
         for widget in (self.bar, self.stop_button):
             widget.setVisible(task is not None)
         self.open_button.setEnabled(self.found is not None)
+        self.continue_button.setEnabled(self._race is not None)
 
     def open_chosen(self) -> None:
-        if self.found:
-            design = self.found.leaders[next((index.row() for index in self.table.selectedIndexes()), 0)].design
-            self.session.rearrange(lambda document: replace(document, design=design))
-            self.session.reload_forms_next()
+        """Makes the selected design of the table on show, or else the winner, the design in hand."""
+        if self.found is None:
+            return
+        page = self.tables.currentIndex()
+        entries = self.found.front if self.tables.tabText(page) == FRONT_TITLE else self.found.leaders
+        rows = [index.row() for index in self._table(page).selectedIndexes()]
+        lists_designs = page == 0 or entries is self.found.front
+        design = entries[rows[0]].design if rows and lists_designs else self.found.leaders[0].design
+        self.session.rearrange(lambda document: replace(document, design=design))
+        self.session.reload_forms_next()

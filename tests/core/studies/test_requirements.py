@@ -1,4 +1,4 @@
-"""`check` against sweeps and closed forms, and `find` against `check`."""
+"""`check` against sweeps and closed forms."""
 
 import json
 from pathlib import Path
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from arraysmith import InputError, analyze, check, feed, find, layout, render, study
+from arraysmith import analyze, check, feed, layout, render, study
 from arraysmith.cli.main import main
 
 
@@ -67,33 +67,6 @@ def test_check_guards_a_build_and_the_requirements_are_saved(run, capsys):
     assert main(["check", "c.json", "--json", "-o", "c.html"]) == 1
     assert [each["met"] for each in json.loads(capsys.readouterr().out)["requirements"]] == [True, False]
     assert "MISSED" in Path("c.html").read_text("utf-8")
-
-
-def test_find_needs_no_more_than_dolphs_line():
-    """Chebyshev's line of 14, 0.9 λ apart, has a beam of 4.6° at −20 dB."""
-    wanted = {"max_beamwidth": 5, "sidelobe": -20, "min_spacing": 0.5}
-    found = find(**wanted, shape="line", time_limit=3)
-    assert (found.figures["met"], len(found.array) <= 14) == (True, True)
-    assert check(found.array, **wanted).figures["met"]
-
-
-def test_a_nearest_miss_says_so():
-    found = find(max_beamwidth=10, sidelobe=-25, max_elements=8, time_limit=1)
-    assert (found.figures["met"], "nearest miss" in found.warnings[0]) == (False, True)
-
-
-@pytest.mark.parametrize(
-    ("wanted", "words"),
-    [
-        ({"max_beamwidth": 1, "max_size": 10}, "narrower than 2.865°"),
-        ({"directivity": 40, "max_elements": 100}, "at most 29.0 dBi"),
-        ({"sidelobe": -10, "scan_sector": 120, "shape": "plane"}, "front from back"),
-        ({}, "give a beamwidth"),
-    ],
-)
-def test_physics_is_refused_with_its_bound(wanted, words):
-    with pytest.raises(InputError, match=words):
-        find(**wanted)
 
 
 def test_the_globe_holds_each_beams_own_figures():

@@ -10,75 +10,103 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Parameters, option, seed_option
 from arraysmith.base.quantities import band_ratios
 from arraysmith.design.recipe import Recipe
-from arraysmith.methods.search.runner import time_limit_option
+from arraysmith.methods.layouts.element_lift import element_lift
+from arraysmith.methods.search.runner import iterations_option, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Brief
-from arraysmith.model.element import uncoupled
+from arraysmith.model.element import Element, uncoupled
 from arraysmith.model.envelope import Envelope
 
 _DEFAULT_SPACING = 0.5
+_WIRE_CLEARANCE = 1.05  # The spacing of wires over their length.
 # Directivity for each isotropic element, at the best spacing: just short of the first grating lobes.
 _MOST_FOR_EACH = {"line": 2.0, "plane": 8.0, "ball": 8.0}
 
 
 class FindSettings(Parameters):
+    """How `find` searches."""
+
     shape: Literal["auto", "line", "plane", "ball"] = option(
         "auto", "Shape", "Auto is a plane, or a ball if the sector passes the horizon."
     )
     time_limit: float = time_limit_option(60.0)
+    iterations: int | None = iterations_option()
     seed: int = seed_option()
 
 
 def brief_of(recipe: Recipe, shape: str) -> Brief:
+    """The recipe's requirements as a brief for layouts of this shape, or an error if nothing can meet them."""
     wanted, element = recipe.requirements, recipe.hardware.element
-    envelope = Envelope.of(wanted.scan_sector, wanted.scan_about)
+    low, high = band_ratios(recipe.conditions.band, recipe.conditions.wave)
+    envelope = Envelope.of(wanted.scan_sector, wanted.scan_about, (low, high))
     sector = envelope.widest_from(np.eye(3)[2])
     gains = [each for each in (wanted.directivity, wanted.gain) if each is not None]
     if wanted.max_beamwidth is None and wanted.sidelobe is None and not gains:
         raise InputError("give a beamwidth, a sidelobe level, a directivity or a gain to find a design for")
     if sector > 90 and shape in ("line", "plane"):
         raise InputError(f"a {shape} cannot tell front from back, so its sector is at most 90°", "scan_sector")
-    outline: Any = shape if shape != "auto" else "ball" if sector > 90 else "plane"
-    low, high = band_ratios(recipe.conditions.band, recipe.conditions.wave)
+    outline: Any = shape
+    if shape == "auto":
+        outline = "ball" if sector > 90 else "plane"
+    counts_element = not element.is_isotropic and outline != "ball"
     brief = Brief(
-        outline,
-        wanted.max_beamwidth,
-        wanted.sidelobe,
-        max(gains, default=None),
-        sector,
-        wanted.min_spacing or _DEFAULT_SPACING / high,
-        wanted.max_size or math.inf,
-        not wanted.equal_amplitudes,
-        low,
-        high,
-        not element.is_isotropic,
-        {"scan_sector": wanted.scan_sector or 0.0, "scan_about": wanted.scan_about},
-        1.0 if outline == "ball" else max(float(envelope.centre[2]), 0.05),
+        outline=outline,
+        max_beamwidth=wanted.max_beamwidth,
+        sidelobe=wanted.sidelobe,
+        directivity=max(gains, default=None),
+        scan_sector=sector,
+        min_spacing=wanted.min_spacing or _default_spacing(element, high),
+        max_size=wanted.max_size or math.inf,
+        may_taper=not wanted.equal_amplitudes,
+        low=low,
+        high=high,
+        has_pattern=not element.is_isotropic,
+        sector_options={"scan_sector": wanted.scan_sector or 0.0, "scan_about": wanted.scan_about},
+        foreshortening=1.0 if outline == "ball" else max(float(envelope.centre[2]), 0.05),
+        lift=element_lift(recipe.setting, envelope) if counts_element else None,
+        errors=wanted.errors,
     )
+    _refuse_too_small(brief)
+    if brief.directivity is not None:
+        _refuse_superdirective(brief, brief.directivity, recipe)
+    return brief
+
+
+def _default_spacing(element: Element, high: float) -> float:
+    """Half a wavelength at the top of the band, or what keeps wires from touching end to end."""
+    if element.kind == "wire-dipole":
+        return max(_DEFAULT_SPACING / high, _WIRE_CLEARANCE * element.dipole_length)
+    return _DEFAULT_SPACING / high
+
+
+def _refuse_too_small(brief: Brief) -> None:
+    """Refuses a size that cannot hold two elements, or give the beamwidth."""
     if brief.min_spacing > brief.max_size:
         raise InputError(f"is less than the spacing of {brief.min_spacing:.4g} λ", "max_size")
     if brief.half_power and brief.half_power < (least := _narrowest(brief)):
-        bound = math.degrees(2 * math.asin(min(least / low / brief.foreshortening, 1)))
+        bound = math.degrees(2 * math.asin(min(least / brief.low / brief.foreshortening, 1)))
         raise InputError(
             f"within {brief.max_size:.4g} λ, and at this sidelobe level, no beam is narrower than {bound:.4g}°",
             "max_beamwidth",
         )
-    if brief.directivity is not None:
-        own = analyze(
-            Array([[0, 0, 0]], element=uncoupled(element), wavelength=recipe.conditions.wavelength)
-        ).peak_directivity_dbi
-        bounds = {
-            f"{wanted.max_elements or 0:,} such elements give": own
-            + 10 * math.log10(_MOST_FOR_EACH[outline] * (wanted.max_elements or math.inf)),
-            # Harrington (1960), with room for the elements' own size.
-            f"an array {brief.max_size:.4g} λ across gives": 10
-            * math.log10((math.pi * brief.max_size * low + 10 ** (own / 20) + 1) ** 2),
-        }
-        for what, bound in bounds.items():
-            if brief.directivity > bound:
-                field = "directivity" if wanted.directivity == brief.directivity else "gain"
-                raise InputError(f"short of superdirectivity, {what} at most {bound:.1f} dBi", field)
-    return brief
+
+
+def _refuse_superdirective(brief: Brief, directivity: float, recipe: Recipe) -> None:
+    """Refuses a directivity that the budget of elements, or the size, cannot give."""
+    wanted = recipe.requirements
+    alone = Array([[0, 0, 0]], element=uncoupled(recipe.hardware.element), wavelength=recipe.conditions.wavelength)
+    own_dbi = analyze(alone).peak_directivity_dbi
+    by_count = own_dbi + 10 * math.log10(_MOST_FOR_EACH[brief.outline] * (wanted.max_elements or math.inf))
+    # Harrington (1960), with room for the elements' own size.
+    by_size = 20 * math.log10(math.pi * brief.max_size * brief.low + 10 ** (own_dbi / 20) + 1)
+    bounds = {
+        f"{wanted.max_elements or 0:,} such elements give": by_count,
+        f"an array {brief.max_size:.4g} λ across gives": by_size,
+    }
+    for what, bound in bounds.items():
+        if directivity > bound:
+            field = "directivity" if wanted.directivity == directivity else "gain"
+            raise InputError(f"short of superdirectivity, {what} at most {bound:.1f} dBi", field)
 
 
 def _narrowest(brief: Brief) -> float:

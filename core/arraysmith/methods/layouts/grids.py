@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import MAX_ELEMENTS, check_element_count
 from arraysmith.base.parameters import Parameters, lattice_size, option, spacing_option
+from arraysmith.methods.layouts.disc_sizing import disc_attempts
+from arraysmith.methods.layouts.lattice_discs import Centre, disc_nodes
 from arraysmith.methods.layouts.sizing import filled, with_tapers
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import Attempt, Brief, Family
@@ -88,10 +90,16 @@ class LineParameters(Parameters):
 class GridParameters(Parameters):
     """A filled rectangular or hexagonal grid."""
 
-    size: str = option("16x16", "Size", "Columns along x, and rows along y.")
+    size: str = option("16x16", "Size", "Columns along x, and rows along y.", when={"outline": get_args(Outline)})
     spacing: float = spacing_option("Between neighbours in a row.")
     row_spacing: float | None = option(None, "Row spacing", "Between rows.", unit="λ", none="regular", ge=1e-6, le=1e6)
-    outline: Outline = outline_option()
+    outline: Literal["rectangle", "circle", "ellipse", "disc"] = option(
+        "rectangle",
+        "Outline",
+        "Keep the nodes inside the circle or ellipse that fits the grid, or a disc of any radius.",
+    )
+    radius: float = option(4.0, "Radius", "Of the disc.", unit="λ", ge=1e-6, le=1e6, when={"outline": ("disc",)})
+    centre: Centre = option("node", "Centre", "Where the disc's centre lies on the grid.", when={"outline": ("disc",)})
 
 
 class RoundParameters(Parameters):
@@ -121,9 +129,25 @@ def line(parameters: LineParameters, job: Job) -> Result:
 
 
 def _grid(parameters: GridParameters, hexagonal: bool) -> Result:
-    size = lattice_size(parameters.size)
-    nodes = grid_nodes(size, parameters.spacing, hexagonal, parameters.outline, parameters.row_spacing)
+    if parameters.outline == "disc":
+        nodes = _disc(parameters, hexagonal)
+    else:
+        size = lattice_size(parameters.size)
+        nodes = grid_nodes(size, parameters.spacing, hexagonal, parameters.outline, parameters.row_spacing)
     return Result(Array(in_plane(*nodes.T)))
+
+
+def _disc(parameters: GridParameters, hexagonal: bool) -> np.ndarray:
+    spacing = parameters.spacing
+    radius = parameters.radius / spacing
+    row_pitch = _HEXAGONAL_ROW_PITCH if hexagonal else 1.0
+    if parameters.row_spacing:
+        row_pitch = parameters.row_spacing / spacing
+    check_element_count(round(max(math.pi * radius**2, 2 * radius) / row_pitch + 2 * radius), "radius")
+    nodes = disc_nodes(radius, hexagonal, parameters.centre, row_pitch)
+    if not len(nodes):
+        raise InputError("holds no node of the grid", "radius")
+    return nodes * spacing
 
 
 def _circle(count: int, spacing: float, radius: float | None) -> tuple[np.ndarray, float]:
@@ -169,14 +193,14 @@ def _size_line(brief: Brief) -> list[Family]:
 def _size_rectangular(brief: Brief) -> list[Family]:
     if brief.outline != "plane":
         return []
-    discs = filled(brief, "Round square grid", 0.75, partial(_disc_attempts, brief, hexagonal=False))
+    discs = filled(brief, "Round square grid", 0.75, partial(disc_attempts, brief, hexagonal=False))
     return discs + filled(brief, "Square grid", 1, partial(_square_attempts, brief))
 
 
 def _size_hexagonal(brief: Brief) -> list[Family]:
     if brief.outline != "plane":
         return []
-    return filled(brief, "Round hexagonal grid", 0.75, partial(_disc_attempts, brief, hexagonal=True))
+    return filled(brief, "Round hexagonal grid", 0.65, partial(disc_attempts, brief, hexagonal=True))
 
 
 def _size_sunflower(brief: Brief) -> list[Family]:
@@ -203,17 +227,6 @@ def _square_attempts(brief: Brief, count: int) -> list[Attempt]:
     if not step:
         return []
     return with_tapers(brief, {"size": f"{side}x{side}", "spacing": step}, "chebyshev")
-
-
-def _disc_attempts(brief: Brief, count: int, hexagonal: bool) -> list[Attempt]:
-    row_pitch = _HEXAGONAL_ROW_PITCH if hexagonal else 1
-    columns = rows = max(round(math.sqrt(count * 4 / math.pi * row_pitch)), 3)
-    if hexagonal:  # Its rows are closer, so it needs 2/√3 times as many, a little under 7/6, to hold the circle.
-        rows += columns // 6 + 1
-    step = brief.lattice_step(columns + 0.5, hexagonal, True)
-    if not step:
-        return []
-    return with_tapers(brief, {"size": f"{columns}x{rows}", "spacing": step, "outline": "circle"}, "taylor-circular")
 
 
 def _sunflower_attempts(brief: Brief, count: int) -> list[Attempt]:

@@ -14,24 +14,18 @@ from arraysmith.model.brief import Attempt, Brief, Family
 _NEEDS_TAPER_DB = -19
 _MILDEST_TAPER_DB = -10
 # Tapers are designed this far below the level required. Chebyshev's meets its level exactly. Taylor's is for a
-# continuous aperture, which elements only sample, so it is tried with several margins. Those were set by trial.
-_CHEBYSHEV_MARGINS_DB = (0.01,)
-_TAYLOR_MARGINS_DB = (0.3, 1.2, 3.0)
-# With an element pattern, a scanned beam loses more than its sidelobes do.
-_SCAN_LOSS_MARGINS_DB = (3.2, 5.0)
+# continuous aperture, which elements only sample. `find` asks again with a lower level if a taper misses.
+_MARGINS_DB = {"chebyshev": 0.01, "taylor-circular": 0.3}
 
 
 def with_tapers(brief: Brief, layout: dict[str, Any], kind: str) -> list[Attempt]:
-    """The attempts for one layout: equal weights if those may do, and then ever deeper tapers of this `kind`."""
+    """The attempts for one layout: equal weights if those may do, and then a taper of this `kind`."""
     level = brief.sidelobe or 0.0
     attempts = []
     if level > _NEEDS_TAPER_DB:
         attempts.append(Attempt(layout))
     if brief.may_taper and level < _MILDEST_TAPER_DB:
-        margins: tuple[float, ...] = _CHEBYSHEV_MARGINS_DB if kind == "chebyshev" else _TAYLOR_MARGINS_DB
-        if brief.has_pattern:
-            margins += _SCAN_LOSS_MARGINS_DB
-        attempts += [Attempt(layout, {"kind": kind, "sidelobe": level - margin}) for margin in margins]
+        attempts.append(Attempt(layout, {"kind": kind, "sidelobe": level - _MARGINS_DB[kind]}))
     return attempts
 
 

@@ -20,7 +20,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.method import Graph, Result, series
 
 # An iteration count must repeat on any machine, so it cannot take its chains from the core count.
-_REPEATABLE_CHAINS = 4
+REPEATABLE_CHAINS = 4
 # Both intervals trade a lively display against time that is taken from the search.
 _REPORT_INTERVAL_S = 0.05
 _PREVIEW_INTERVAL_S = 0.7
@@ -115,7 +115,7 @@ class _Team:
 
     def __init__(self, make_chain: Callable[[int], Chain], budget: Budget, job: Job, goal: float) -> None:
         self.make_chain, self.budget, self.job, self.goal = make_chain, budget, job, goal
-        self.size = _REPEATABLE_CHAINS if budget.iterations else CORES
+        self.size = REPEATABLE_CHAINS if budget.iterations else CORES
         self.chains: dict[int, Chain] = {}
         self.tried = [0] * self.size
         self.fractions_done = [0.0] * self.size

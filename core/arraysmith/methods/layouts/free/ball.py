@@ -13,7 +13,7 @@ from arraysmith.analysis.all_scan import refined_lobes, scan_lobes
 from arraysmith.base.directions import Direction, frames, from_radians, unit_vectors
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain
-from arraysmith.methods.layouts.free.norm import highest_top, p_norm
+from arraysmith.methods.layouts.free.norm import highest_top, p_norm, pull_on_floor, raise_by
 from arraysmith.model.geometry import rotated
 from arraysmith.pattern.engine import array_factor, array_factor_grid
 from arraysmith.pattern.sources import Sources
@@ -23,6 +23,7 @@ _MOST_TOPS = 12_000
 _SEARCH_AGAIN_WL = 0.012  # The RMS change of the coordinates after which the lobes are looked for anew.
 _FLOOR_OVER_RMS = 2.1  # Lobes are looked for above this multiple of a random array's RMS sidelobe, ‖a‖,
 _FEW_ELEMENTS = 20  # but with no more elements than this, all of them are.
+_BEYOND_REACH = 0.4  # Over the radius. A lobe whose top is farther out has no skirt in sight.
 _NEGLIGIBLE_PULL = 1e-5  # Relative to the strongest.
 
 
@@ -52,8 +53,9 @@ class BeamLobes:
         self._k = (from_radians(self._theta[:, None], self._phi) - (0, 0, 1)) @ self._axes
         self._inner = np.pad(np.ones((rows, 2 * rows), np.float32), 1)
 
-    def begin_at(self, radius: float, inside: float) -> None:
-        """Lets the norm count every level beyond |k| = `radius`, and `highest` the lobes' tops beyond `inside`."""
+    def begin_at(self, radius: float, inside: float, error_floor: float = 0.0) -> None:
+        """As `Lobes.begin_at`."""
+        self._error_floor = error_floor
         radii = np.linalg.norm(self._k, axis=2)
         self._weights = self._inner * (radii >= radius)
         self._top_weights = self._inner * (radii >= inside)
@@ -61,7 +63,10 @@ class BeamLobes:
     def _field(self, points: np.ndarray, amplitudes: np.ndarray) -> np.ndarray:
         turned = rotated(points, self._axes)
         steered = Sources(turned, amplitudes * phasors(-turned[:, 2]))
-        return array_factor_grid(steered, self._theta, self._phi).astype(np.complex64)
+        field = array_factor_grid(steered, self._theta, self._phi).astype(np.complex64, order="C")
+        if self._error_floor:
+            raise_by(field.ravel(), self._error_floor * float(np.linalg.norm(amplitudes)))
+        return field
 
     def highest(self, points: np.ndarray, amplitudes: np.ndarray) -> float:
         """The peak sidelobe as a field ratio."""
@@ -74,6 +79,9 @@ class BeamLobes:
         pull = np.empty_like(field)
         value = p_norm(field, self._weights, no_extra, power, pull, no_extra)
         _add_pulls(points, amplitudes, self._k[pull != 0], pull[pull != 0], gradient)
+        if self._error_floor:
+            by_floor = pull_on_floor(field.ravel(), pull.ravel())
+            gradient[:, 3] += by_floor * self._error_floor * amplitudes / np.linalg.norm(amplitudes)
         return value
 
 
@@ -81,7 +89,7 @@ def _high_lobes(sources: Sources, amplitudes: np.ndarray) -> np.ndarray:
     """The vectors k of the lobes above a floor, which is halved until there are some."""
     floor = _FLOOR_OVER_RMS * float(np.linalg.norm(amplitudes)) if len(amplitudes) > _FEW_ELEMENTS else 0.0
     while True:
-        found = scan_lobes(sources, floor, None)
+        found = scan_lobes(sources, floor, None, _BEYOND_REACH / sources.radius)
         if len(found) or floor <= 1e-3:
             return found
         floor /= 2
@@ -95,8 +103,9 @@ class AllScanLobes:
         self._k = np.empty((0, 3))  # The tops that are followed.
         self._found_at = np.empty((0, 3))  # The layout that they were found for.
 
-    def begin_at(self, radius: float, inside: float) -> None:
-        """Lets the tops beyond |k| = `inside` count. Only tops are followed, so `radius` has no use."""
+    def begin_at(self, radius: float, inside: float, error_floor: float = 0.0) -> None:
+        """As `Lobes.begin_at`. Only tops are followed, so `radius` has no use."""
+        self._error_floor = error_floor
         self._inside = inside / self._scale
         self._found_at = np.empty((0, 3))
 
@@ -108,16 +117,20 @@ class AllScanLobes:
             self._found_at = points.copy()
         k, levels = refined_lobes(sources, self._k.copy())
         lengths = np.linalg.norm(k, axis=1)
-        kept = np.flatnonzero((lengths > self._inside) & (lengths < 2 + 0.1 / sources.radius))
+        kept = np.flatnonzero((lengths > self._inside) & (lengths < 2 + _BEYOND_REACH / sources.radius))
         if anew:
             kept = kept[np.argsort(-levels[kept])[:_MOST_TOPS]]
             self._k = k[kept]
-        return k[kept] * self._scale, levels[kept]
+        k, levels, is_beyond = k[kept], levels[kept], lengths[kept] > 2
+        if is_beyond.any():  # Some beam sees such a lobe's skirt, straight behind it.
+            k[is_beyond] *= 2 / lengths[kept][is_beyond, None]
+            levels[is_beyond] = np.abs(array_factor(sources, k[is_beyond]))
+        return k * self._scale, levels
 
     def highest(self, points: np.ndarray, amplitudes: np.ndarray) -> float:
         """The peak sidelobe of any beam, as a field ratio."""
         _, levels = self._tops(points, amplitudes, anew=True)
-        return float(levels.max(initial=1e-9))
+        return float(levels.max(initial=1e-9) + self._error_floor * np.linalg.norm(amplitudes))
 
     def norm(self, points: np.ndarray, amplitudes: np.ndarray, power: int, gradient: np.ndarray) -> float:
         """The logarithm of the tops' p-norm. Its gradient is added to `gradient`.
@@ -131,7 +144,11 @@ class AllScanLobes:
         k, levels = self._tops(points, amplitudes, has_moved)
         if not len(k):
             return 0.0
-        shares = (levels / levels.max()) ** power
+        amplitude_norm = np.linalg.norm(amplitudes)
+        raised = levels + self._error_floor * amplitude_norm
+        shares = (raised / raised.max()) ** power
+        by_level = shares / shares.sum() / raised
         field = array_factor(Sources(points, amplitudes), k)
-        _add_pulls(points, amplitudes, k, field * shares / shares.sum() / levels**2, gradient)
-        return math.log(levels.max()) + math.log(shares.sum()) / power
+        _add_pulls(points, amplitudes, k, field * by_level / levels, gradient)
+        gradient[:, 3] += by_level.sum() * self._error_floor * amplitudes / amplitude_norm
+        return math.log(raised.max()) + math.log(shares.sum()) / power

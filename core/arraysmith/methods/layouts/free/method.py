@@ -5,6 +5,7 @@ on the p-norm of `norm`. The sidelobes come from `plane` or `ball`, and the limi
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from arraysmith.analysis.survey import worst_sidelobe
 from arraysmith.base.directions import ZENITH, decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
+from arraysmith.methods.layouts.element_lift import element_lift
+from arraysmith.methods.layouts.free.as_built import as_built_findings
 from arraysmith.methods.layouts.free.parameters import FreeParameters
 from arraysmith.methods.layouts.free.posing import envelope_of, posed
 from arraysmith.methods.layouts.free.problem import Problem
@@ -21,7 +24,6 @@ from arraysmith.methods.layouts.free.search import FreeChain
 from arraysmith.methods.layouts.free.start import first_legal
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, run_search
 from arraysmith.model.array import Array
-from arraysmith.model.brief import Attempt, Brief, Family
 from arraysmith.model.element import ISOTROPIC, uncoupled
 from arraysmith.model.envelope import Envelope
 from arraysmith.model.geometry import geometry_of, middle_of, smallest_separation
@@ -37,28 +39,46 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
     """The layout with the lowest peak sidelobe that the search finds, from `start` if one is given."""
     envelope = envelope_of(parameters, setting)
     problem, first = _problem_and_start(parameters, setting, envelope, start)
-    is_ball = parameters.outline == "ball"
-    ball_figures = {"radius_wl": problem.domain.radius} if is_ball else {}
     outcome = run_search(
         lambda index: FreeChain(problem, first, start is not None, parameters.seed, index),
         Budget.of(parameters),
         job,
-        preview_figures=ball_figures,
+        preview_figures={"radius_wl": problem.domain.radius} if parameters.outline == "ball" else {},
     )
-    element = uncoupled(setting.element) if parameters.count_element else ISOTROPIC
-    conditions = {"element": element, "wavelength": setting.wave.length, "wave_speed": setting.wave.speed}
     near_best = [found.array for found in outcome.finalists if found.score < outcome.finalists[0].score + _NEAR_BEST_DB]
-    levels = [worst_sidelobe(array.replace(**conditions), envelope) for array in near_best]
-    level = min(levels)
+    if problem.error_floor:  # The search's own score has the floor, which the exact level lacks.
+        near_best = near_best[:1]
+    result = best_of(near_best, parameters.model_copy(update=_as_posed(parameters, problem, envelope)), setting)
+    as_built = as_built_findings(_with_element(result.array, parameters, setting), parameters, envelope)
+    return outcome.attach(replace(result, figures=result.figures | as_built.figures, warnings=as_built.warnings))
 
-    posed_beamwidth = math.degrees(2 * math.asin(min(problem.beam_radius / envelope.low, 1)))
-    figures: dict[str, Any] = ball_figures | {
+
+def _as_posed(parameters: FreeParameters, problem: Problem, envelope: Envelope) -> dict[str, float]:
+    """The radius and the beamwidth of the problem, which the parameters may have left open."""
+    beamwidth = math.degrees(2 * math.asin(min(problem.beam_radius / envelope.low, 1)))
+    return {"radius": problem.domain.radius, "max_beamwidth": parameters.max_beamwidth or beamwidth}
+
+
+def best_of(arrays: list[Array], parameters: FreeParameters, setting: Setting) -> Result:
+    """The one of these layouts whose worst sidelobe in the sector is lowest, with the method's own figures."""
+    envelope = envelope_of(parameters, setting)
+    levels = [worst_sidelobe(_with_element(array, parameters, setting), envelope) for array in arrays]
+    level = min(levels)
+    figures: dict[str, Any] = {
         "sector_sidelobe_db": float(decibels(level)) if level else None,
-        "max_beamwidth_deg": parameters.max_beamwidth or posed_beamwidth,
+        "max_beamwidth_deg": parameters.max_beamwidth,
     }
-    if not is_ball:
+    if parameters.outline == "ball":
+        figures = {"radius_wl": parameters.radius} | figures
+    else:
         figures["scan_sector_deg"] = parameters.scan_sector
-    return outcome.attach(Result(near_best[levels.index(level)], figures=figures))
+    return Result(arrays[levels.index(level)], figures=figures)
+
+
+def _with_element(array: Array, parameters: FreeParameters, setting: Setting) -> Array:
+    """The layout with the element that the search counts, in the design's wave."""
+    element = uncoupled(setting.element) if parameters.count_element else ISOTROPIC
+    return array.replace(element=element, wavelength=setting.wave.length, wave_speed=setting.wave.speed)
 
 
 def _problem_and_start(
@@ -68,9 +88,10 @@ def _problem_and_start(
 
     A beamwidth that nobody asked for gives way, as to fixed elements near the middle.
     """
+    lift = element_lift(setting, envelope) if parameters.count_element else None
     widening = 1.0
     while True:
-        problem = posed(parameters, setting, envelope, widening)
+        problem = posed(parameters, envelope, lift, widening)
         try:
             return problem, first_legal(problem, parameters.seed, start)
         except InputError as error:
@@ -101,49 +122,14 @@ def _outline_around(points: np.ndarray, kind: str, given: dict[str, Any]) -> dic
         return {}
     if "length" in given and kind != "line":
         return {"outline": "rectangle"}
-    return _outline_values(outline, radius)
+    return outline_values(outline, radius)
 
 
-def _outline_values(outline: str, radius: float) -> dict[str, Any]:
+def outline_values(outline: str, radius: float) -> dict[str, Any]:
     """The parameters of a line, circle or ball that reaches `radius` from its middle."""
     if outline == "line":
         return {"outline": "line", "length": 2 * radius}
     return {"outline": outline, "radius": radius}
-
-
-def _radius_for(brief: Brief, count: int) -> float:
-    """The outline's radius for `find`: enough for the beamwidth with a taper and for the elements, within the
-    size allowed.
-
-    The factors were set by trial. More room lets elements move, and less keeps the sidelobes few.
-    """
-    dimensions = {"line": 1, "plane": 2, "ball": 3}[brief.outline]
-    radius = 0.75 * max(brief.min_spacing, 0.7 / brief.reach) * count ** (1 / dimensions)
-    if brief.radius:
-        radius = max(1.15 * brief.radius, radius * 0.8)
-    return min(radius, brief.max_size / 2)
-
-
-def _sizing(brief: Brief) -> list[Family]:
-    """The layouts that `find` may try for the brief: one search for each count."""
-
-    def attempts(count: int) -> list[Attempt]:
-        if count < 3:
-            return []
-        is_ball = brief.outline == "ball"
-        values: dict[str, Any] = {
-            "elements": count,
-            "min_spacing": brief.min_spacing,
-            "count_element": brief.has_pattern and not is_ball,
-        }
-        values |= {"scan_sector": 180} if is_ball else brief.sector_options
-        values |= _outline_values("circle" if brief.outline == "plane" else brief.outline, _radius_for(brief, count))
-        if brief.max_beamwidth:
-            values["max_beamwidth"] = min(brief.max_beamwidth, 179)
-        values["amplitude_range"] = 20 if brief.may_taper else 0
-        return [Attempt(values)]
-
-    return [Family("Free positions", brief.sparse_count(), attempts, is_search=True)]
 
 
 METHOD = Method(
@@ -158,8 +144,12 @@ METHOD = Method(
         "camera-64": Preset({"radius": 17.49, "min_spacing": 1.166, "max_beamwidth": 1.755, "scan_sector": 30}),
         "ball-128": Preset({"elements": 128, "outline": "ball", "radius": 12.5, "min_spacing": 3.3}, steer=(90, 180)),
     },
-    labels={"sector_sidelobe_db": "Worst in the sector", "max_beamwidth_deg": "Beamwidth limit", **SEARCH_LABELS},
-    sizing=_sizing,
+    labels={
+        "sector_sidelobe_db": "Worst in the sector",
+        "max_beamwidth_deg": "Beamwidth limit",
+        "as_built_sidelobe_db": "Worst as built",
+        **SEARCH_LABELS,
+    },
     is_slow=lambda parameters: True,
     can_continue=True,
     start_values=like,

@@ -180,6 +180,25 @@ def _sum_near_top(
 
 
 @kernel
+def raise_by(values: np.ndarray, floor: float) -> None:
+    """Adds `floor` to the magnitude of each of the complex values, in place."""
+    for n in range(len(values)):
+        level = math.sqrt(values[n].real * values[n].real + values[n].imag * values[n].imag)
+        values[n] = values[n] * (1 + floor / level) if level > 1e-15 else floor
+
+
+@kernel
+def pull_on_floor(raised: np.ndarray, pull: np.ndarray) -> float:
+    """The norm's derivative by the floor of `raise_by`. It sees only magnitudes, so its pulls hold as they are."""
+    total = 0.0
+    for n in range(len(raised)):
+        if pull[n] != 0:
+            level = math.sqrt(raised[n].real * raised[n].real + raised[n].imag * raised[n].imag)
+            total += (pull[n].real * raised[n].real + pull[n].imag * raised[n].imag) / level
+    return total
+
+
+@kernel
 def highest_top(field: np.ndarray, weights: np.ndarray) -> float:
     """The highest local maximum among the weighted samples, which a main lobe's skirt is not."""
     rows, columns = field.shape

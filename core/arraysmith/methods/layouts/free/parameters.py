@@ -13,6 +13,7 @@ from arraysmith.base.parameters import (
     seed_option,
 )
 from arraysmith.methods.search.runner import iterations_option, time_limit_option
+from arraysmith.model import build_errors
 from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
 
 MOST_ELEMENTS = 20_000
@@ -77,6 +78,13 @@ class FreeParameters(Parameters):
     amplitude_range: float = option(
         0.0, "Amplitude range", "Amplitudes may differ by this much.", unit="dB", ge=0, le=60
     )
+    phase_bits: int | None = build_errors.phase_bits_option()
+    attenuator_step: float | None = build_errors.attenuator_step_option()
+    phase_error: float = build_errors.phase_error_option()
+    amplitude_error: float = build_errors.amplitude_error_option()
+    position_error: float = build_errors.position_error_option()
+    failed: float = build_errors.failed_option()
+    yield_percent: float = build_errors.yield_option()
     steer: tuple[Theta, float] = option(ZENITH, "Beam", "The beam direction, θ and φ.", unit="°")
     time_limit: float = time_limit_option(20.0)
     iterations: int | None = iterations_option()

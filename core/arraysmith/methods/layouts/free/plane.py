@@ -22,8 +22,9 @@ from arraysmith.base.compute import inlined, kernel
 from arraysmith.base.small_fft import Transform, fast_length, transform_columns
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain
-from arraysmith.methods.layouts.free.norm import add_pull, field_at, highest_top, p_norm
+from arraysmith.methods.layouts.free.norm import add_pull, field_at, highest_top, p_norm, pull_on_floor, raise_by
 from arraysmith.model.array import in_plane
+from arraysmith.model.brief import Lift
 
 # A wider window and more padding are more accurate and slower. These are enough to rank layouts, and the level that is
 # reported is measured apart.
@@ -34,9 +35,6 @@ _TABLE_STEPS = 512  # The window is tabulated at so many fractions of a cell, an
 _RIM_NODES = 6  # The rim is read by Lagrange interpolation from so many samples on each axis,
 _MARGIN = 3  # so the grid runs this many beyond the region.
 _RING_POINTS = 24  # Over half a turn.
-
-# The factor on the level of a sidelobe at (u, v).
-Weighting = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @cache
@@ -99,7 +97,8 @@ class Plane(NamedTuple):
     rim_shares: np.ndarray  # [row or column, rim point, node]: the weights of those samples.
     weights: np.ndarray  # Of the grid's samples; zero outside the sidelobe region.
     ring: np.ndarray  # Vectors k on the region's inner edge.
-    ring_weights: np.ndarray
+    edge_weights: np.ndarray  # Of the rim's points, and then of the ring's.
+    error_floor: float  # Over ‖a‖.
 
 
 def _unweighted(u: np.ndarray, v: np.ndarray) -> np.ndarray:
@@ -127,7 +126,7 @@ class PlaneLobes:
         domain: Domain,
         reach: float,
         fineness: float,
-        weighting: Weighting | None,
+        weighting: Lift | None,
         reach_along: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
         low, high = domain.bounds
@@ -144,7 +143,9 @@ class PlaneLobes:
         is_in_half = v >= 0 if is_planar else u >= 0
         self._weights_within_rim = (self._weighting(u, v) * is_reached * is_in_half).astype(np.float32)
 
-        rim = self._rim_stencils(x, y, reaches * np.cos(azimuths), reaches * np.sin(azimuths), is_planar)
+        rim_u, rim_v = reaches * np.cos(azimuths), reaches * np.sin(azimuths)
+        rim = self._rim_stencils(x, y, rim_u, rim_v, is_planar)
+        self._rim_weights = self._weighting(rim_u, rim_v)
         placing = np.array([[x.origin, x.pitch], [y.origin, y.pitch]])
         transforms = (x.transform, y.transform, x.transform.transposed, y.transform.transposed)
         self._fixed_parts = (_window(), placing, *transforms, *rim)
@@ -157,22 +158,23 @@ class PlaneLobes:
         places = np.array([y.index_of(v), x.index_of(u)])
         nodes_before = np.array([[2 if is_planar else 0], [2]])
         corners = np.floor(places).astype(np.int64) - nodes_before
-        shares = _lagrange_weights(places - corners)
-        just_inside = 1 - 1e-9
-        shares[1] *= self._weighting(u * just_inside, v * just_inside)[:, None]
-        return corners, shares
+        return corners, _lagrange_weights(places - corners)
 
-    def begin_at(self, radius: float, inside: float) -> None:
-        """Lets the norm count every level beyond |k| = `radius`, and `highest` the lobes' tops beyond `inside`."""
+    def begin_at(self, radius: float, inside: float, error_floor: float = 0.0) -> None:
+        """As `Lobes.begin_at`."""
         ring = in_plane(radius * np.cos(self._ring_azimuths), radius * np.sin(self._ring_azimuths))
         weights = self._weights_within_rim * (self._radii >= radius)
         self._top_weights = self._weights_within_rim * (self._radii >= inside)
-        self.plane = Plane._make((*self._fixed_parts, weights, ring, self._weighting(*ring.T[:2])))
+        edge_weights = np.r_[self._rim_weights, self._weighting(*ring.T[:2])]
+        self.plane = Plane._make((*self._fixed_parts, weights, ring, edge_weights, float(error_floor)))
 
     def highest(self, points: np.ndarray, amplitudes: np.ndarray) -> float:
         """The peak sidelobe as a field ratio, with the rim included."""
         field, rim = _field(self.plane, points, amplitudes)
-        return max(highest_top(field, self._top_weights), float(np.abs(rim).max()))
+        floor = self.plane.error_floor * float(np.linalg.norm(amplitudes))
+        if floor:
+            raise_by(field.ravel(), floor)
+        return max(highest_top(field, self._top_weights), float(np.max((np.abs(rim) + floor) * self._rim_weights)))
 
     def norm(self, points: np.ndarray, amplitudes: np.ndarray, power: int, gradient: np.ndarray) -> float:
         """The logarithm of the sidelobes' p-norm. Its gradient is added to `gradient`."""
@@ -266,12 +268,21 @@ def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: 
     field, rim = _field(plane, points, amplitudes)
     corners, shares = plane.rim_corners, plane.rim_shares
     waves = np.empty((2, len(plane.ring), len(points)), np.float32)
-    extra = np.concatenate((rim, field_at(points, amplitudes, plane.ring, waves) * plane.ring_weights))
+    extra = np.concatenate((rim, field_at(points, amplitudes, plane.ring, waves)))
+    amplitude_norm = math.sqrt(np.sum(amplitudes * amplitudes))
+    if plane.error_floor:
+        raise_by(field.ravel(), plane.error_floor * amplitude_norm)
+        raise_by(extra, plane.error_floor * amplitude_norm)
     pull, extra_pull = np.empty_like(field), np.empty_like(extra)
-    value = p_norm(field, plane.weights, extra, power, pull, extra_pull)
+    value = p_norm(field, plane.weights, extra * plane.edge_weights, power, pull, extra_pull)
+    extra_pull *= plane.edge_weights
+    if plane.error_floor:
+        by_floor = pull_on_floor(field.ravel(), pull.ravel()) + pull_on_floor(extra, extra_pull)
+        for n in range(len(amplitudes)):
+            gradient[n, 3] += by_floor * plane.error_floor * amplitudes[n] / amplitude_norm
 
     # The adjoint: the ring pulls on the elements directly, the rim on the grid, and the grid through the FFT.
-    add_pull(waves, amplitudes, plane.ring, extra_pull[len(rim) :] * plane.ring_weights, gradient)
+    add_pull(waves, amplitudes, plane.ring, extra_pull[len(rim) :], gradient)
     for m in range(len(rim)):
         if extra_pull[m] != 0:
             for i in range(min(_RIM_NODES, len(field))):

@@ -5,28 +5,27 @@ one region of k stands for every beam of the sector at every frequency of the ba
 region reaches, and its bottom how narrow the beam must be.
 """
 
-import itertools
 import math
+from copy import copy
+from functools import cache
 
 import numpy as np
 
 from arraysmith.analysis.all_scan import can_scan
-from arraysmith.base.directions import GOLDEN_ANGLE, Direction, from_radians, normalised, small_circle, unit_vectors
+from arraysmith.base.directions import GOLDEN_ANGLE, Direction, from_radians, small_circle, unit_vectors
 from arraysmith.base.errors import InputError
 from arraysmith.base.quantities import band_ratios
 from arraysmith.methods.layouts.free.ball import AllScanLobes, BeamLobes
 from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.parameters import FreeParameters
-from arraysmith.methods.layouts.free.plane import PlaneLobes, Weighting
+from arraysmith.methods.layouts.free.plane import PlaneLobes
 from arraysmith.methods.layouts.free.problem import Lobes, Problem, rotations
-from arraysmith.model.array import Array, in_plane
-from arraysmith.model.brief import FILLED
-from arraysmith.model.element import uncoupled
+from arraysmith.model.array import in_plane
+from arraysmith.model.brief import FILLED, Lift
+from arraysmith.model.build_errors import BuildErrors
 from arraysmith.model.envelope import Envelope, in_front
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Setting
-from arraysmith.pattern.field import Radiator
-from arraysmith.pattern.retuning import retuned
 
 _MOST_SAMPLES = 3e7  # Bounds the memory that the finest grid takes.
 _DEFAULT_WIDENING = 1.2  # The default beamwidth over that of the filled outline, which leaves room for a taper.
@@ -86,8 +85,11 @@ def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
     return Envelope.of(parameters.scan_sector, None if parameters.scan_sector else parameters.steer, band)
 
 
-def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope, widening: float = 1.0) -> Problem:
-    """The problem that these parameters set. With no beamwidth given, the usual one is multiplied by `widening`."""
+def posed(parameters: FreeParameters, envelope: Envelope, lift: Lift | None = None, widening: float = 1.0) -> Problem:
+    """The problem that these parameters set, with the element's `lift` on the sidelobes if that counts.
+
+    With no beamwidth given, the usual one is multiplied by `widening`.
+    """
     domain = _domain(parameters)
     most = domain.most_elements()
     if parameters.elements > most:
@@ -98,11 +100,11 @@ def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope, wide
     beam_radius = _beam_radius(parameters, domain, envelope.low, widening)
     reach = _reach(domain, envelope)
     _refuse_too_many_lobes(parameters, domain, reach, envelope.high)
-    weighting = _weighting(setting, envelope) if parameters.count_element else None
 
-    def lobes(fineness: float) -> Lobes:
+    @cache
+    def shared_lobes(fineness: float) -> Lobes:
         if domain.dimensions < 3:
-            return PlaneLobes(domain, reach, fineness, weighting, envelope.reach)
+            return PlaneLobes(domain, reach, fineness, lift, envelope.reach)
         if parameters.scan_sector:
             return AllScanLobes(envelope.high)
         return BeamLobes(domain, envelope.high, 0.8 * fineness, parameters.steer)
@@ -113,7 +115,17 @@ def posed(parameters: FreeParameters, setting: Setting, envelope: Envelope, wide
         edge = _foreshortened(edge, envelope.centre)
     fixed = _fixed(parameters, domain, symmetry)
     _refuse_broken_orbits(parameters.elements, len(fixed), len(symmetry))
-    return Problem(domain, parameters.elements, edge, reach, lobes, fixed, symmetry, parameters.amplitude_range)
+    return Problem(
+        domain,
+        parameters.elements,
+        edge,
+        reach,
+        lambda fineness: copy(shared_lobes(fineness)),  # Each thread's copy shares the tables.
+        fixed,
+        symmetry,
+        parameters.amplitude_range,
+        BuildErrors.of(parameters).floor(parameters.elements, envelope.high),
+    )
 
 
 def _beam_radius(parameters: FreeParameters, domain: Domain, lowest_ratio: float, widening: float) -> float:
@@ -216,28 +228,3 @@ def _refuse_broken_orbits(count: int, fixed: int, order: int) -> None:
         raise InputError(
             f"this symmetry needs whole groups of {order}, and at most one in the centre: {fewer} would do", "elements"
         )
-
-
-def _weighting(setting: Setting, envelope: Envelope) -> Weighting:
-    """A function of k: the most that the element's pattern lifts a lobe there over the beam, for any beam in
-    the sector.
-    """
-    alone = Array(
-        [[0, 0, 0]], element=uncoupled(setting.element), wavelength=setting.wave.length, wave_speed=setting.wave.speed
-    )
-    scale = envelope.high
-    edge = envelope.edge(24)
-    radiator = Radiator(retuned(alone, scale))
-    beams = envelope.vectors(np.unique(np.vstack([share * edge for share in (0, 1 / 3, 2 / 3, 1)]), axis=0))
-
-    def weighting(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-        highest = np.zeros(np.shape(u))
-        for beam, sign in itertools.product(beams, (1, -1)):  # Each sample stands for both k and −k.
-            x, y = beam[0] + sign * u / scale, beam[1] + sign * v / scale
-            vectors = normalised(np.stack([x, y, np.sqrt(np.maximum(1 - x * x - y * y, 0))], axis=-1))
-            lift = np.abs(radiator.at(vectors)) / max(float(abs(radiator.at(beam))), 1e-3)
-            is_visible = x * x + y * y < 1.03  # A little past the horizon, for the beams between those sampled.
-            highest = np.maximum(highest, np.where(is_visible, lift, 0))
-        return highest
-
-    return weighting

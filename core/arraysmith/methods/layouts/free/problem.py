@@ -7,6 +7,9 @@ need no penalty, because the variables x cannot express a layout that breaks the
 point for each orbit of the symmetry. If amplitudes may vary, a variable t for each of those follows, with
 
     amplitude = exp(−range · (1 + sin 4t) / 2),    the range being in nepers.
+
+Two more terms are optional. The error floor of `model.build_errors` is added to every sidelobe. And a penalty keeps the
+effective count of elements, 1/‖a‖², from falling below a limit, which holds the directivity up.
 """
 
 import math
@@ -26,14 +29,18 @@ from arraysmith.methods.solvers.descent import Descent, advance
 # A descent aims a hair below half power on the beam's edge, so that what is left of the penalty breaks no limit.
 BEAM_EDGE_TARGET = HALF_POWER - 5e-5
 _AMPLITUDE_UNIT = 4.0  # Makes a step in an amplitude's variable change the cost about as much as one in a position.
+_COUNT_STIFFNESS = 0.03  # Over the beam's. It leaves the effective count a few parts in a thousand short.
 _FIRST_DEPTH = 0.2  # New amplitudes lie this share of their range below the top, where they can move either way.
 
 
 class Lobes(Protocol):
     """The sidelobes of a layout, given as points (N × 3, in wavelengths) and amplitudes that add up to 1."""
 
-    def begin_at(self, radius: float, inside: float) -> None:
-        """Lets the norm count every level beyond |k| = `radius`, and `highest` the lobes' tops beyond `inside`."""
+    def begin_at(self, radius: float, inside: float, error_floor: float = 0.0) -> None:
+        """Lets the norm count every level beyond |k| = `radius`, and `highest` the lobes' tops beyond `inside`.
+
+        Both add `error_floor` · ‖a‖ to the array factor's levels.
+        """
 
     def highest(self, points: np.ndarray, amplitudes: np.ndarray) -> float:
         """The peak sidelobe as a field ratio."""
@@ -54,6 +61,8 @@ class Problem:
     fixed: np.ndarray  # The positions of the elements that stay.
     symmetry: np.ndarray  # Its matrices, the identity first.
     range_db: float = 0.0  # Of the amplitudes.
+    error_floor: float = 0.0  # Over ‖a‖.
+    least_effective_count: float = 0.0
 
     @property
     def beam_radius(self) -> float:
@@ -75,6 +84,7 @@ class Penalties(NamedTuple):
     margin: float  # which count from this far inside.
     beam_stiffness: float
     beam_limits: np.ndarray  # The levels allowed on the beam's edge.
+    least_effective_count: float = 0.0
 
 
 class _Mapping(NamedTuple):
@@ -224,6 +234,12 @@ def _advance(
     """
     value += domain_penalty(limits, points, gradient, penalties.stiffness, penalties.margin, len(mapping.sources))[0]
     value += _beam_penalty(points, amplitudes, edge, penalties.beam_limits, penalties.beam_stiffness, gradient)
+    shortfall = penalties.least_effective_count * np.sum(amplitudes * amplitudes) - 1
+    if shortfall > 0:
+        stiffness = _COUNT_STIFFNESS * penalties.beam_stiffness
+        value += stiffness * shortfall * shortfall / 2
+        for n in range(len(amplitudes)):
+            gradient[n, 3] += stiffness * shortfall * penalties.least_effective_count * 2 * amplitudes[n]
     return advance(state, value, _contract(state.trial, mapping, amplitudes, gradient))
 
 

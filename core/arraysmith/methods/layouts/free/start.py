@@ -23,6 +23,8 @@ _DENSEST = (1.0, 2 / math.sqrt(3), math.sqrt(2))  # Elements in a unit of length
 _TAPERS = (-20.0, 8.0)  # From nearly all on the outline to nearly all in the middle.
 _BISECTIONS = 12
 _CAPPING_ROUNDS = 12  # Capping a density and scaling it back to a sum of 1 undo each other a little, so they repeat.
+# Of a start with a core: the share of outer elements, their amplitude, and the core's step times the reach.
+_OUTER_SHARES, _OUTER_AMPLITUDE, _CORE_STEP = (0.28, 0.48), 0.35, 0.9
 _TRIES = 3
 _CHECK_EVERY = 20  # Evaluations between two tests of whether a layout has become legal.
 _MARGIN = 2e-5  # How far inside the domain's limits a descent aims, as a share of the spacing.
@@ -110,6 +112,25 @@ def _spread_evenly(points: np.ndarray, variables: Variables, random: np.random.G
     return in_plane(radii * np.cos(azimuths), radii * np.sin(azimuths))
 
 
+def cored(variables: Variables, random: np.random.Generator) -> np.ndarray:
+    """The variables of a disc's other kind of start: a filled core, and weak elements far out around it.
+
+    The core has low sidelobes and a wide beam. The outer elements narrow the top of that beam, and leave its foot.
+    """
+    problem, count = variables.problem, variables.free
+    left_over = (problem.count - len(problem.fixed)) % variables.order
+    outer_share = random.uniform(*_OUTER_SHARES) * (1 if problem.range_db else 0.55)  # Fewer, if they are as strong.
+    index = np.arange(count - left_over)
+    core_count = max(round(len(index) * (1 - outer_share)), 1)
+    step = max(1.05 * problem.domain.spacing, _CORE_STEP / problem.reach)
+    radii = step * np.sqrt(((index + 0.5) * variables.order + left_over) / np.pi)
+    radii[core_count:] = problem.domain.radius * random.uniform(0.75, 1, len(index) - core_count)
+    azimuths = index * GOLDEN_ANGLE / variables.order + 0.1 * random.normal(size=len(index))
+    levels = np.where(index < core_count, np.exp(-index / core_count), _OUTER_AMPLITUDE)
+    points = np.vstack([in_plane(radii * np.cos(azimuths), radii * np.sin(azimuths)), np.zeros((left_over, 3))])
+    return variables.packed(points, np.r_[levels, np.ones(left_over)])
+
+
 def _is_legal(variables: Variables, x: np.ndarray, with_beam: bool) -> bool:
     """Whether the layout obeys the domain's limits and, if `with_beam`, the limit on the beamwidth."""
     problem = variables.problem
@@ -173,11 +194,11 @@ def _matched(start: Array, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     low, high = problem.domain.bounds
     if not problem.domain.holds(points).all() and not len(problem.fixed):
         points += (low + high - points.min(axis=0) - points.max(axis=0)) / 2
-    order = _orbit_order(points, problem)
+    order = orbit_order(points, problem)
     return points[order], amplitudes[order]
 
 
-def _orbit_order(points: np.ndarray, problem: Problem) -> np.ndarray:
+def orbit_order(points: np.ndarray, problem: Problem) -> np.ndarray:
     """The indices of the points in the order of `Variables.layout`, without those nearest to the fixed elements."""
     is_unused = np.ones(len(points), bool)
 

@@ -23,6 +23,7 @@ from arraysmith.analysis.coverage import MOST_FOR_PAIRS, lattice_coverage
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import check_element_count
+from arraysmith.base.notices import CANNOT_BE_BUILT, Notice
 from arraysmith.base.parameters import Parameters, option, seed_option, spacing_option
 from arraysmith.combinatorics.difference_sets import DifferenceSet, catalogue, integers, parse_set, singer
 from arraysmith.combinatorics.primes import is_prime
@@ -168,7 +169,8 @@ def _from_set(chosen: DifferenceSet, parameters: LatinParameters) -> Result:
         translate = (parameters.translate + chosen.translate_without_zero()) % chosen.modulus
         figures["zero_free_translate"] = translate
         if warnings:  # That of coincident elements comes first.
-            warnings[0] += f" The set holds a zero; a translate of {translate} does not."
+            advice = f"The set holds a zero; a translate of {translate} does not."
+            warnings[0] = Notice(CANNOT_BE_BUILT, f"{warnings[0]} {advice}")
     return replace(result, figures=result.figures | figures, warnings=warnings)
 
 
@@ -190,12 +192,13 @@ def _from_points(cells: np.ndarray, spacing: float) -> Result:
     points = cells[np.sort(first_uses)]
     weights = counts[first_uses.argsort()]
     figures = paper_figures(points, weights)
-    warnings = []
+    warnings: list[str] = []
     if len(points) < len(cells):
-        warnings.append(
+        text = (
             f"Elements coincide, which cannot be built: {len(cells)} cells give {len(points)} points, "
             "and each shared point holds one element with the summed weight."
         )
+        warnings.append(Notice(CANNOT_BE_BUILT, text))
     if len(points) <= MOST_FOR_PAIRS:
         figures |= lattice_coverage(points)
     else:
@@ -221,7 +224,11 @@ def _sizing(brief: Brief) -> list[Family]:
         highest = min(math.isqrt(count) - 1, _HIGHEST_ORDER)
         order = max(filter(is_prime, range(2, highest + 1)), default=2)
         modulus = order * order + order + 1
-        members = " ".join(map(str, singer(order, 1, 2)))
+        residues = singer(order, 1, 2)
+        translate = min(
+            set(range(modulus)) - {-residue % modulus for residue in residues}
+        )  # A zero gap cannot be built.
+        members = " ".join(str((residue + translate) % modulus) for residue in residues)
         spacing = max(_MODULUS_PER_RADIUS * (brief.radius or 0) / modulus, brief.min_spacing)
         return [Attempt({"set": f"{members} mod {modulus}", "spacing": spacing})]
 
