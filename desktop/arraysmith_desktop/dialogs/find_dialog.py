@@ -1,6 +1,7 @@
 """From requirements to a design, with the candidates as they are found."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QProgressBar, QSplitter, QTabWidget, QWidget
@@ -34,6 +35,7 @@ class FindDialog(QDialog):
         self.forms = FindForms()
         self.found: Found | None = None
         self._race: Race | None = None  # The one that `found` came from, while it is at rest.
+        self._question: list[dict[str, Any]] = []
         self._task: Task | None = None
         self.warnings, self.status = Text(tone="warning", wraps=True), Text()
         self.canvas, self.tables = Canvas(), QTabWidget()
@@ -82,8 +84,9 @@ class FindDialog(QDialog):
             self.forms.show_error(error)
             return
         start = self.found.leaders[0].design.array if earlier and self.found else None
-        if earlier and not earlier.is_for(recipe, settings):
+        if self.forms.question() != self._question:
             earlier = None
+        self._question = self.forms.question()
 
         def work(job: Job) -> tuple[Race, Found]:
             race = earlier or Race(recipe, settings, start)

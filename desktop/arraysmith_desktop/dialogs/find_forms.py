@@ -113,6 +113,12 @@ class FindForms(QTabWidget):
         requirements = Requirements.checked(self.wanted.values() | self.built.values(), wave)
         return Recipe(Hardware(element=element), conditions=conditions, requirements=requirements)
 
+    def question(self) -> list[dict[str, Any]]:
+        """All that is typed but the budget. While it stays the same, a search can be continued."""
+        settings = self.settings.values()
+        budget = {"time_limit": None, "iterations": bool(settings["iterations"])}
+        return [form.values() for form in self._pages if form is not self.settings] + [settings | budget]
+
     def show_error(self, error: InputError | None) -> None:
         """Shows the error under its field, and turns to that page. None clears it."""
         holder = next((form for form in self._pages if error and error.field in form.options), self.wanted)

@@ -75,11 +75,6 @@ class Race:
         """Whether nothing is left to try."""
         return self._next_step() is None
 
-    def is_for(self, recipe: Recipe, settings: FindSettings) -> bool:
-        """Whether continuing this race is a search for that recipe with those settings."""
-        own = self.recipe, self.settings.shape, self.settings.seed, self.repeats
-        return own == (recipe, settings.shape, settings.seed, settings.iterations is not None)
-
     def run(self, job: Job, seconds: float, iterations: int | None, on_change: Callable[[], None]) -> None:
         """Goes on for so long, or for so many steps, and until there is a design to show."""
         self._job = job.silent()

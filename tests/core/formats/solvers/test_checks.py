@@ -89,6 +89,7 @@ def test_weights_follow_their_positions_or_numbers():
         assert np.abs(adjust(array, weights=name).weights) == pytest.approx([1, 2, 3])
 
 
+@pytest.mark.filterwarnings("ignore:.*not passive")
 def test_a_matrix_must_be_passive_only_where_it_is_used():
     write_touchstone("a.s1p", [1e9, 2e9, 3e9, 4e9, 5e9], np.reshape([1.3, 0.3, 0.3, 0.3, 1.01], (5, 1, 1)))
     array = layout("line", elements=1, frequency=2e9, touchstone="a.s1p").array
@@ -196,6 +197,7 @@ def test_a_file_for_each_port_and_frequency(run):
     assert (found["elements"], found["realized_gain_dbi"]) == (3, pytest.approx(10 * np.log10(9), abs=0.002))
 
 
+@pytest.mark.filterwarnings("ignore:.*given as powers")
 def test_weights_in_watts():
     Path("w.csv").write_text("Source,Magnitude [W],Phase [deg]\n1,1,0\n2,4,0\n3,9,0\n")
     Path("hfss.csv").write_text("Source,Magnitude,Phase\n1,1W,0deg\n2,4000mW,0deg\n3,39.542425dBm,0deg\n")
