@@ -21,8 +21,12 @@ from arraysmith.model.method import Result
 
 TITLE = "Free positions"
 _LARGEST_CORRECTION_DB = 0.6  # From one design, whose miss may be its own, such as a shoulder on its beam.
+_OWN_FAULT_DB = 0.2  # With ideal hardware the search is never this wrong about layouts in general.
 _EXTRA_DB = 0.004  # After a miss, so that the next design does not miss by a hair.
 _CLEAR_MISS_DB = 0.02  # A layout that the search itself now sees to miss by this much can stay.
+_FIRST_OFFSET_DB = (
+    0.15  # With rounded settings, a full check finds a beam that is about so much worse than a rough one.
+)
 _EXTRA_WIDTH = 1.001
 
 
@@ -34,6 +38,8 @@ class FreeContender:
     def __init__(self, judge: Judge, seed: list[int], repeats: bool) -> None:
         self.shrinker = Shrinker(judge.brief, judge.recipe.setting, seed, repeats)
         self._judge, self._offset_db = judge, 0.0
+        if judge.brief.errors.feed:
+            self.offset_db = _FIRST_OFFSET_DB
         self._began = working_clock()
         self._screened: set[Layout] = set()
 
@@ -128,7 +134,9 @@ class FreeContender:
         if np.isfinite(sidelobe_margin):
             gap = shrinker.sidelobe_margin_db(layout) - sidelobe_margin + offset
             correction = float(np.clip(gap - shrinker.allowance_db, -_LARGEST_CORRECTION_DB, _LARGEST_CORRECTION_DB))
-            if correction > 0 and gap - shrinker.allowance_db > 3 * _LARGEST_CORRECTION_DB:
+            if self._judge.is_quick and correction > _OWN_FAULT_DB:
+                correction = 0.0
+            elif gap - shrinker.allowance_db > 3 * _LARGEST_CORRECTION_DB:
                 correction /= 2
             # A check that stopped at its first miss has not seen the worst, so it can only raise the allowance.
             shrinker.allowance_db += max(correction, 0) + extra if entry.missed else correction + extra

@@ -39,6 +39,7 @@ _SCREENING_SHARE = {
 _SIZING_SHARE_WHEN_AHEAD = 0.7  # Until free positions lead.
 _LEAST_PATIENCE_S = 1.5  # A slow verification waits until its design has stayed the best for about as long.
 _FIRST_VERIFICATION_S = {False: 1.5, True: 9.0}  # As expected without and with random errors.
+_SOON_BEATEN = 1.08  # Over the count that the free search aims at. A larger design is verified only at the end.
 _ROOM_FOR_LOSERS = 3  # A family is followed up to so many times the winner's count, to show what it would need.
 _RESCUE_GROWTHS, _RESCUED_MISS_DB = (1.12, 1.3), 2.0
 _EXTRA_DB = 0.02  # Added to the gap between a screened and a verified margin.
@@ -111,7 +112,8 @@ class Race:
         if hopeful is not self._hopeful_since[0]:
             self._hopeful_since = hopeful, sum(work.values())
         has_waited = sum(work.values()) - self._hopeful_since[1] >= max(self._verification_s / 3, _LEAST_PATIENCE_S)
-        may_verify = work["verifying"] <= _VERIFYING_SHARE * basis
+        is_soon_beaten = can_shrink and hopeful and hopeful.count > _SOON_BEATEN * shrinker.aim + 1
+        may_verify = work["verifying"] <= _VERIFYING_SHARE * basis and not is_soon_beaten
         if hopeful and may_verify and (has_waited or not (can_shrink or self._sizing)):
             return "verifying", lambda job: self._verify(hopeful)
         free_leads = shrinker.passing() or self._leader() == self.free.title

@@ -35,6 +35,7 @@ STIFFNESSES = (5.0, 600.0)
 _LATEST_START_WITH_ERRORS = 1.25
 
 _EVALUATIONS, _HURRIED_EVALUATIONS = 200, 150  # In each stage, before the polishing.
+_HIDDEN_ABOVE = 1.03
 _LATE_POWER = 64  # From here on, a grid that is too coarse would mislead.
 _HIGHEST_POWER = 128  # Before the polishing.
 _LONGEST_STAGE = 0.04  # As a share of the budget. A large array must get through every stage in its time.
@@ -133,6 +134,12 @@ class Annealer:
         level = max(self.lobes_for(state, FINE).highest(*state.variables.layout(state.x)), 1e-9)
         self.lowest_level = min(self.lowest_level, level)
         return replace(state, level=level, is_legal=True)
+
+    def hides_a_lobe(self, state: State) -> bool:
+        """Whether the measured state's highest sidelobe lies so near the beam that its annealing did not see it."""
+        lobes, start = self.lobes_for(state, FINE), 2 * self.problem.beam_radius * state.region_start
+        lobes.begin_at(start, start, self.problem.error_floor)
+        return state.level > _HIDDEN_ABOVE * lobes.highest(*state.variables.layout(state.x))
 
     def lobes_for(self, state: State, fineness: float | None = None) -> Lobes:
         """The sidelobes on a grid of this fineness, or the usual one, from where the state has its region begin."""

@@ -13,7 +13,7 @@ import numpy as np
 
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
-from arraysmith.methods.layouts.free.annealing import FINE, STIFFNESSES, Annealer, State
+from arraysmith.methods.layouts.free.annealing import FINE, REGION_STARTS, STIFFNESSES, Annealer, State
 from arraysmith.methods.layouts.free.method import outline_values
 from arraysmith.methods.layouts.free.parameters import FreeParameters
 from arraysmith.methods.layouts.free.posing import envelope_of, posed
@@ -28,7 +28,8 @@ AMPLITUDE_RANGE_DB = 20.0
 _KEPT_PROBLEMS = 24
 _FIRST_POWERS = (8, 8, 8, 16, 32)  # A child's annealing begins at one of these. A low one most often improves it.
 # A plane needs fewer elements if its beam may have a broad foot. Beyond this, the foot becomes a shoulder.
-_PLANE_REGION_STARTS = (1.1, 1.85)
+_LATEST_START_IN_PLANE = 1.85
+_EARLIEST_START, _NEARER = 0.5, 0.78
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,7 @@ class Breeder:
         if annealer is None:
             return None
         random = self.random
-        region_start = random.uniform(*annealer.region_starts)
+        region_start = random.uniform(*REGION_STARTS)
         stiffness = math.exp(random.uniform(*np.log(STIFFNESSES)))
         if like:
             region_start = float(np.clip(like.region_start + 0.12 * random.normal(), *annealer.region_starts))
@@ -113,7 +114,7 @@ class Breeder:
         if has_core:
             region_start = annealer.region_starts[1] - random.uniform(0, 0.15)
         state = State(variables, (cored if has_core else tapered)(variables, random), region_start, stiffness)
-        return _layout(shape, (yield from annealer.annealed(state, 8)))
+        return (yield from _annealed(annealer, shape, state, 8))
 
     def resized(self, parent: Layout, shape: Shape, swaps: int = 0) -> Breeding:
         """The parent with the shape's count, less its least useful orbits or with the most useful ones added.
@@ -129,7 +130,7 @@ class Breeder:
         for size in (shape.size - swaps * shape.order, shape.size):
             elements = resized(elements, shape.order, size, lobes, annealer.problem.domain.spacing, self.random)
         state = annealer.nudged(State(variables, variables.of(*elements), parent.region_start, parent.stiffness))
-        return _layout(shape, (yield from annealer.annealed(state, int(self.random.choice(_FIRST_POWERS)))))
+        return (yield from _annealed(annealer, shape, state, int(self.random.choice(_FIRST_POWERS))))
 
     def perturbed(self, parent: Layout, shape: Shape) -> Breeding:
         """The parent with some elements moved. The shape has its count and its symmetry."""
@@ -138,7 +139,7 @@ class Breeder:
             return None
         places = turned(parent.points, annealer.problem.domain.dimensions, self.random)
         state = annealer.perturbed(_state(parent, shape, annealer), places)
-        return _layout(shape, (yield from annealer.annealed(state, int(self.random.choice(_FIRST_POWERS)))))
+        return (yield from _annealed(annealer, shape, state, int(self.random.choice(_FIRST_POWERS))))
 
     def polished(self, parent: Layout, shape: Shape, first_power: int = 256, last_power: int = 1024) -> Breeding:
         """The parent, annealed at high powers on the fine grid. The shape has its count, and its symmetry or none."""
@@ -156,9 +157,20 @@ class Breeder:
         sidelobe_db = self._problems.brief.sidelobe or 0.0
         annealer.lowest_level = 10 ** (sidelobe_db / 20)
         annealer.hurry(sidelobe_db)
-        if problem.domain.dimensions == 2:
-            annealer.region_starts = _PLANE_REGION_STARTS
+        latest_start = _LATEST_START_IN_PLANE if problem.domain.dimensions == 2 else REGION_STARTS[1]
+        annealer.region_starts = _EARLIEST_START, latest_start
         return annealer
+
+
+def _annealed(annealer: Annealer, shape: Shape, state: State, power: int) -> Breeding:
+    """Anneals the state, and again with its sidelobe region nearer in while a lobe hides inside that.
+
+    That happens when the spacing forces a beam that is narrower than it need be.
+    """
+    state = yield from annealer.annealed(state, power)
+    while state.is_legal and state.region_start * _NEARER >= _EARLIEST_START and annealer.hides_a_lobe(state):
+        state = yield from annealer.annealed(replace(state, region_start=state.region_start * _NEARER), 16)
+    return _layout(shape, state)
 
 
 def _within(parent: Layout, shape: Shape) -> np.ndarray:

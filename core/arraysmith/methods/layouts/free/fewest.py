@@ -37,7 +37,9 @@ ROUND_S = 0.1
 _WORK_IN_ROUND = 1.2e6  # For each of the repeatable workers, in samples. On two cores, that takes about as long.
 _EVALUATIONS_IN_BATCH = 50  # As a rule. It serves only the figure of speed.
 _LARGEST_LEAP_DB = 6.0  # Of the margin that is turned into elements at once.
-_TRIES_BEFORE_RETREAT = 5  # At a count that was leapt to, before a larger one is aimed at.
+# So many tries fail before the aim rises, by one element and this factor; by whether a slightly larger layout passes.
+_TRIES_BEFORE_RETREAT = {True: 5, False: 3}
+_RETREAT = {True: 1.01, False: 1.05}
 
 _KEPT_OF_A_KIND, _KEPT_IN_ALL = 4, 40  # A kind is a count with a symmetry.
 _LARGEST_PARENT = 1.2  # Over the aim. Little of a larger layout would survive.
@@ -91,6 +93,8 @@ class Shrinker:
         self._repeats = repeats
         self._slope = _USUAL_SLOPE
         self._aim = max(min(brief.sparse_count(), self.shapes.filled_count()), FEWEST)
+        self._hope = float(self._aim)  # The count that the best layout points to.
+        self._retreat = 1.0  # The aim over that.
         self._tries_at_aim = 0
         self._pool: list[_Member] = []
         self._offers: list[Layout] = []
@@ -104,6 +108,11 @@ class Shrinker:
         """Why no layout can be searched for at all, as when the aperture has too many lobes."""
         problem = self.problems.of(self.shapes.usual(self._aim)._replace(size=FEWEST))
         return problem if isinstance(problem, InputError) else None
+
+    @property
+    def aim(self) -> int:
+        """The count that is being tried."""
+        return self._aim
 
     @property
     def is_finished(self) -> bool:
@@ -227,21 +236,19 @@ class Shrinker:
         return passing.shape.size - 1 if passing else self.most
 
     def _set_aim(self) -> None:
-        """Leaps down by the margin of a layout that passes, and climbs back if the leap was too far."""
+        """Aims at the count that the best layout of any count points to, and climbs slowly while nothing passes."""
         before, ceiling = self._aim, self._ceiling()
-        has_near_pass = ceiling < 1.2 * before
         self._learn_slope()
-        if before > ceiling:
-            passed = [each for each in self.best_at.values() if self.margin_db(each) >= 0]
-            smallest = min(passed, key=lambda each: each.shape.size, default=None)
-            self._aim = round(self._needed_count(smallest)) if smallest else ceiling
-        elif before < ceiling and self._tries_at_aim >= (_TRIES_BEFORE_RETREAT if has_near_pass else 2):
-            near = [each for count, each in self.best_at.items() if 0.9 * before <= count <= before]
-            needed = min(map(self._needed_count, near), default=1.25 * before)
-            if not has_near_pass:  # A first design matters more than a good one.
-                needed *= 1.08
-            self._aim = max(before + 1, min(round(needed), (before + 3 * ceiling + 3) // 4))
-        self._aim = max(min(self._aim, ceiling), FEWEST)
+        hope = min(map(self._needed_count, self.best_at.values()), default=self._hope)
+        if not 0.98 * self._hope < hope < 1.02 * self._hope:
+            self._hope, self._retreat = hope, 1.0
+        elif before > ceiling:  # A layout has passed, so the answer lies between it and the hope.
+            self._retreat = math.sqrt(self._retreat)
+        has_near_pass = ceiling < 1.2 * before
+        if before < ceiling and self._tries_at_aim >= _TRIES_BEFORE_RETREAT[has_near_pass]:
+            self._retreat = (before + 1) / self._hope * _RETREAT[has_near_pass]
+            self._tries_at_aim = 0
+        self._aim = max(min(round(self._hope * self._retreat), ceiling), FEWEST)
         if self._aim != before:
             self._tries_at_aim = 0
 
