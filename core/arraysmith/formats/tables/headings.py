@@ -157,17 +157,14 @@ def column_from_heading(heading: str) -> Column:
     """The column that a heading names by itself. Its role is "skip" if the heading is not understood."""
     if len(heading) > _LONGEST_HEADING:
         return Column()
-    bracketed = _BRACKETED.fullmatch(tidy(heading))
-    if bracketed and bracketed[2] in POWER_UNITS:
-        words = words_of(bracketed[1])
-        if "power" in words or _role(words) == "amplitude":
-            return Column("amplitude", bracketed[2])
+    if power_unit := _power_unit(heading):
+        return Column("amplitude", power_unit)
     all_words = words_of(heading)
     unit = _stated_unit(all_words)
     words = [word for word in all_words if word not in UNIT_OF]
     role = _PHRASES.get(frozenset(words)) or _role(words)
     is_weak = set(words) <= _WEAK
-    if role == "skip" and bracketed:
+    if role == "skip" and (bracketed := _BRACKETED.fullmatch(tidy(heading))):
         # A known quantity in an unknown unit, such as "X (furlongs)", is kept so that the user is asked for the unit.
         role = _role(words_of(bracketed[1]))
         if role not in (*AXES, "phase", "amplitude"):
@@ -180,6 +177,16 @@ def column_from_heading(heading: str) -> Column:
     if unit == "linear" and not ROLE_UNITS[role]:  # Such as "Re (V)".
         return Column(role)
     return Column()  # The unit shows that it is something else, such as "X (deg)".
+
+
+def _power_unit(heading: str) -> str | None:
+    """The unit of an amplitude that is given as a power, as in "Magnitude [W]". In "Weight W", that is a symbol."""
+    parts = re.findall(r"[^\W_]+", tidy(heading))
+    units = [part for part in parts[1:] if part in POWER_UNITS]
+    words = words_of(" ".join(part for part in parts if part not in POWER_UNITS))
+    if not units or (units[0] == "W" and {"weight", "weights"} & set(words)):
+        return None
+    return units[0] if "power" in words or _role(words) == "amplitude" else None
 
 
 def _stated_unit(words: list[str]) -> str | None:

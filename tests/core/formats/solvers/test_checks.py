@@ -201,5 +201,6 @@ def test_a_file_for_each_port_and_frequency(run):
 def test_weights_in_watts():
     Path("w.csv").write_text("Source,Magnitude [W],Phase [deg]\n1,1,0\n2,4,0\n3,9,0\n")
     Path("hfss.csv").write_text("Source,Magnitude,Phase\n1,1W,0deg\n2,4000mW,0deg\n3,39.542425dBm,0deg\n")
-    for name in ("w.csv", "hfss.csv"):
+    Path("row.csv").write_text("Source,Magnitude,Phase\n-,mW,deg\n1,1000,0\n2,4000,0\n3,9000,0\n")
+    for name in ("w.csv", "hfss.csv", "row.csv"):
         assert np.abs(adjust(layout("line", elements=3).array, weights=name).weights) == pytest.approx([1, 2, 3])

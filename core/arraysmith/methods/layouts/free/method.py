@@ -1,7 +1,8 @@
 """Free positions: N elements anywhere within an outline, for the lowest peak sidelobe.
 
-`posing` turns the parameters into a `problem`, `start` finds a first legal layout, and `search` improves it by L-BFGS
-on the p-norm of `norm`. The sidelobes come from `plane` or `ball`, and the limits on the positions from `domain`.
+`posing` turns the parameters into a `problem`, `start` finds a first legal layout, and `search` improves it by
+`annealing` the p-norm of `norm`. The sidelobes come from `plane` or `ball`, and the limits on the positions from
+`domain`. `fewest` is the search of `find`, in which the count is free too.
 """
 
 import math
