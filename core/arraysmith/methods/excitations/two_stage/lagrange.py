@@ -10,6 +10,7 @@ the diagonal, Γ + δI, with the least δ that keeps the sensitivity N‖w‖²/
 δ grows, so δ is the root of one equation. In Γ's eigenbasis, a new δ costs no new factorisation of Γ.
 """
 
+from arraysmith.base.notices import Notice
 import numpy as np
 
 from arraysmith.analysis.power import coupling_matrix
@@ -23,6 +24,7 @@ _SINGULAR_LOG = -12  # Eigenvalues below this have few true digits.
 _NO_LOADING = -30.0  # Lost in the rounding of the least eigenvalue.
 _FULL_LOADING = 12.0  # Γ then plays no part, which gives the least sensitive solution.
 _INSIDE_LIMIT_DB = 1e-9  # The root is sought this far under the limit, so that rounding cannot leave it above.
+_NOTABLE_COST_DB = 0.05  # A smaller one would read as 0.0 dB.
 # The first guess of the best polarisation assumes this δ, and is then refined so many times. Both were set by trial.
 _GUESSED_LOADING, _POLARIZATION_STEPS = 1e-4, 4
 
@@ -54,7 +56,24 @@ class LagrangeSolver:
                 "approximate. A sensitivity limit cures that."
             )
         currents = self._loaded_solution(in_eigenbasis, targets, log_loading)
+        if log_loading > _NO_LOADING and not warnings:
+            unlimited = self._loaded_solution(in_eigenbasis, targets, _NO_LOADING)
+            warnings += self._notes_on_limit(rows[0], currents, unlimited)
         return self._eigenvectors @ currents.real + 1j * (self._eigenvectors @ currents.imag), warnings
+
+    def _notes_on_limit(self, beam_row: np.ndarray, limited: np.ndarray, unlimited: np.ndarray) -> list[str]:
+        """A warning if the sensitivity limit costs directivity. Both solutions are in Γ's eigenbasis."""
+        powers = [float(self._eigenvalues @ np.abs(currents) ** 2) for currents in (limited, unlimited)]
+        cost_db = 10 * np.log10(powers[0] / powers[1])
+        if cost_db < _NOTABLE_COST_DB:
+            return []
+        about = "about " if self._is_singular else ""
+        text = (
+            f"The sensitivity limit of {self._limit_db:g} dB binds. With --max-sensitivity none the directivity is "
+            f"{about}{cost_db:.1f} dB higher on paper, but errors in the weights then count "
+            f"{sensitivity_db(beam_row, unlimited):.0f} dB more than for equal weights."
+        )
+        return [Notice("sensitivity-binds", text)]
 
     def _loaded_solution(self, rows: np.ndarray, targets: np.ndarray, log_loading: float) -> np.ndarray:
         """The Lagrange solution for Γ + δI. Both it and the rows are in Γ's eigenbasis.
