@@ -208,9 +208,10 @@ def mask(
     array: Array,
     /,
     *,
-    goal: Literal['sidelobes', 'directivity'] = 'sidelobes',
+    goal: Literal['sidelobes', 'directivity', 'eirp'] = 'sidelobes',
     beam_radius: float | None = None,
-    sidelobe: float = -25.0,
+    sidelobe: float | None = None,
+    gain_limits: str | PathLike[str] | Sequence[Sequence[float]] | None = None,
     nulls: Sequence[Sequence[float]] | str | PathLike[str] = (),
     max_sensitivity: float | None = 10.0,
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
@@ -227,20 +228,25 @@ def mask(
 ) -> Result:
     r"""Mask synthesis.
 
-    The lowest possible sidelobes on any layout, or the most directivity under a mask with nulls.
+    The lowest possible sidelobes on any layout, or the most directivity or EIRP under a mask with
+    nulls.
 
     Parameters
     ----------
     array : Array
         The array to give weights. The beam is made where it is aimed: see `Array.steered`.
-    goal : Literal['sidelobes', 'directivity'], default 'sidelobes'
-        Goal. The lowest sidelobes, or the highest directivity under a given level.
+    goal : Literal['sidelobes', 'directivity', 'eirp'], default 'sidelobes'
+        Goal. The lowest sidelobes; or under given levels, the highest directivity or EIRP.
     beam_radius : float | None, default None
         Beam radius. The mask begins this far from the aim; on a line, from its cone. In degrees. None:
         its outline.
-    sidelobe : float, default -25.0
-        Sidelobe mask. No level outside the beam is higher. In dB. It applies if `goal` is
-        'directivity'.
+    sidelobe : float | None, default None
+        Sidelobe mask. No level outside the beam is higher. In dB. None: -25, or open with gain limits.
+        It applies if `goal` is 'directivity' or 'eirp'.
+    gain_limits : str | PathLike[str] | Sequence[Sequence[float]] | None, default None
+        Gain limits. Against the angle from the aim: fcc-25.209, fcc-25.209-ku, itu-r-s.580, a table's
+        file, or rows of an angle and a level such as 2 30 / 10 5. Levels are in dBi, or are EIRP if dBW
+        follows. None: open. It applies if `goal` is 'directivity' or 'eirp'.
     nulls : Sequence[Sequence[float]] | str | PathLike[str], default ()
         Null sectors. Within each, the pattern stays under its level. Each row is (θ (°), φ (°), Radius
         (°), Level (dB)). The name of a table's file will do too.

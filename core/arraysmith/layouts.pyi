@@ -20,7 +20,7 @@ class _Options(TypedDict, total=False):
     resteer: Literal['amplitudes', 'shift', 'solve'] | None
     beam_polarization: Literal['auto', 'theta', 'phi', 'rhcp', 'lhcp']
     active_within: float | None
-    element: Literal['isotropic', 'cosine', 'cardioid', 'short-dipole', 'half-wave-dipole', 'wire-dipole', 'crossed-dipole', 'loop', 'patch', 'imported'] | Element
+    element: Literal['isotropic', 'cosine', 'cardioid', 'short-dipole', 'half-wave-dipole', 'wire-dipole', 'crossed-dipole', 'loop', 'patch', '3gpp', 'gaussian', 'imported'] | Element
     exponent: float
     omni_share: float
     dipole_axis: Literal['auto', 'x', 'y', 'z']
@@ -30,6 +30,11 @@ class _Options(TypedDict, total=False):
     dipole_length: float | str
     wire_radius: float | str
     impedance: float
+    element_beamwidth: float
+    azimuth_beamwidth: float
+    elevation_beamwidth: float
+    front_to_back: float
+    nominal_gain: float | None
     ground_height: float | str | None
     pattern_angles: Literal['auto', 'deg', 'rad']
     pattern_levels: Literal['auto', 'dB', 'power', 'field']
@@ -40,6 +45,14 @@ class _Options(TypedDict, total=False):
     roll: float
     roll_step: float
     orient_seed: int
+    amplifiers: Literal['each', 'one']
+    element_power: float | str | None
+    fixed_loss: float
+    noise_figure: float | None
+    sky_temperature: float | None
+    ground_temperature: float
+    tilt: float
+    tilt_phi: float
     site: Sequence[float] | float | str | None
     observatory: str | Sequence[Any] | None
     diameter: float | str | None
@@ -110,9 +123,11 @@ def sphere(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -210,9 +225,11 @@ def latin(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -264,9 +281,11 @@ def hadamard(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -356,9 +375,11 @@ def radial(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -491,9 +512,11 @@ def free(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -583,9 +606,11 @@ def thinned(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -636,9 +661,11 @@ def difference_set(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -677,9 +704,11 @@ def line(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -732,9 +761,11 @@ def rectangular(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -787,9 +818,11 @@ def hexagonal(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -832,9 +865,11 @@ def ring(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -877,9 +912,11 @@ def sunflower(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -925,9 +962,11 @@ def cylinder(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -970,9 +1009,11 @@ def sphere_surface(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1018,9 +1059,11 @@ def dome(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1066,9 +1109,11 @@ def underbrink(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1110,9 +1155,11 @@ def random_disc(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1149,9 +1196,11 @@ def nested(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1193,9 +1242,11 @@ def coprime(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1231,9 +1282,11 @@ def min_redundancy(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1269,9 +1322,11 @@ def golomb(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------
@@ -1319,9 +1374,11 @@ def ports(
         The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
         medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
         omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
         ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
-        normal, roll, roll_step, orient_seed, site, observatory, diameter, element_file, touchstone,
-        weights, disable, tile_design.
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
 
     Returns
     -------

@@ -27,6 +27,7 @@ def warnings_about(array: Array, metrics: Metrics, squint_deg: float) -> list[st
         *element_warnings(array.element, array.wave.frequency),
         *_about_solver_data(array, metrics),
         *_about_match(metrics),
+        *_about_front_end(array),
         *_about_polarization(array, metrics),
         *_about_lobes(array, metrics),
         *_about_size(array, metrics),
@@ -53,6 +54,12 @@ def _about_solver_data(array: Array, metrics: Metrics) -> Iterator[str]:
 def _about_match(metrics: Metrics) -> Iterator[Notice]:
     if metrics.active_reflection_max is not None and metrics.active_reflection_max > 1:
         yield Notice("active-port", "A port gets back more than it sends: its amplifier sees a negative resistance.")
+
+
+def _about_front_end(array: Array) -> Iterator[str]:
+    yield from array.front_end.notes_on_unused()
+    if array.front_end.is_given and array.wave.is_sound:
+        yield Notice("link-of-sound", "EIRP and G/T are figures of radio. They do not describe an acoustic array.")
 
 
 def _about_polarization(array: Array, metrics: Metrics) -> Iterator[Notice]:

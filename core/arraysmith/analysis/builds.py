@@ -11,22 +11,38 @@ along each axis, independently of one another.
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.analysis.judging import Figure, Judged, judged
+from arraysmith.analysis.judging import OF_LINK, Figure, Judged, judged
 from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.directions import Direction
+from arraysmith.base.directions import ZENITH, Direction, unit_vectors
 from arraysmith.base.job import checkpoint
+from arraysmith.base.trig import phasors
 from arraysmith.model.array import Array
 from arraysmith.model.build_errors import BuildErrors
+from arraysmith.model.front_end import full_scale_of
+from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.model.polarization import Polarization
-from arraysmith.pattern.ground import Displaced, displaced, shares_a_plane
+from arraysmith.pattern.ground import displaced, shares_a_plane
+
+
+class _Build(NamedTuple):
+    """One build. If it `has_images`, those of its ground plane are among its elements.
+
+    Displaced elements no longer fit an S matrix or one ground plane, which the amplifiers' figures need. Those are
+    then taken from `unmoved`, which has phase errors in the place of the displacements.
+    """
+
+    array: Array
+    has_images: bool = False
+    unmoved: Array | None = None
 
 
 class Builder:
@@ -36,11 +52,14 @@ class Builder:
     or its mirror beam into a sidelobe.
     """
 
-    def __init__(self, sample: Array, region: RegionChoice, polarization: Polarization) -> None:
-        sample = _bare(sample)
-        self._region, self._polarization = region, polarization
+    def __init__(
+        self, sample: Array, region: RegionChoice, polarization: Polarization, limits: GainLimits | None = None
+    ) -> None:
+        sample = with_fixed_normals(sample)
+        self._region, self._polarization, self._limits = region, polarization, limits
         self._geometry = geometry_of(sample.positions)
-        self.shared = ManyBeams(sample, region, polarization, self._geometry)  # For builds that move no element.
+        # For builds that move no element.
+        self.shared = ManyBeams(sample, region, polarization, self._geometry, limits)
 
     def measured(
         self,
@@ -52,7 +71,7 @@ class Builder:
         random: np.random.Generator,
     ) -> list[Judged]:
         """The figures of `count` random builds of the beam, each analysed in full."""
-        array = _bare(array)
+        array = with_fixed_normals(array)
         builds = [_random_build(array, errors, random) for _ in range(count)]
         if errors.position_error:
             return [self._judged(build, commanded, wanted) for build in builds]
@@ -68,17 +87,20 @@ class Builder:
         random: np.random.Generator,
     ) -> np.ndarray:
         """Quick figures [build, figure], as `ManyBeams.estimated` gives them, with no element moved."""
-        array, errors = _bare(array), as_phase_errors(errors)
+        array, errors = with_fixed_normals(array), as_phase_errors(errors)
         builds = [_random_build(array, errors, random).array for _ in range(count)]
         return self.shared.estimated(builds, [commanded] * count, wanted)
 
-    def _judged(self, build: Displaced, commanded: Direction | None, wanted: tuple[Figure, ...]) -> Judged:
+    def _judged(self, build: _Build, commanded: Direction | None, wanted: tuple[Figure, ...]) -> Judged:
         checkpoint()
         sky = Sky(build.array, self._geometry, self._polarization)
+        driven = build.unmoved if {*wanted} & {*OF_LINK, "excess"} else None
         if not build.has_images:
-            return judged(sky, commanded, self._region, wanted)
+            return judged(sky, commanded, self._region, wanted, None, self._limits, driven)
         region = "auto" if self._region == "sphere" else self._region  # Nothing is radiated behind the ground plane.
-        return judged(sky, commanded, region, wanted, lambda sky: radiated_power(sky.array) / 2)
+        if region == "auto" and self._limits:
+            region = "half-space"
+        return judged(sky, commanded, region, wanted, lambda sky: radiated_power(sky.array) / 2, self._limits, driven)
 
 
 def as_phase_errors(errors: BuildErrors) -> BuildErrors:
@@ -98,13 +120,7 @@ def notes_on_moving(array: Array) -> list[str]:
     return []
 
 
-def _bare(array: Array) -> Array:
-    """The array with normals that stay as its elements move, and without an S matrix that changes no pattern."""
-    array = with_fixed_normals(array)
-    return array if array.is_coupled else array.replace(ports=None)
-
-
-def _random_build(array: Array, errors: BuildErrors, random: np.random.Generator) -> Displaced:
+def _random_build(array: Array, errors: BuildErrors, random: np.random.Generator) -> _Build:
     """One build of the array. Each kind of error is drawn even if its size is zero, so none shifts another's draws."""
     count = len(array)
     weights = array.weights * np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
@@ -113,6 +129,12 @@ def _random_build(array: Array, errors: BuildErrors, random: np.random.Generator
         is_working = random.random(count) >= errors.failed / 100
         if weights[is_working].any():  # An array with no element left has no pattern to count.
             break
-    built = array.replace(weights=weights * is_working)
-    positions = array.positions + errors.position_error * random.standard_normal((count, 3))
-    return displaced(built, positions) if errors.position_error else Displaced(built)
+    built = array.replace(weights=weights * is_working, full_scale=full_scale_of(array))
+    offsets = errors.position_error * random.standard_normal((count, 3))
+    if not errors.position_error:
+        return _Build(built)
+    if array.is_coupled:  # Wires are solved again where they are.
+        return _Build(*displaced(built, array.positions + offsets))
+    path_errors = phasors(offsets @ unit_vectors(*(array.aim or ZENITH)))
+    unmoved = built.replace(weights=built.weights * path_errors, full_scale=built.full_scale)
+    return _Build(*displaced(built.replace(ports=None), array.positions + offsets), unmoved)

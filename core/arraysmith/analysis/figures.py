@@ -8,6 +8,23 @@ from arraysmith.base.quantities import WAVE_SPEEDS, Wave, with_prefix
 
 PURE_DB = 100.0  # Where the ratios of polarisations end.
 Row = tuple[str, str]
+BUDGET_TITLES = {
+    "uniform_dbi": "Equal amplitudes",
+    "scan_db": "Scan",
+    "taper_db": "Taper",
+    "quantisation_db": "Quantisation",
+    "directivity_dbi": "= Directivity",
+    "mismatch_db": "Mismatch",
+    "attenuators_db": "Attenuators",
+    "loss_db": "Fixed loss",
+    "gain_dbi": "= Gain",
+    "amplifiers_dbw": "Amplifiers",
+    "back_off_db": "Back-off",
+    "eirp_dbw": "= EIRP",
+    "antenna_noise_k": "Antenna noise",
+    "receiver_noise_k": "Receiver noise",
+    "g_over_t_db": "= G/T",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,8 +69,18 @@ class Metrics(Printable):
         The polarisation towards the aim, of elements that have one.
     realized_gain_dbi, accepted_fraction, active_reflection_max : float or None
         The figures of coupled elements, or of an S matrix.
+    gain_dbi : float
+        The directivity, less the mismatch and all that is dissipated.
+    eirp_dbw, radiated_power_w, antenna_temperature_k, g_over_t_db : float or None
+        The figures of a link, if the amplifiers' power, or their noise and the sky's, are given.
+    budget : dict or None
+        Where each decibel of those goes, if anything is given of the amplifiers.
+    standard_gain_dbi : float or None
+        The gain as ITU-R M.2101 reckons it, for a 3GPP element that has a nominal gain.
     pointing_error_deg, commanded_directivity_dbi, commanded_gain_dbi, commanded_sidelobe_db : float or None
         Against the command, where a feed or a change of frequency can have moved the beam from it.
+    commanded_eirp_dbw, commanded_g_over_t_db : float or None
+        Likewise.
     warnings : list of str
         What to know before trusting the figures.
 
@@ -109,13 +136,31 @@ class Metrics(Printable):
     commanded_directivity_dbi: float | None = None
     commanded_gain_dbi: float | None = None
     commanded_sidelobe_db: float | None = None
+    commanded_eirp_dbw: float | None = None
+    commanded_g_over_t_db: float | None = None
+    gain_dbi: float | None = None
+    eirp_dbw: float | None = None
+    radiated_power_w: float | None = None
+    antenna_temperature_k: float | None = None
+    g_over_t_db: float | None = None
+    budget: dict[str, float] | None = None
+    standard_gain_dbi: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The figures by name, as plain values that JSON can hold."""
         return asdict(self)
 
     def _blocks(self) -> list[Block]:
-        return [Block(figure_table(self)), *warning_blocks(self.warnings)]
+        budget = [Block(budget_table(self), "Budget")] if self.budget else []
+        return [Block(figure_table(self)), *budget, *warning_blocks(self.warnings)]
+
+
+def budget_table(metrics: Metrics) -> list[Row]:
+    """The terms of the budget, each group followed by the figure that it adds up to. Empty if there is no budget."""
+    if metrics.budget is None:
+        return []
+    values = asdict(metrics) | metrics.budget
+    return [(title, number(values[key], key)) for key, title in BUDGET_TITLES.items() if values.get(key) is not None]
 
 
 def figure_table(metrics: Metrics) -> list[Row]:
@@ -137,8 +182,15 @@ def _gain_rows(metrics: Metrics) -> list[Row]:
     is_sound = Wave(speed=speed).is_sound
     unit = "_db" if is_sound else "_dbi"
     rows = [("Directivity index" if is_sound else "Directivity", number(metrics.directivity_dbi, unit))]
+    is_mismatched = metrics.accepted_fraction is not None and metrics.realized_gain_dbi is None
     where_known = (
         ("Realised gain", metrics.realized_gain_dbi, "_dbi"),
+        ("Gain", metrics.gain_dbi if metrics.budget or is_mismatched else None, "_dbi"),
+        ("Gain by the standard", metrics.standard_gain_dbi, "_dbi"),
+        ("EIRP", metrics.eirp_dbw, "_dbw"),
+        ("Radiated power", metrics.radiated_power_w, "_w"),
+        ("G/T", metrics.g_over_t_db, "g_over_t_db"),
+        ("Antenna temperature", metrics.antenna_temperature_k, "_k"),
         ("Accepted fraction", metrics.accepted_fraction, ""),
         ("Active reflection", metrics.active_reflection_max, ""),
         ("Pointing error", metrics.pointing_error_deg, "_deg"),

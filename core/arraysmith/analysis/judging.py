@@ -2,34 +2,43 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from arraysmith.analysis.beam import Beam, find_beam
+from arraysmith.analysis.excess import excess_db
 from arraysmith.analysis.horizons import notice_of_steps
-from arraysmith.analysis.matching import realized_gain_dbi
+from arraysmith.analysis.link import Link, in_db
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.region import RegionChoice, choose_region
 from arraysmith.analysis.shaping import shape_fit
 from arraysmith.analysis.sidelobes import find_sidelobes
 from arraysmith.analysis.sky import Cap, Sky
 from arraysmith.base.directions import HALF_POWER, Direction, angle_between, decibels, normalised
+from arraysmith.model.array import Array
+from arraysmith.model.gain_limits import GainLimits
 
-Figure = Literal["sidelobe", "directivity", "gain", "pointing"]
-FIGURES: tuple[Figure, ...] = ("sidelobe", "directivity", "gain", "pointing")
-WORSE: dict[Figure, int] = {"sidelobe": 1, "directivity": -1, "gain": -1, "pointing": 1}  # Makes higher values worse.
+Figure = Literal["sidelobe", "directivity", "gain", "pointing", "eirp", "g_over_t", "excess"]
+FIGURES: tuple[Figure, ...] = get_args(Figure)
+OF_LINK: tuple[Figure, ...] = ("gain", "eirp", "g_over_t")
+AT_THE_BEAM: tuple[Figure, ...] = ("directivity", "pointing", *OF_LINK)  # These need no search of the sky.
+# The sign that makes higher values worse.
+WORSE: dict[Figure, int] = {figure: -1 if figure in ("directivity", *OF_LINK) else 1 for figure in FIGURES}
 # A beam that has squinted so far that a null lies on its command has no gain there. This stands for none.
 LOWEST_DBI = -100.0
 
 
 class Judged(NamedTuple):
-    """The figures of one beam. NaN stands for one that was not asked for, and a sidelobe of −∞ for none."""
+    """The figures of one beam. NaN stands for one that is not wanted or lacks its inputs, and −∞ for no sidelobe."""
 
     sidelobe: float  # In dB below the beam's top.
     directivity: float  # In dBi, towards the command.
-    gain: float  # The same with the mismatch of coupled ports.
+    gain: float  # The same, less the mismatch and all that is dissipated.
     pointing: float  # Degrees between the command and the beam's peak, or a difference beam's null.
+    eirp: float  # In dBW, towards the command.
+    g_over_t: float  # In dB/K, likewise.
+    excess: float  # The most by which the pattern rises over the gain limits, in dB.
     warnings: tuple[str, ...] = ()
 
 
@@ -39,35 +48,54 @@ def judged(
     region: RegionChoice = "auto",
     wanted: tuple[Figure, ...] = FIGURES,
     power_of: Callable[[Sky], float] | None = None,
+    limits: GainLimits | None = None,
+    driven: Array | None = None,
 ) -> Judged:
     """The figures of the sky's array, whose beam was sent to `commanded`; with None, to wherever it is aimed.
 
-    `power_of` gives the radiated power more quickly, for hardware that it has seen before.
+    `power_of` gives the radiated power more quickly, for hardware that it has seen before. `driven` is the array as its
+    amplifiers see it, if the sky's own has gained images or lost its ports.
     """
     beam = find_beam(sky)
     aim = commanded or sky.array.aim
     sent_to = beam.pointing if aim is None else sky.vector(aim)
-    sidelobe = directivity = gain = math.nan
+    figures = dict.fromkeys(FIGURES, math.nan)
     pointing = beam.pointing
     warnings = [beam.warning]
     is_shaped = sky.array.beam.shape is not None and sky.array.aim is not None
     if "sidelobe" in wanted or is_shaped:
         chosen = choose_region(sky, beam.pointing, region)
         warnings += [chosen.warning, notice_of_steps(sky)]
-        sidelobe, pointing = _sidelobe_and_pointing(sky, beam, chosen.cap, commanded)
+        figures["sidelobe"], pointing = _sidelobe_and_pointing(sky, beam, chosen.cap, commanded)
     if needs_power(wanted):
         level = beam.level_at_aim if commanded is None else _level_as_commanded(sky, beam, sent_to)
         power = power_of(sky) if power_of else radiated_power(sky.array, sky.radiator)
-        directivity = gain = max(float(decibels(level / math.sqrt(power))), LOWEST_DBI)
-        if sky.array.is_coupled:
-            gain = max(realized_gain_dbi(level, sky.array.weights), LOWEST_DBI)
-    error = math.degrees(angle_between(sent_to, pointing))
-    return Judged(sidelobe, directivity, gain, error, tuple(filter(None, warnings)))
+        link = Link(sky.given, power) if driven is None else Link(driven, radiated_power(Sky(driven).array))
+        figures |= link_figures(link, max(float(decibels(level / math.sqrt(power))), LOWEST_DBI), wanted)
+        if "g_over_t" in wanted:
+            warnings += link.notes_on_temperature
+        if "excess" in wanted and limits:
+            figures["excess"], notes = excess_db(sky, sent_to, limits, link.offset_db(limits) - in_db(power), region)
+            warnings += notes
+    figures["pointing"] = math.degrees(angle_between(sent_to, pointing))
+    return Judged._make([*figures.values(), tuple(filter(None, warnings))])
+
+
+def link_figures(link: Link, directivity_dbi: float, wanted: Sequence[Figure]) -> dict[Figure, float]:
+    """The directivity, and those of the figures that follow from it which are wanted."""
+    figures: dict[Figure, float] = {"directivity": directivity_dbi}
+    if "gain" in wanted:
+        figures["gain"] = max(directivity_dbi + link.efficiency_db, LOWEST_DBI)
+    if "eirp" in wanted:
+        figures["eirp"] = directivity_dbi + link.radiated_dbw
+    if "g_over_t" in wanted:
+        figures["g_over_t"] = directivity_dbi - in_db(link.system_k)
+    return figures
 
 
 def needs_power(wanted: Sequence[Figure]) -> bool:
     """Whether any of these figures needs the radiated power."""
-    return "directivity" in wanted or "gain" in wanted
+    return any(figure not in ("sidelobe", "pointing") for figure in wanted)
 
 
 def _sidelobe_and_pointing(sky: Sky, beam: Beam, cap: Cap, commanded: Direction | None) -> tuple[float, np.ndarray]:

@@ -4,14 +4,15 @@ Only the weights differ from beam to beam, so the chart's plan, the elements' fi
 once. `estimated` then screens whole batches, and `exact` gives `analyze`'s own figures for the beams that matter.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from arraysmith.analysis.antenna_temperature import GroundQuadrature
 from arraysmith.analysis.beam_fields import BeamFields
-from arraysmith.analysis.judging import FIGURES, LOWEST_DBI, Figure, Judged, judged, needs_power
+from arraysmith.analysis.judging import FIGURES, LOWEST_DBI, Figure, Judged, judged, link_figures, needs_power
+from arraysmith.analysis.link import Link
 from arraysmith.analysis.power import coupling_matrix
 from arraysmith.analysis.region import RegionChoice, wanted_region
 from arraysmith.analysis.screening import screened_sidelobes
@@ -21,7 +22,7 @@ from arraysmith.base.compute import in_chunks, single_core
 from arraysmith.base.directions import ZENITH, Direction, angle_between, decibels, normalised, unit_vectors
 from arraysmith.base.job import checkpoint
 from arraysmith.model.array import Array
-from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
+from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.orientation import has_one_horizon
 from arraysmith.model.polarization import Polarization
@@ -43,6 +44,7 @@ class ManyBeams:
     """Judges arrays that differ from `sample` only in their weights and their aim.
 
     With a `geometry`, the lobes of every beam are counted as for that shape, whichever elements it leaves idle.
+    `limits` are those that the figure "excess" is for.
     """
 
     def __init__(
@@ -51,9 +53,10 @@ class ManyBeams:
         region: RegionChoice = "auto",
         polarization: Polarization = "total",
         geometry: Geometry | None = None,
+        limits: GainLimits | None = None,
     ) -> None:
         self.region, self.polarization, self._sample = region, polarization, sample
-        self._geometry = geometry
+        self._geometry, self._limits = geometry, limits
         self._expects_many = False
 
     @cached_property
@@ -87,17 +90,25 @@ class ManyBeams:
         `exact` remembers the count, and shares its work even between small batches if they are many in all.
         """
         self._expects_many = count >= _FEWEST_TO_SHARE
-        return int(np.clip(_BATCH_NS / (self.cost_ns(FIGURES) + _ONE_BY_ONE_NS), 1, _MOST_IN_EXACT_BATCH))
+        return int(
+            np.clip(_BATCH_NS / (self.cost_ns(("sidelobe", "directivity")) + _ONE_BY_ONE_NS), 1, _MOST_IN_EXACT_BATCH)
+        )
 
     def cost_ns(self, wanted: Sequence[Figure]) -> float:
         """About how long one beam of a large batch takes, on one core."""
+        integrating = self._temperature_ns if "g_over_t" in wanted else 0.0
         if not self._can_estimate(wanted):
             axes = self.sky.axes_of(self._cap)
-            return _ONE_BY_ONE_NS + (2 * self.sky.radiator.grid_cost_ns(*axes) if axes else _UNCHARTABLE_NS)
+            charting = 2 * self.sky.radiator.grid_cost_ns(*axes) if axes else _UNCHARTABLE_NS
+            return _ONE_BY_ONE_NS + charting + integrating
         count = len(self.sky.array)
         charting = self._chart.cost_ns if self._chart and "sidelobe" in wanted else 0.0
         per_element = _NS_PER_ALIKE_ELEMENT if self.sky.radiator.alike else _NS_PER_OTHER_ELEMENT
-        return charting + count * per_element + _NS_PER_MATRIX_ENTRY * count**2
+        return charting + count * per_element + _NS_PER_MATRIX_ENTRY * count**2 + integrating
+
+    @cached_property
+    def _temperature_ns(self) -> float:
+        return GroundQuadrature(self._sample).cost_ns
 
     # The full analysis
 
@@ -134,7 +145,7 @@ class ManyBeams:
         def analyse(index: int) -> None:
             sky = self._sky_of(arrays[index], None if charts is None else charts[index])
             power_of = None if np.isnan(powers[index]) else lambda sky: float(powers[index])
-            found[index] = judged(sky, commanded[index], self.region, wanted, power_of)
+            found[index] = judged(sky, commanded[index], self.region, wanted, power_of, self._limits)
 
         def analyse_some(start: int, stop: int) -> None:
             with single_core():
@@ -199,7 +210,7 @@ class ManyBeams:
 
     def _can_estimate(self, wanted: Sequence[Figure]) -> bool:
         """Whether these figures can be screened, or else need the full analysis of each beam."""
-        if self._sample.beam.shape is not None or self.sky.geometry.kind == "point":
+        if "excess" in wanted or self._sample.beam.shape is not None or self.sky.geometry.kind == "point":
             return False
         if needs_power(wanted) and len(self.sky.array) > _MOST_FOR_MATRIX:
             return False
@@ -226,7 +237,7 @@ class ManyBeams:
                 levels = self._displaced_levels(weights, mains, sent_to - pointing)
             else:
                 levels = fields.levels(weights, sent_to[:, None])[:, 0]
-            found["directivity"], found["gain"] = self._directivities_and_gains(weights, levels)
+            found |= self._from_powers(arrays, weights, levels, wanted)
         missing = np.full(len(arrays), np.nan)
         return np.array([found.get(figure, missing) for figure in FIGURES]).T
 
@@ -236,13 +247,15 @@ class ManyBeams:
         losses = self._fields.levels(weights, normalised(lobes + shifts[:, None])) / tops
         return tops.max(axis=1) * losses.min(axis=1)
 
-    def _directivities_and_gains(self, weights: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The directivity and the realised gain, in dBi, of beams that have these levels."""
-        directivities = decibels(levels / np.sqrt(self._powers(weights)), LOWEST_DBI)
-        if not self.sky.array.is_coupled:
-            return directivities, directivities
-        realised = levels / np.linalg.norm(weights, axis=1) * math.sqrt(4 * math.pi / IMPEDANCE_OF_SPACE)
-        return directivities, decibels(realised, LOWEST_DBI)
+    def _from_powers(
+        self, arrays: Sequence[Array], weights: np.ndarray, levels: np.ndarray, wanted: Sequence[Figure]
+    ) -> dict[Figure, np.ndarray]:
+        """The directivity of beams that have these levels, and the wanted figures that follow from it."""
+        powers = self._powers(weights)
+        directivities = decibels(levels / np.sqrt(powers), LOWEST_DBI)
+        beams = zip(arrays, powers.tolist(), directivities.tolist(), strict=True)
+        rows = [link_figures(Link(array, power), directivity, wanted) for array, power, directivity in beams]
+        return {figure: np.array([row[figure] for row in rows]) for figure in rows[0]}
 
 
 def _batches(count: int, chart: SharedChart | None) -> list[slice]:

@@ -9,8 +9,11 @@ import numpy as np
 from arraysmith.analysis.analysis_warnings import warnings_about
 from arraysmith.analysis.beam import Beam, find_beam, lobe_at
 from arraysmith.analysis.beamwidth import beam_widths, width_in_azimuth
+from arraysmith.analysis.budget import budget_of, notes_on_reactive_weights
 from arraysmith.analysis.figures import PURE_DB, Metrics
 from arraysmith.analysis.horizons import notice_of_steps
+from arraysmith.analysis.judging import OF_LINK, link_figures
+from arraysmith.analysis.link import Link, in_db
 from arraysmith.analysis.matching import matching_of, realized_gain_dbi
 from arraysmith.analysis.power import radiated_power
 from arraysmith.analysis.region import RegionChoice, choose_region
@@ -46,9 +49,11 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
     lobes = _PatternLobes(sky, beam, chosen.cap)
     beam = lobes.beam
     towards = _rated_direction(sky, beam)
+    directivity_dbi = in_db(beam.level_at_aim**2 / power)
+    link = Link(array, power)
     metrics = Metrics(
-        directivity_dbi=10 * math.log10(beam.level_at_aim**2 / power),
-        peak_directivity_dbi=10 * math.log10(beam.level**2 / power),
+        directivity_dbi=directivity_dbi,
+        peak_directivity_dbi=in_db(beam.level**2 / power),
         sensitivity_db=_sensitivity_db(sky, len(array), towards, polarization, beam.level_at_aim),
         region=chosen.name,
         polarization=polarization,
@@ -59,9 +64,12 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
         **_layout_figures(array, sky),
         **_polarization_figures(sky, towards),
         **_port_figures(array, sky, beam),
+        **_link_figures(link, directivity_dbi, sky, beam),
     )
     squint_deg = math.degrees(angle_between(towards, beam.vector))
-    metrics.warnings.extend(warnings_about(array, metrics, squint_deg))
+    metrics.warnings.extend(warnings_about(array, metrics, squint_deg) + link.notes_on_temperature)
+    if array.front_end.is_given:
+        metrics.warnings.extend(notes_on_reactive_weights(link, array.aim or sky.direction(beam.pointing)))
     return metrics
 
 
@@ -212,6 +220,27 @@ def _port_figures(array: Array, sky: Sky, beam: Beam) -> Figures:
     if matching is not None:
         figures["accepted_fraction"] = matching.accepted_fraction
         figures["active_reflection_max"] = matching.largest_reflection
+    return figures
+
+
+def _link_figures(link: Link, directivity_dbi: float, sky: Sky, beam: Beam) -> Figures:
+    """The gain, and those figures of a link whose inputs are given."""
+    array = link.array
+    found = link_figures(link, directivity_dbi, OF_LINK)
+    known = {
+        "gain_dbi": found["gain"],
+        "eirp_dbw": found["eirp"],
+        "radiated_power_w": 10 ** (link.radiated_dbw / 10),
+        "antenna_temperature_k": link.antenna_k,
+        "g_over_t_db": found["g_over_t"],
+    }
+    figures: Figures = {key: value for key, value in known.items() if not math.isnan(value)}
+    if array.front_end.is_given:
+        aim = array.aim or sky.direction(beam.pointing)
+        figures["budget"] = budget_of(link, directivity_dbi, aim, sky.radiator.polarization)
+    if array.element.nominal_gain is not None:  # The standard adds |F|²/‖w‖² to it, and does not normalise again.
+        array_gain = beam.level_at_aim / np.linalg.norm(sky.array.weights)
+        figures["standard_gain_dbi"] = array.element.nominal_gain + float(decibels(array_gain))
     return figures
 
 

@@ -8,6 +8,7 @@ share only `vertex_offset` and `WORST_SAMPLING_LOSS`.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -121,16 +122,22 @@ def rim_samples(sky: Sky, sine_of_radius: float = 1.0) -> int:
     return max(_FEWEST_ON_RIM, math.ceil(4 * math.pi * sine_of_radius / sky.step))
 
 
-def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple[np.ndarray, np.ndarray]:
-    """The `most` highest local maxima [lobe, 3] along the edge of `cap` that may exceed `floor`, and their levels."""
+def rim_maxima(
+    sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200, level_of: Callable[[np.ndarray], np.ndarray] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `most` highest local maxima [lobe, 3] along the edge of `cap` that may exceed `floor`, and their levels.
+
+    `level_of` gives other levels than the sky's own, for unit vectors.
+    """
+    level_of = level_of or sky.level
     if cap.radius >= math.pi:
         return np.empty((0, 3)), np.empty(0)
     if sky.conical:
-        return _edge_cones(sky, cap)
+        return _edge_cones(cap, level_of)
     count = rim_samples(sky, math.sin(cap.radius))
     step = 2 * math.pi / count
     turns = step * np.arange(count)
-    levels = sky.level(small_circle(cap.axis, cap.radius, turns))
+    levels = level_of(small_circle(cap.axis, cap.radius, turns))
     found = np.flatnonzero((levels >= np.roll(levels, 1)) & (levels >= np.roll(levels, -1)))
     found = found[levels[found] * _RIM_SAMPLING_LOSS > floor]
     turns = turns[found[np.argsort(-levels[found])[:most]]]
@@ -138,18 +145,18 @@ def rim_maxima(sky: Sky, cap: Cap, floor: float = 0.0, most: int = 200) -> tuple
         for _ in range(_RIM_ZOOMS):
             step /= 3
             around = turns[:, None] + step * np.arange(-2, 3)
-            best = sky.level(small_circle(cap.axis, cap.radius, around)).argmax(axis=1)
+            best = level_of(small_circle(cap.axis, cap.radius, around)).argmax(axis=1)
             turns = around[np.arange(len(turns)), best]
     vectors = small_circle(cap.axis, cap.radius, turns)
-    return vectors, sky.level(vectors)
+    return vectors, level_of(vectors)
 
 
-def _edge_cones(sky: Sky, cap: Cap) -> tuple[np.ndarray, np.ndarray]:
+def _edge_cones(cap: Cap, level_of: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     """The strongest direction and its level, on each of a line's cones that just touch the cap."""
     alpha, beta = to_radians(cap.axis)
     edges = np.array([angle for angle in (alpha - cap.radius, alpha + cap.radius) if 0 < angle < math.pi])
     cones = from_radians(edges[:, None], beta + np.radians(np.arange(360)))
-    levels = sky.level(cones)
+    levels = level_of(cones)
     return cones[np.arange(len(edges)), levels.argmax(axis=1)], levels.max(axis=1)
 
 

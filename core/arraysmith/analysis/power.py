@@ -41,13 +41,13 @@ _MOST_FOR_MATRIX, _MOST_IN_DOUBLE = 4200, 256  # Elements.
 _LONGEST_GRAM_NS = 2e11
 # Superdirective weights nearly cancel. Below these shares of ‖w‖², rounding would show in the power from a sum over
 # pairs, and from a field in float32.
-_LEAST_FROM_PAIRS, _LEAST_FROM_FLOAT32 = 1e-7, 1e-3
+_LEAST_FROM_PAIRS, LEAST_FROM_FLOAT32 = 1e-7, 1e-3
 # Axes that no layout lines up with. A step that ran along a ring or a meridian would err alike at all its nodes, while
 # one that crosses them errs at random.
 _TILTED = frames(unit_vectors(37.3, 21.7))
 
 
-def _element_harmonics(radiator: Radiator, rough: bool) -> float:
+def element_harmonics(radiator: Radiator, rough: bool) -> float:
     """How many harmonics the element's own pattern adds to those of the aperture.
 
     Where each element has its own horizon, the kinks and steps there cross the panels and need many more, unless the
@@ -63,11 +63,30 @@ def _element_harmonics(radiator: Radiator, rough: bool) -> float:
         count = 90 + 8 * profile.depth
     elif radiator.isotropic:
         count = 0
+    elif element.kind == "3gpp":  # It has a kink where it meets its floor, and no one value at its two poles.
+        count = 60 + 10 * math.sqrt(element.sharpness)
     else:
-        count = 24 + 3 * math.sqrt(element.exponent) + 8 * profile.depth
+        count = 24 + 3 * math.sqrt(element.sharpness) + 8 * profile.depth
     if resolves_horizons and ends_in_step(element, frequency):
         count += 150
     return count + 2 * math.pi * radiator.centre_offset
+
+
+def gauss_count(width: float, harmonics: float) -> int:
+    """How many nodes integrate a series of so many harmonics over this width in radians."""
+    return len(_PANEL_NODES) * math.ceil(harmonics * width / 2 / _PANEL_PHASE)
+
+
+def gauss_panels(start: float, end: float, harmonics: float) -> np.ndarray:
+    """The nodes and the weights [2, node] that integrate a series of so many harmonics between two angles."""
+    return _panels(start, end, gauss_count(end - start, harmonics) // len(_PANEL_NODES))
+
+
+def _panels(start: float, end: float, count: int) -> np.ndarray:
+    """The nodes and the weights [2, node] of so many Gauss-Legendre panels."""
+    width = (end - start) / count
+    nodes = start + width * (np.arange(count)[:, None] + (_PANEL_NODES + 1) / 2)
+    return np.array([nodes.ravel(), np.tile(_PANEL_WEIGHTS, count) * width / 2])
 
 
 def _radiating_span(array: Array) -> tuple[float, float]:
@@ -88,7 +107,7 @@ class _Quadrature:
     """
 
     def __init__(self, radiator: Radiator, radius: float, radius_about_z: float, rough: bool = False) -> None:
-        of_element = _element_harmonics(radiator, rough)
+        of_element = element_harmonics(radiator, rough)
         # The lower half mirrors the upper one for a flat array of isotropic elements.
         self._is_mirrored = radiator.isotropic and not radiator.sources.half_extent[2]
         self._span = (0.0, math.pi / 2) if self._is_mirrored else _radiating_span(radiator.array)
@@ -100,10 +119,8 @@ class _Quadrature:
 
     def axes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """θ and φ in radians, and for each θ the weight of a node in the mean over the sphere."""
-        width = (self._span[1] - self._span[0]) / self._panels
-        starts = self._span[0] + width * np.arange(self._panels)[:, None]
-        theta = (starts + width * (_PANEL_NODES + 1) / 2).ravel()
-        weights = np.tile(_PANEL_WEIGHTS, len(starts)) * np.sin(theta) * width / (4 * self._around)
+        theta, weights = _panels(*self._span, self._panels)
+        weights = weights * np.sin(theta) / (2 * self._around)
         phi = np.arange(self._around) * (2 * math.pi / self._around)
         return theta, phi, 2 * weights if self._is_mirrored else weights
 
@@ -147,7 +164,7 @@ def radiated_power(array: Array, prepared: Radiator | None = None) -> float:
     # Elements' patterns are slow in float64, which only weights that nearly cancel need.
     if not radiator.isotropic:
         power = _power_by_quadrature(radiator, *axes, precise=False)
-        if power > _LEAST_FROM_FLOAT32 * np.sum(np.abs(array.weights) ** 2):
+        if power > LEAST_FROM_FLOAT32 * np.sum(np.abs(array.weights) ** 2):
             return power
     return _power_by_quadrature(radiator, *axes, precise=True)
 

@@ -51,7 +51,12 @@ def choose_region(sky: Sky, beam: np.ndarray, choice: RegionChoice = "auto") -> 
     too large.
     """
     region = wanted_region(sky, beam, checked_region(choice))
-    if can_chart(sky, region.cap) or sky.can_search(region.cap):
+    return region if can_chart(sky, region.cap) else searchable(sky, beam, region)
+
+
+def searchable(sky: Sky, beam: np.ndarray, region: Region) -> Region:
+    """The region if the sky can chart it, and otherwise a window about the beam that carries a warning."""
+    if sky.can_search(region.cap):
         return region
     radius = min(region.cap.radius, 1.0)
     while radius > _SMALLEST_WINDOW_STEPS * sky.step and not sky.can_search(Cap(beam, radius), share=_WINDOW_SHARE):

@@ -149,7 +149,7 @@ class _Search:
         """Searches a finer chart about each main lobe, where a taper squeezes the first sidelobes."""
         cells = self._close_up_cells()
         for main in self.mains:
-            self.add_chart(_close_up(self.sky, main.vector, cells, precise=self.highest < _CLOSE_UP_NEEDS_FLOAT64))
+            self.add_chart(close_up(self.sky, main.vector, cells, precise=self.highest < _CLOSE_UP_NEEDS_FLOAT64))
 
     def _close_up_cells(self) -> int:
         for ratio, cells in _CLOSE_UP_CELLS:
@@ -252,7 +252,7 @@ def has_dip(path: np.ndarray, top: np.ndarray | float) -> np.ndarray:
     return apart & (np.abs(path / np.reshape(top, (-1, 1)) - 1).max(axis=1) > _RIPPLE_ON_TOP)
 
 
-def _close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:
+def close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:
     """A fine chart that reaches so many cells to each side of the unit vector `beam`."""
     alpha, beta = to_radians(beam)
     along, around = sky.cell(alpha)

@@ -89,6 +89,7 @@ class Sky:
     """
 
     def __init__(self, array: Array, geometry: Geometry | None = None, polarization: Polarization = "total") -> None:
+        self.given = array  # With its idle elements, and its weights as they are.
         array = with_fixed_normals(array)
         if not (array.weights.all() or array.is_coupled):
             array = array.subset(array.weights != 0)

@@ -27,6 +27,7 @@ from arraysmith.base.job import checkpoint
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
 from arraysmith.model.feed import Feed
+from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.polarization import Polarization
 from arraysmith.pattern.retuning import retuned, shifted
 
@@ -65,7 +66,7 @@ class Survey:
     """The beams of one design over an envelope. A *point* is a row of s and t in the sector, and the frequency ratio.
 
     `solving_ns` is the cost of each beam if its excitation is solved again; the pattern then does not just shift.
-    `effort` scales the number of beams that are screened.
+    `effort` scales the number of beams that are screened. `limits` are those of the figure "excess".
     """
 
     def __init__(
@@ -77,11 +78,12 @@ class Survey:
         polarization: Polarization = "total",
         solving_ns: float = 0.0,
         effort: float = 1.0,
+        limits: GainLimits | None = None,
     ) -> None:
         self.source, self.envelope, self.wanted = source, envelope, tuple(wanted)
         self.region, self.polarization = region, polarization
         self.analysed: dict[tuple[float, ...], Judged] = {}
-        self._solving_ns, self._effort = solving_ns, effort
+        self._solving_ns, self._effort, self._limits = solving_ns, effort, limits
         self._paths: dict[float, ManyBeams] = {}
         self._screened: set[tuple[float, ...]] = set()
 
@@ -100,13 +102,19 @@ class Survey:
         if self._is_one_point or self._is_worse_than(figure, enough):
             return found
         if figure == "sidelobe" and self._sightings is not None:
-            self._analyse(np.c_[self._sightings.places, self._sightings.ratios])
+            self._analyse_sightings()
             if self._is_worse_than(figure, enough):
                 return self._worst_so_far(figure, "sampled")
             if self._depends_only_on_k:
                 return self._worst_after_k_search()
+        if figure == "excess":  # The beams with the worst sidelobes are the first suspects.
+            self._analyse_sightings()
         self._sample(figure, None)
         return self._worst_so_far(figure, "sampled")
+
+    def _analyse_sightings(self) -> None:
+        if self._sightings is not None:
+            self._analyse(np.c_[self._sightings.places, self._sightings.ratios])
 
     def _worst_after_k_search(self) -> Worst:
         """The worst sidelobe of a pattern that depends only on k. It is exact, unless a few more beams disprove it."""
@@ -293,7 +301,7 @@ class Survey:
             own = [point for point in new if point[2] == ratio]
             aims = [self.envelope.aim(np.array(point[:2])) for point in own]
             arrays = self._arrays(aims, ratio)
-            path = self._paths.get(ratio) or ManyBeams(arrays[0], self.region, self.polarization)
+            path = self._paths.get(ratio) or ManyBeams(arrays[0], self.region, self.polarization, limits=self._limits)
             self.analysed.update(zip(own, path.exact(arrays, aims, self.wanted), strict=True))
 
     def _arrays(self, aims: list[Direction], ratio: float) -> list[Array]:
@@ -308,7 +316,7 @@ class Survey:
         """The fast path for this frequency ratio, which is kept."""
         if ratio not in self._paths:
             sample = self.source(direction_of(self.envelope.centre), ratio)
-            self._paths[ratio] = ManyBeams(sample, self.region, self.polarization)
+            self._paths[ratio] = ManyBeams(sample, self.region, self.polarization, limits=self._limits)
         return self._paths[ratio]
 
     def _analysed_badness(self, figure: Figure) -> np.ndarray:

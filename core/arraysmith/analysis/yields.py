@@ -23,6 +23,7 @@ from arraysmith.base.notices import distinct
 from arraysmith.model.array import Array
 from arraysmith.model.build_errors import RANDOM_ERRORS, BuildErrors
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.polarization import Polarization
 
 CONFIDENCE = 0.95
@@ -103,9 +104,10 @@ class YieldStudy:
         errors: BuildErrors,
         region: RegionChoice = "auto",
         polarization: Polarization = "total",
+        gain_limits: GainLimits | None = None,
     ) -> None:
         self._source, self._limits, self.errors = source, dict(limits), errors
-        self._region, self._polarization = region, polarization
+        self._region, self._polarization, self._gain_limits = region, polarization, gain_limits
         self._builders: dict[float, Builder] = {}
 
     def worst_beam(self, beams: Sequence[Beam]) -> Beam:
@@ -159,7 +161,9 @@ class YieldStudy:
 
     def _builder(self, beam: Beam) -> Builder:
         if beam.ratio not in self._builders:
-            self._builders[beam.ratio] = Builder(self._source(*beam), self._region, self._polarization)
+            self._builders[beam.ratio] = Builder(
+                self._source(*beam), self._region, self._polarization, self._gain_limits
+            )
         return self._builders[beam.ratio]
 
     def _trial_count(self, beam: Beam, errors: BuildErrors) -> int:

@@ -23,6 +23,7 @@ from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
 from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
+from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.method import Findings, Result, find_method
 from arraysmith.model.polarization import Polarization
 
@@ -148,6 +149,10 @@ def check(
             The highest level allowed, in dB.
         directivity, gain : float
             The least allowed, in dBi.
+        eirp, g_over_t : float
+            The least allowed, in dBW and dB/K. The amplifiers' options of `adjust` may be given here too.
+        gain_limits : str, path or rows of (angle, dBi)
+            A table against the angle from the aim, or "fcc-25.209", "fcc-25.209-ku" or "itu-r-s.580".
         max_beamwidth, max_pointing_error : float
             In degrees.
         scan_sector : float or str, and scan_about : (float, float)
@@ -176,7 +181,8 @@ def check(
     [True, False]
     """
     notes: list[str] = []
-    design = design_for(array, region, polarization, band=band, resteer=resteer)
+    front_end = {name: requirements.pop(name) for name in FrontEnd.model_fields if name in requirements}
+    design = design_for(array, region, polarization, band=band, resteer=resteer, **front_end)
     design = with_requirements(design, with_rows_read(Requirements, requirements, notes))
     if design.requirements.is_open:
         raise InputError("give a requirement to check, such as sidelobe=-20")

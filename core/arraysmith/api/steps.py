@@ -217,6 +217,11 @@ def adjust(array: Array, /, **options: Any) -> Array:
             The elements to switch off, counted from 1.
         element : str or Element, or element_file : str
             With the element's own options, such as `exponent` and `ground_height`, and `orient` and `roll`.
+        amplifiers : {"each", "one"}, element_power : float or str, fixed_loss, noise_figure : float
+            The power of each amplifier is in watts, or a text such as "24dBm". The others are in dB.
+        sky_temperature, ground_temperature, tilt, tilt_phi : float
+            In kelvins. The array's +z axis leans by `tilt` degrees from the zenith, which lowers the side at
+            `tilt_phi`.
         touchstone : str
             The name of a file with the elements' S matrix.
 

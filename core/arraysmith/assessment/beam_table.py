@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.assessment.sweeps import measured
+from arraysmith.assessment.sweeps import LINK_KEYS, measured
 from arraysmith.assessment.warnings import WarningLog
 from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.errors import InputError
@@ -22,7 +22,7 @@ from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sect
 _MOST_ROWS = 1_000_000
 # On each side of the centre. It refuses a mistyped step before the grid is built.
 _MOST_GRID_STEPS = 300
-_BEAM_FIGURES = ("directivity_dbi", "peak_sidelobe_db", "squint_deg")
+_BEAM_FIGURES = ("directivity_dbi", "peak_sidelobe_db", "squint_deg", *LINK_KEYS)
 
 
 class BeamTableStudy(Parameters):
@@ -47,7 +47,7 @@ def study_beams(design: Design, parameters: BeamTableStudy, job: Job) -> Finding
         figures, warnings = measured(beam, aim, design.recipe.conditions)
         heading = {"beam": number, "theta_deg": aim[0], "phi_deg": aim[1]}
         settings.append(_settings(design, beam, heading))
-        rows.append(heading | {key: figures[key] for key in _BEAM_FIGURES})
+        rows.append(heading | {key: figures[key] for key in _BEAM_FIGURES if key in figures})
         log.add(f"beam {number}", steering_notes + warnings)
         job.report(number / len(directions), f"Beam {number} of {len(directions)}")
         if job.stopped:

@@ -7,8 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from arraysmith.analysis.builds import can_move, notes_on_moving
-from arraysmith.analysis.judging import Figure
+from arraysmith.analysis.excess import notes_on_limits
+from arraysmith.analysis.judging import AT_THE_BEAM, Figure
+from arraysmith.analysis.link import taper_db
 from arraysmith.analysis.metrics import analyze, beamwidth_of
+from arraysmith.analysis.sky import Sky
 from arraysmith.analysis.survey import Survey, Worst
 from arraysmith.analysis.yields import Beam, Trials, YieldStudy, suspect_beams
 from arraysmith.assessment.verdicts import Compliance, Verdict, Yield, verdict_on
@@ -30,6 +33,9 @@ OVER_ENVELOPE: dict[str, tuple[Figure, bool]] = {
     "sidelobe": ("sidelobe", True),
     "directivity": ("directivity", False),
     "gain": ("gain", False),
+    "eirp": ("eirp", False),
+    "g_over_t": ("g_over_t", False),
+    "gain_limits": ("excess", True),
     "max_pointing_error": ("pointing", True),
 }
 SAMPLING_DB = 0.3  # The most by which a sampled verdict may be better than the truth: see docs/performance.md.
@@ -37,8 +43,11 @@ _SMOOTH_EFFORT = 0.15  # For the directivity of uncoupled elements, and a pointi
 _BEAM_EFFORT = 0.5  # For blind angles and a limit on pointing. Even these vary less from beam to beam than sidelobes.
 _ENOUGH_BEAMS = 100
 
+_IN_SENTENCES = {"eirp": "EIRP", "g_over_t": "G/T", "gain_limits": "gain mask"}
+_NOTABLE_LOSS_DB = 0.05
+
 _ROUGH_EFFORT = 0.1
-_NO_LIMIT_FOR_YIELD = "apply to sidelobes, directivity, gain and pointing, and none of those has a limit"
+_NO_LIMIT_FOR_YIELD = "apply to the figures of a beam besides its width, and none of those has a limit"
 
 # How hard to look: for the very worst; only until something is missed; the same at a tenth of the beams and with
 # estimated builds, for a search; or at a few beams, for a first verdict.
@@ -63,13 +72,29 @@ def check(design: Design, depth: Depth = "complete") -> Compliance:
 def yield_study(surveyed: Surveyed) -> YieldStudy:
     """The study of random builds against the limits that must hold for every beam."""
     wanted, conditions = surveyed.design.requirements, surveyed.conditions
-    return YieldStudy(surveyed.beam, _limits(wanted), wanted.errors, conditions.region, conditions.polarization)
+    return YieldStudy(
+        surveyed.beam, _limits(wanted), wanted.errors, conditions.region, conditions.polarization, surveyed.gain_limits
+    )
 
 
 def _limits(wanted: Requirements) -> dict[Figure, float]:
     """The limit on each figure that has one."""
-    limits = {figure: getattr(wanted, name) for name, (figure, _) in OVER_ENVELOPE.items()}
+    limits = {figure: wanted.limit_of(name) for name, (figure, _) in OVER_ENVELOPE.items()}
     return {figure: limit for figure, limit in limits.items() if limit is not None}
+
+
+def _notes_on_gain(array: Array) -> list[str]:
+    """What a verdict on the gain takes for granted."""
+    notes = []
+    if not (array.is_coupled or array.ports):
+        notes.append("The elements have no coupling, so the gain counts no mismatch.")
+    dissipated_db = -taper_db(array)
+    if array.feed and not array.front_end.is_given and dissipated_db > _NOTABLE_LOSS_DB:
+        notes.append(
+            "The gain is for an amplifier at each element, where attenuators cost none. Behind a single amplifier "
+            f"(--amplifiers one) they dissipate {dissipated_db:.2f} dB."
+        )
+    return notes
 
 
 class _Check:
@@ -82,19 +107,23 @@ class _Check:
         self.worsts: list[Worst] = []
         self.remarks: list[str] = list(self.surveyed.unused_steps)
         figures = list(_limits(self.wanted))
-        # Sidelobes need a chart of each beam. The other figures do not, so they share a survey.
         share = _ROUGH_EFFORT if depth == "rough" else 1.0
-        self._of_sidelobes = self.surveyed.survey(["sidelobe"], share)
-        effort = _BEAM_EFFORT if design.array.is_coupled or "pointing" in figures else _SMOOTH_EFFORT
-        self._of_the_beam = self.surveyed.survey([figure for figure in figures if figure != "sidelobe"], share * effort)
+        # Sidelobes and gain limits need a chart of each beam. The other figures do not, so they share a survey.
+        self._surveys = {
+            figure: self.surveyed.survey([figure], share) for figure in figures if figure not in AT_THE_BEAM
+        }
+        at_the_beam = [figure for figure in figures if figure in AT_THE_BEAM]
+        effort = (
+            _BEAM_EFFORT if design.array.is_coupled or design.array.ports or "pointing" in figures else _SMOOTH_EFFORT
+        )
+        self._surveys |= dict.fromkeys(at_the_beam, self.surveyed.survey(at_the_beam, share * effort))
 
     def compliance(self) -> Compliance:
         if self.wanted.max_beamwidth is not None:
             self.verdicts.append(self._beamwidth(self.wanted.max_beamwidth))
         for name, (figure, is_most) in OVER_ENVELOPE.items():
-            if (limit := getattr(self.wanted, name)) is not None:
-                survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
-                self.verdicts.append(self._over_envelope(name, limit, is_most, survey, figure))
+            if (limit := self.wanted.limit_of(name)) is not None:
+                self.verdicts.append(self._over_envelope(name, limit, is_most, self._surveys[figure], figure))
         self.verdicts += self._of_hardware()
         builds = self._builds()
         if self.depth == "until missed" and self._meets_all:
@@ -140,8 +169,7 @@ class _Check:
             return None
         known = [Beam(worst.aim, worst.ratio) for worst in self.worsts]
         for figure in limits:
-            survey = self._of_sidelobes if figure == "sidelobe" else self._of_the_beam
-            known += [Beam(*each) for each in survey.bad_beams(figure)]
+            known += [Beam(*each) for each in self._surveys[figure].bad_beams(figure)]
         study = yield_study(self.surveyed)
         beam = study.worst_beam(suspect_beams(self.envelope, known))
         trials = study.rough_trials(beam) if self.depth == "rough" else study.trials(beam)
@@ -257,8 +285,10 @@ class _Check:
             notes.append("Across the band the beam is taken as steered by true delay; a feed can say otherwise.")
         if array.feed != self.given.array.feed:
             notes.append("The verdicts are for the required phase bits and attenuator step, which the design lacks.")
-        if self.wanted.gain is not None and not array.is_coupled:
-            notes.append("The elements have no coupling, so the realised gain is taken as the directivity.")
+        if self.wanted.gain is not None:
+            notes += _notes_on_gain(array)
+        if limits := self.surveyed.gain_limits:
+            notes += notes_on_limits(Sky(array), limits, self.surveyed.conditions.region)
         if self.surveyed.counts_mirror:
             notes.append("The sector lies on both sides of the plane, so sidelobes count as with --region sphere.")
         return notes
@@ -278,7 +308,7 @@ class _Check:
         for each in self.verdicts if self.depth == "complete" else ():
             if each.basis != "sampled" or not each.met or each.margin is None or each.name == "yield":
                 continue
-            name = each.name.removeprefix("max_").replace("_", " ")
+            name = _IN_SENTENCES.get(each.name) or each.name.removeprefix("max_").replace("_", " ")
             if each.beams < _ENOUGH_BEAMS and self.envelope.dimensions:
                 notes.append(
                     f"Each beam takes long, so the {name} was sampled at only {each.beams}. Others may be worse."

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from arraysmith.analysis.judging import Judged
+from arraysmith.analysis.link import gain_named
 from arraysmith.analysis.many_beams import ManyBeams
 from arraysmith.assessment.warnings import WarningLog, notes_at
 from arraysmith.base.directions import GOLDEN_ANGLE, Direction, direction_of, small_circle, unit_vectors
@@ -42,10 +43,7 @@ def study_globe(design: Design, parameters: GlobeStudy, job: Job) -> Findings:
         warnings += notes_at(design.at(aims[worst]), aims[worst], design.recipe.conditions)
     sidelobes[~has_sidelobe] = np.nan
 
-    if design.array.is_coupled:
-        gain_key, gain_title = "realized_gain_dbi", "Realised gain"
-    else:
-        gain_key, gain_title = "directivity_dbi", "Directivity"
+    gain_key, gain_title = gain_named(design.array)
     figures = {
         "beams": len(beams),
         "worst_sidelobe_db": max(sidelobes[has_sidelobe].tolist(), default=None),

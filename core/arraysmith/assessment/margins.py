@@ -60,7 +60,7 @@ def margin_maps(design: Design) -> MarginMaps:
     margins = {}
     for name in names:
         figure, is_upper_limit = OVER_ENVELOPE[name]
-        excess = figures[:, FIGURES.index(figure)] - getattr(wanted, name)
+        excess = figures[:, FIGURES.index(figure)] - (wanted.limit_of(name) or 0.0)
         margin = -excess if is_upper_limit else excess
         margins[name] = np.full(inside.shape, np.nan)
         margins[name][inside] = np.where(np.abs(margin) < _LARGEST_MARGIN, margin, np.nan)

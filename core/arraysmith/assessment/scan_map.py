@@ -17,6 +17,7 @@ from arraysmith.base.directions import Direction, direction_of
 from arraysmith.base.job import Job
 from arraysmith.design.document import Design
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.front_end import NO_FRONT_END
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.method import Findings, Graph, image, table_of
 from arraysmith.model.sector import half_angles
@@ -117,6 +118,8 @@ def _scan(design: Design, aims: list[Direction], log: WarningLog, job: Job) -> t
             if matching := matching_of(beam):
                 reflections[index] = matching.largest_reflection
         if design.array.is_coupled:
+            if design.array.front_end.is_given:  # The map is of the ports' own gain, without what lies behind them.
+                beams = [beam.replace(front_end=NO_FRONT_END) for beam in beams]
             gains[batch] = many_beams.estimated(beams, aims[batch], ["gain"])[:, FIGURES.index("gain")]
     return gains, reflections
 

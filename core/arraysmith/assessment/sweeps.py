@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from arraysmith.analysis.figures import Metrics
-from arraysmith.analysis.judging import FIGURES, judged
+from arraysmith.analysis.judging import AT_THE_BEAM, judged
 from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.assessment.scan_map import scan_map
@@ -43,12 +43,16 @@ _IF_KNOWN = [
     "accepted_fraction",
     "active_reflection_max",
 ]
+LINK_KEYS = ("gain_dbi", "eirp_dbw", "g_over_t_db")
 # The figures that get a graph, with its title and the label of its y axis.
 _PLOTTED = {
     "directivity_dbi": ("Directivity towards the aim", "Directivity (dBi)"),
     "peak_sidelobe_db": ("Peak sidelobe", "Level (dB)"),
     "squint_deg": ("Pointing error", "Angle (°)"),
     "realized_gain_dbi": ("Realised gain", "Gain (dBi)"),
+    "gain_dbi": ("Gain", "Gain (dBi)"),
+    "eirp_dbw": ("EIRP", "EIRP (dBW)"),
+    "g_over_t_db": ("G/T", "G/T (dB/K)"),
     "active_reflection_max": ("Worst active reflection", "Magnitude"),
 }
 _LABELS = {
@@ -165,8 +169,7 @@ def measured(array: Array, wanted: Direction, conditions: Conditions) -> Measure
     """One point of a sweep: `analyze`'s figures, with directivity and pointing error for the wanted direction."""
     metrics = analyze(array, conditions.region, conditions.polarization)
     sky = Sky(array, polarization=conditions.polarization)
-    all_but_sidelobe = FIGURES[1:]
-    as_commanded = judged(sky, wanted, conditions.region, all_but_sidelobe, _power_from(metrics))
+    as_commanded = judged(sky, wanted, conditions.region, AT_THE_BEAM, _power_from(metrics))
 
     row = {name: getattr(metrics, name) for name in _COLUMNS}
     row["directivity_dbi"] = as_commanded.directivity
@@ -175,7 +178,12 @@ def measured(array: Array, wanted: Direction, conditions: Conditions) -> Measure
         row["peak_sidelobe_db"] = as_commanded.sidelobe
     optional = {name: getattr(metrics, name) for name in _IF_KNOWN}
     if array.is_coupled:
-        optional["realized_gain_dbi"] = as_commanded.gain
+        optional["realized_gain_dbi"] = (
+            as_commanded.directivity + (metrics.realized_gain_dbi or 0.0) - metrics.directivity_dbi
+        )
+    if array.front_end.is_given or (array.ports and not array.is_coupled):
+        of_link = zip(LINK_KEYS, (as_commanded.gain, as_commanded.eirp, as_commanded.g_over_t), strict=True)
+        optional |= {key: value for key, value in of_link if not math.isnan(value)}
     row |= {name: value for name, value in optional.items() if value is not None}
     return row, metrics.warnings
 

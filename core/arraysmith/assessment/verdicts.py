@@ -19,6 +19,9 @@ _UNITS = {
     "sidelobe": "_db",
     "directivity": "_dbi",
     "gain": "_dbi",
+    "eirp": "_dbw",
+    "g_over_t": "g_over_t_db",
+    "gain_limits": "_db",
     "max_pointing_error": "_deg",
     "equal_amplitudes": "_db",
     "min_spacing": "_wl",
@@ -131,7 +134,7 @@ def verdict_table(compliance: Compliance) -> Table:
     rows: list[list[Any]] = [
         [
             each.name,
-            "dB" if each.name == "equal_amplitudes" else _option(each.name).unit,
+            "dB" if each.name in ("equal_amplitudes", "gain_limits") else _option(each.name).unit,
             each.limit,
             each.worst,
             each.margin,
@@ -166,8 +169,8 @@ def _verdict_cells(verdict: Verdict, wavelength: float | None) -> list[str]:
     if verdict.limit is None:
         return ["Pointing error", "open", worst, "", "", ", ".join(where), basis]
     limit = _figure_text(verdict.limit, unit, wavelength)
-    margin = _figure_text(verdict.margin, "_db" if unit == "_dbi" else unit, wavelength)
-    title = _option(verdict.name).title
+    margin = _figure_text(verdict.margin, "_db" if "_db" in unit else unit, wavelength)
+    title = "Over gain limits" if verdict.name == "gain_limits" else _option(verdict.name).title
     return [title, limit, worst, margin, "met" if verdict.met else "MISSED", ", ".join(where), basis]
 
 

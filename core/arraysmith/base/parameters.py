@@ -15,7 +15,7 @@ from arraysmith.base.directions import over_the_pole
 from arraysmith.base.errors import InputError
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.notices import Notice
-from arraysmith.base.quantities import CONVERTIBLE, Wave, in_unit, words_with_units
+from arraysmith.base.quantities import CONVERTIBLE, Wave, in_unit, without_unit, words_with_units
 
 NOT_USED = "not-used"  # The code of that warning.
 Kind = Literal["integer", "number", "flag", "choice", "text", "numbers", "direction", "table"]
@@ -42,6 +42,8 @@ class Option:
     suggestions: tuple[str, ...] = ()  # For a text: a list to pick from.
     when: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # Applies only with these values.
     singular: str = ""  # Names one row of a table on the command line.
+    implies: bool = False  # Giving it picks the first of the choices in `when`, unless another of them is picked.
+    takes_limits_file: bool = False  # A text that may also name a file of gain limits.
     flag_name: str = ""  # Its name on the command line, where that is a word that Python reserves.
 
     @property
@@ -91,6 +93,8 @@ class Parameters(BaseModel):
             value = _from_text(value, described)
         if described.unit in CONVERTIBLE:
             value = _converted(value, described, info.context or Wave())
+        elif described.unit and described.kind == "number":
+            value = without_unit(value, described.unit)
         is_lone_number = described.kind == "numbers" and isinstance(value, int | float)
         return [value] if is_lone_number else value
 
@@ -102,6 +106,8 @@ def _as_text(value: Any, described: Option) -> Any:
     """A list as its entries with blanks between, and a list of lists with slashes between its rows."""
     if described.name == "region" and isinstance(value, int | float):
         return str(value)
+    if described.takes_limits_file and isinstance(value, str) and value.strip().lower() in ("", "none", described.none):
+        return None
     if not isinstance(value, list | tuple):
         return value
     rows = value if value and hasattr(value[0], "__iter__") else [value]

@@ -10,7 +10,10 @@ from arraysmith.base.quantities import with_prefix
 # A key ends in its unit, as peak_sidelobe_db does.
 _UNITS = {
     "dbi": " dBi",
+    "dbw": " dBW",
     "db": " dB",
+    "k": " K",
+    "w": " W",
     "deg": "°",
     "wl": " λ",
     "rad": " rad",
@@ -32,10 +35,16 @@ def number(value: Any, key: str = "") -> str:
         return ", ".join(number(part, key) for part in value)
     if not isinstance(value, int | float):
         return str(value)
-    unit = " per degree" if key.endswith("_per_deg") else _UNITS.get(key.rpartition("_")[2], "")
-    if unit == " Hz":
-        return with_prefix(value, "Hz")
+    unit = " per degree" if key.endswith("_per_deg") else _unit_of(key)
+    if unit in (" Hz", " W"):
+        return with_prefix(value, unit.strip())
     return _digits(value, unit).replace("-", "−") + unit
+
+
+def _unit_of(key: str) -> str:
+    if key.endswith("g_over_t_db"):
+        return " dB/K"
+    return _UNITS.get(key.rpartition("_")[2], "")
 
 
 def _digits(value: float, unit: str) -> str:
@@ -43,7 +52,7 @@ def _digits(value: float, unit: str) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     is_small_angle = 1e-6 <= abs(value) < 1
-    if unit in (" dB", " dBi") or (unit == "°" and not is_small_angle):
+    if unit.startswith(" dB") or (unit == "°" and not is_small_angle):
         return f"{round(value, 2) + 0.0:.2f}"  # Adding zero turns −0.0 into 0.0.
     if abs(value) >= 1e4:
         return f"{value:,.0f}"
@@ -55,7 +64,8 @@ def heading(key: str) -> str:
     if key != key.lower() or " " in key:
         return key
     stem, _, last = key.rpartition("_")
-    words = f"{stem} ({_UNITS[last].strip()})" if stem and last in _UNITS else key
+    words = f"{stem} ({_unit_of(key).strip()})" if stem and last in _UNITS else key
+    words = words.replace("g_over_t", "G/T").replace("eirp", "EIRP")
     words = words.replace("_", " ").replace("hpbw", "beamwidth").replace("theta", "θ").replace("phi", "φ")
     return words[:1].upper() + words[1:] if words[:1].isascii() else words
 

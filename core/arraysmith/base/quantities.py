@@ -1,5 +1,6 @@
-"""Lengths and frequencies with units, as people type and read them."""
+"""Lengths, frequencies and powers with units, as people type and read them."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -10,12 +11,15 @@ SPEED_OF_LIGHT = 299_792_458.0
 WAVE_SPEEDS = {"vacuum": SPEED_OF_LIGHT, "air": 343.0, "water": 1481.0}
 METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "in": 0.0254, "ft": 0.3048, "mil": 2.54e-5}
 HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+WATTS = {"W": 1.0, "mW": 1e-3, "uW": 1e-6, "nW": 1e-9, "kW": 1e3, "MW": 1e6}  # Their case matters: mW is not MW.
+_DBW_OF_REFERENCE = {"dbw": 0.0, "dbm": -30.0}
+_LARGEST_DBW = 3000.0  # More would overflow a float.
 _WAVELENGTH_NAMES = ("wl", "λ", "lambda")
 _FASTEST_SOUND = 1e5  # In m/s: far above sound in any solid, and far below light in any dielectric.
 # A decimal number, and then a unit of letters only.
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d_]+)\s*")
 # The units that parameters are declared in, and which a typed unit can be turned into.
-CONVERTIBLE = ("λ", "m", "Hz", "MHz", "× f₀")
+CONVERTIBLE = ("λ", "m", "Hz", "MHz", "× f₀", "W", "dBW")
 _PREFIXES = (("G", 1e9), ("M", 1e6), ("k", 1e3), ("", 1.0), ("m", 1e-3), ("µ", 1e-6))
 
 
@@ -54,6 +58,8 @@ def in_unit(value: Any, unit: str, wave: Wave, field: str) -> Any:
         return value
     number = float(match[1])
     typed_unit = match[2].replace("µ", "u").replace("μ", "u")  # The micro sign, and the Greek letter.
+    if unit in ("W", "dBW"):
+        return _power_in(unit, number, typed_unit, field)
     if typed_unit in _WAVELENGTH_NAMES and unit == "λ":
         return number
     typed_size = METRES.get(typed_unit) if unit in ("λ", "m") else HERTZ.get(typed_unit.lower())
@@ -63,6 +69,24 @@ def in_unit(value: Any, unit: str, wave: Wave, field: str) -> Any:
     if wanted_size is None:
         raise InputError(f"{value.strip()} needs a working frequency or wavelength", field)
     return float(f"{number * typed_size / wanted_size:.15g}")  # Fifteen digits drop the conversion's rounding error.
+
+
+def _power_in(unit: str, number: float, typed_unit: str, field: str) -> float:
+    """A power that was typed in any unit, in "W" or in "dBW"."""
+    if typed_unit.lower() in _DBW_OF_REFERENCE:
+        dbw = number + _DBW_OF_REFERENCE[typed_unit.lower()]
+        return dbw if unit == "dBW" else 10 ** (min(dbw, _LARGEST_DBW) / 10)
+    if typed_unit not in WATTS:
+        raise InputError(f"must be a power in {', '.join(WATTS)}, dBm or dBW, not in {typed_unit[:40]}", field)
+    if number <= 0:
+        raise InputError(f"must be a power above zero, not {number:g} {typed_unit}", field)
+    watts = float(f"{number * WATTS[typed_unit]:.15g}")
+    return watts if unit == "W" else 10 * math.log10(max(watts, 1e-300))
+
+
+def without_unit(value: Any, unit: str) -> Any:
+    """A text such as "290 K" without its unit, if that is this very one. Anything else passes untouched."""
+    return value.removesuffix(unit).strip() if isinstance(value, str) else value
 
 
 def _accepted_units(unit: str) -> str:

@@ -13,6 +13,7 @@ from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.reading import READ_FORMATS
 from arraysmith.formats.requests import Request
 from arraysmith.formats.tables.headings import LENGTH_UNITS
+from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.polarization import Polarization
 
 
@@ -44,7 +45,7 @@ def add_input(parser: Parser, help: str = "a layout or design file", optional: b
 
 
 def add_array_options(parser: Parser) -> None:
-    """Adds the command, the conditions, the element and the site."""
+    """Adds the command, the conditions, the element, the amplifiers and the site."""
     command = parser.shared_group("the command")
     add_steer(command)
     add_model(command, ResteerSettings, shared=True)
@@ -70,6 +71,7 @@ def add_array_options(parser: Parser) -> None:
     matrix = "the S matrix of the elements, for the active match"
     element.add_argument("--touchstone", type=Path, metavar="FILE", help=matrix)
 
+    add_model(parser.shared_group("the amplifiers and the noise"), FrontEnd, shared=True)
     add_model(parser.shared_group("the site"), SiteSettings, shared=True)
 
 

@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 
+from arraysmith.analysis.figures import budget_table
 from arraysmith.base.errors import InputError
 from arraysmith.base.notices import distinct
 from arraysmith.base.parameters import not_used
@@ -62,6 +63,9 @@ def finish(document: Document, parsed: argparse.Namespace, notes: Sequence[str] 
         print_json(analysed.to_dict() | {"warnings": warnings})
     else:
         print_rows(metric_rows(analysed) + figure_rows(design.figures, design.labels))
+        if budget := budget_table(analysed.metrics):
+            print("\nBudget")
+            print_rows(budget)
         print_tables(design.layout.tables + design.excited.tables)
         print_warnings(warnings)
 

@@ -44,7 +44,8 @@ def design_of(name: str, result: Result, region: RegionChoice = "auto", polariza
     conditions = Conditions(
         array.wavelength, array.wave_speed, checked_region(region), checked_polarization(polarization)
     )
-    hardware = Hardware(element=array.element, disabled=tuple(np.flatnonzero(~enabled).tolist()))
+    disabled = tuple(np.flatnonzero(~enabled).tolist())
+    hardware = Hardware(element=array.element, disabled=disabled, front_end=array.front_end)
     command = Command(beam_polarization=array.beam.polarization, active_within=array.beam.active_within)
     if array.origin:
         array = array.replace()  # A copy has no link to the design that the array came from.

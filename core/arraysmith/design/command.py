@@ -52,10 +52,11 @@ def as_built(recipe: Recipe, layout: Result) -> Array:
     command = recipe.command
     array = with_stated_unsteered(layout.array)
     beam = replace(array.beam, polarization=command.beam_polarization, active_within=command.active_within, codes=None)
+    hardware, speed = recipe.hardware, recipe.conditions.wave_speed
     array = array.replace(
-        element=recipe.hardware.element, wave_speed=recipe.conditions.wave_speed, beam=beam, feed=None
+        element=hardware.element, wave_speed=speed, beam=beam, feed=None, front_end=hardware.front_end
     )
-    array = oriented(array, recipe.hardware.orientation)
+    array = oriented(array, hardware.orientation)
     return array if command.weights is None else _with_stored_weights(array, command.weights)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from arraysmith.analysis.aim import with_aim
 from arraysmith.analysis.figures import Metrics
-from arraysmith.analysis.judging import FIGURES, judged
+from arraysmith.analysis.judging import AT_THE_BEAM, judged
+from arraysmith.analysis.link import has_own_gain
 from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.base.directions import Direction, angle_between, unit_vectors
@@ -225,10 +226,12 @@ class Analysed:
         aim = design.programmed.aim
         if aim is None or not (design.array.feed or design.programmed.wavelength != design.array.wavelength):
             return {}
-        found = judged(Sky(design.array, polarization=conditions.polarization), aim, conditions.region, FIGURES[1:])
+        found = judged(Sky(design.array, polarization=conditions.polarization), aim, conditions.region, AT_THE_BEAM)
         figures = {"pointing_error_deg": found.pointing, "commanded_directivity_dbi": found.directivity}
-        if design.array.is_coupled:
+        if has_own_gain(design.array):
             figures["commanded_gain_dbi"] = found.gain
+        of_link = {"commanded_eirp_dbw": found.eirp, "commanded_g_over_t_db": found.g_over_t}
+        figures |= {key: value for key, value in of_link.items() if not math.isnan(value)}
         if design.array.beam.shape and math.isfinite(found.sidelobe):
             figures["commanded_sidelobe_db"] = found.sidelobe
         return dict(figures)

@@ -9,12 +9,13 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import P, Parameters, Theta, option, seed_option, unused_options
 from arraysmith.base.quantities import Wave
 from arraysmith.model.array import Array
-from arraysmith.model.element import ISOTROPIC, MAX_EXPONENT, OVER_GROUND, Element, ElementKind, Hand
+from arraysmith.model.element import ISOTROPIC, MAX_EXPONENT, NARROWEST_DEG, OVER_GROUND, Element, ElementKind, Hand
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.orientation import facing, from_centroid
 
 _WITH_AXIS = ("short-dipole", "half-wave-dipole", "wire-dipole", "loop", "patch")
-_RENAMED = {"element": "kind", "dipole_axis": "axis"}  # From an option's name to that of the field of `Element`.
+# From an option's name to that of the field of `Element`.
+_RENAMED = {"element": "kind", "dipole_axis": "axis", "element_beamwidth": "beamwidth"}
 # A layout counts as a rectangular grid while its rows and columns cross at no more than this many points for each
 # element. The value is a judgement: it admits a round outline (4/π), and not a hexagonal grid (about 2).
 _MOST_CROSSINGS_EACH = 1.6
@@ -29,6 +30,11 @@ def _for(*kinds: str) -> dict[str, tuple[str, ...]]:
 def _length(default: float | None, title: str, help: str, *kinds: str, **details: Any) -> Any:
     """An option for a length in wavelengths, which applies only to these kinds of element."""
     return option(default, title, help, unit="λ", gt=0, le=1e3, when=_for(*kinds), **details)
+
+
+def _width(title: str, help: str, kind: str) -> Any:
+    """An option for the width of an element's beam, in degrees."""
+    return option(65.0, title, help, unit="°", ge=NARROWEST_DEG, le=360, when=_for(kind))
 
 
 class ElementSettings(Parameters):
@@ -54,6 +60,16 @@ class ElementSettings(Parameters):
     impedance: float = option(
         50.0, "Port impedance", "Of each feed line.", unit="Ω", gt=0, le=1e6, when=_for("wire-dipole")
     )
+    element_beamwidth: float = _width("Beamwidth", "Of the Gaussian element, at half power.", "gaussian")
+    azimuth_beamwidth: float = _width("Azimuth width", "Of the 3GPP element along x, at −3 dB.", "3gpp")
+    elevation_beamwidth: float = _width("Elevation width", "The same along y, which is its up.", "3gpp")
+    front_to_back: float = option(
+        30.0, "Front to back", "The pattern falls no further.", unit="dB", ge=0, le=100, when=_for("3gpp")
+    )
+    nominal_gain: float | None = option(
+        None, "Nominal gain", "The standards assign 8 or 5 dBi. With it, their own figure for the array is given too.",
+        unit="dBi", none="not given", ge=-30, le=60, when=_for("3gpp"),
+    )  # fmt: skip
     ground_height: float | None = _length(
         None, "Over ground", "A conducting plane lies this far behind.", *OVER_GROUND, none="no plane"
     )

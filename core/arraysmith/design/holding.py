@@ -90,7 +90,18 @@ class Change:
     @property
     def outdates_solution(self) -> bool:
         """Whether the excitation was solved for another problem or for other elements than the new ones."""
-        return self._changes_problem or self._changes_elements
+        return self._changes_problem or self._changes_elements or self._changes_absolute_levels
+
+    @property
+    def _changes_absolute_levels(self) -> bool:
+        """Whether the amplifiers differ, under an excitation that was solved for limits in dBi or dBW."""
+        excitation = self.recipe.command.excitation
+        if excitation is None or not excitation.parameters.get("gain_limits"):
+            return False
+        before, after = self.design.recipe.hardware.front_end, self.recipe.hardware.front_end
+        return any(
+            getattr(before, name) != getattr(after, name) for name in ("amplifiers", "element_power", "fixed_loss")
+        )
 
     @property
     def _is_new_command(self) -> bool:

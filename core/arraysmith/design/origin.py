@@ -31,7 +31,7 @@ class DesignOrigin:
         if made_for == start.wavelength:
             made_for = None
         recipe = Recipe(
-            Hardware(element=start.element, disabled=source.recipe.hardware.disabled),
+            Hardware(element=start.element, disabled=source.recipe.hardware.disabled, front_end=source.array.front_end),
             replace(source.recipe.command, steer=None, weights=None, made_for=made_for),
             Conditions(source.array.wavelength, source.array.wave_speed),
         )

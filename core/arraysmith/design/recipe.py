@@ -13,6 +13,7 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
+from arraysmith.model.front_end import NO_FRONT_END, FrontEnd
 from arraysmith.model.method import Result, Setting, Step
 from arraysmith.model.polarization import BeamPolarization, Polarization
 
@@ -28,6 +29,7 @@ class Hardware:
     tile: Array | None = None  # What stands at each of the layout method's positions.
     feed: Step | None = None
     tiling: Result | None = None  # What the feed's search found for the layout, so that it need not run again.
+    front_end: FrontEnd = NO_FRONT_END
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,13 @@
 
 from typing import Self
 
+from arraysmith.analysis.link import require_power
+from arraysmith.base.errors import InputError
 from arraysmith.base.limits import MAX_ELEMENTS
 from arraysmith.base.parameters import Parameters, option
 from arraysmith.model import build_errors
+from arraysmith.model.front_end import FrontEnd
+from arraysmith.model.gain_limits import LimitsText, gain_limits_of, gain_limits_option
 from arraysmith.model.sector import OptionalSector, SectorCentre, centre_option, sector_option
 
 
@@ -24,13 +28,20 @@ class Requirements(Parameters):
     directivity: float | None = option(None, "Directivity", "The least.", unit="dBi", none="open", ge=-30, le=90)
     gain: float | None = option(
         None,
-        "Realised gain",
-        "The least. Elements with no coupling count as lossless.",
+        "Gain",
+        "The least, after mismatch, attenuators and fixed losses.",
         unit="dBi",
         none="open",
         ge=-30,
         le=90,
     )
+    eirp: float | None = option(
+        None, "EIRP", "The least. It needs the amplifiers' power.", unit="dBW", none="open", ge=-200, le=200
+    )
+    g_over_t: float | None = option(
+        None, "G/T", "The least. It needs a noise figure and a sky.", unit="dB/K", none="open", ge=-150, le=90
+    )
+    gain_limits: LimitsText | None = gain_limits_option()
     max_pointing_error: float | None = option(
         None, "Max. pointing error", "Between the command and the beam's peak, or a difference beam's null.",
         unit="°", none="open", gt=0, le=180,
@@ -60,6 +71,21 @@ class Requirements(Parameters):
         """Whether there is no limit to hold the design against."""
         no_limits = {"scan_sector", "scan_about", *build_errors.BUILD_OPTIONS}
         return not self.model_dump(exclude_defaults=True, exclude=no_limits)
+
+    def limit_of(self, name: str) -> float | None:
+        """The number that a requirement's figure is held against. The excess over gain limits may reach 0 dB."""
+        if name == "gain_limits":
+            return None if self.gain_limits is None else 0.0
+        return getattr(self, name)
+
+    def require_inputs(self, front_end: FrontEnd) -> None:
+        """Refuses a limit on a figure whose inputs are not given."""
+        if self.eirp is not None:
+            require_power(front_end, "eirp")
+        if self.gain_limits and gain_limits_of(self.gain_limits).is_eirp:
+            require_power(front_end, "gain_limits")
+        if self.g_over_t is not None and not front_end.has_g_over_t:
+            raise InputError("needs both --noise-figure and --sky-temperature", "g_over_t")
 
     @property
     def errors(self) -> build_errors.BuildErrors:

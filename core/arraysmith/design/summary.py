@@ -16,6 +16,8 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.build_errors import BUILD_OPTIONS
+from arraysmith.model.front_end import FrontEnd
+from arraysmith.model.gain_limits import describe_limits
 from arraysmith.model.method import Method, Step
 from arraysmith.model.sector import describe
 
@@ -54,6 +56,7 @@ def recipe_rows(recipe: Recipe) -> list[Row]:
     ]
     if hardware.orientation != OrientationSettings():
         rows.append(("Orientation", f"{hardware.orientation.orient}, rolled {hardware.orientation.roll:g}°"))
+    rows += _front_end_rows(hardware.front_end)
     if command.active_within:
         rows.append(("Active within", f"{command.active_within:g}°"))
     if command.resteer:
@@ -62,6 +65,13 @@ def recipe_rows(recipe: Recipe) -> list[Row]:
         rows.append(("Weights", command.weights.name))
     steering = "the layout's phases" if command.aim is None else "θ {:g}°, φ {:g}°".format(*command.aim)
     return [*rows, ("Element", hardware.element.describe()), ("Steering", steering)]
+
+
+def _front_end_rows(front_end: FrontEnd) -> list[Row]:
+    """What has been given of the amplifiers and the noise."""
+    options = options_of(FrontEnd)
+    given = front_end.model_dump(exclude_defaults=True)
+    return [(options[name].title, f"{number(value)} {options[name].unit}".strip()) for name, value in given.items()]
 
 
 def _step_rows(title: str, step: Step | None, methods: dict[str, Method], without_step: str) -> list[Row]:
@@ -98,6 +108,7 @@ def step_summaries(design: Design) -> dict[str, str]:
         "Element": _element_summary(design),
         "Excitation": _excitation_summary(design),
         "Feed": _feed_summary(design),
+        "Power": _power_summary(design.array.front_end),
         "Conditions": _conditions_summary(design),
     }
 
@@ -109,6 +120,8 @@ def requirement_text(name: str, value: Any) -> str:
         return option.title.lower()
     if name == "scan_sector":
         return describe(value)
+    if name == "gain_limits":
+        return describe_limits(value)
     if name == "scan_about":
         return "about θ {:g}°, φ {:g}°".format(*value)
     if name == "phase_bits":
@@ -142,6 +155,19 @@ def _feed_summary(design: Design) -> str:
     if feed and feed.phase_bits:
         parts.append(f"{feed.phase_bits} bits")
     return ", ".join(parts)
+
+
+def _power_summary(front_end: FrontEnd) -> str:
+    if not front_end.is_given:
+        return ""
+    parts = ["one amplifier"] if front_end.amplifiers == "one" else []
+    if front_end.element_power is not None:
+        parts.append(number(front_end.element_power, "_w"))
+    if front_end.noise_figure is not None:
+        parts.append(f"NF {front_end.noise_figure:g} dB")
+    if front_end.fixed_loss:
+        parts.append(f"loss {front_end.fixed_loss:g} dB")
+    return ", ".join(parts) or "surroundings only"
 
 
 def _conditions_summary(design: Design) -> str:

@@ -13,6 +13,7 @@ from arraysmith.design.stepping import with_steps
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.gain_limits import gain_limits_of
 from arraysmith.model.geometry import Geometry, geometry_of
 
 # Rough times of one solution, for the survey's budget of modelled time. Higher values make it solve fewer beams.
@@ -27,12 +28,15 @@ class Surveyed:
     """
 
     def __init__(self, design: Design) -> None:
+        design.requirements.require_inputs(design.array.front_end)
         design, self.unused_steps = with_steps(with_known_aim(design), design.requirements.errors)
         self.design = design
         self.conditions = design.recipe.conditions
         self.geometry = geometry_of(design.array.positions)
         self._moves_beam = design.requirements.moves_beam
         self.envelope = self._required_envelope()
+        text = design.requirements.gain_limits
+        self.gain_limits = gain_limits_of(text, self.geometry.aperture * self.envelope.high) if text else None
         self.counts_mirror = self._scans_both_sides_of_plane()
         if self.counts_mirror:  # A plane cannot tell front from back, so its mirror beam is then a sidelobe.
             self.conditions = replace(self.conditions, region="sphere")
@@ -84,7 +88,9 @@ class Surveyed:
     def survey(self, wanted: Sequence[Figure], effort: float = 1.0) -> Survey:
         """A survey for the worst of these figures over the envelope. `effort` scales its budget."""
         region, polarization = self.conditions.region, self.conditions.polarization
-        return Survey(self.beam, self.envelope, wanted, region, polarization, self._solving_ns(), effort)
+        return Survey(
+            self.beam, self.envelope, wanted, region, polarization, self._solving_ns(), effort, self.gain_limits
+        )
 
     def _solving_ns(self) -> float:
         """The modelled time that each beam spends on solving the excitation; zero if the beams are not solved."""

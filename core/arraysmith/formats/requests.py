@@ -41,6 +41,7 @@ from arraysmith.formats.weights import WeightTable, read_weights
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, Element
+from arraysmith.model.front_end import NO_FRONT_END, FrontEnd
 from arraysmith.model.method import Method, Result, Step
 from arraysmith.model.polarization import checked_polarization
 
@@ -54,6 +55,7 @@ class Request:
     reading: ReadOptions
     parts: dict[str, Any]  # Of a recipe.
     element_values: dict[str, Any]
+    front_end_values: dict[str, Any]
     site: SiteSettings
     touchstone: Any
     weights: WeightTable | None
@@ -92,7 +94,9 @@ class Request:
         if "element_file" not in element and not of_ports:
             for name in sorted(pattern_options.model_fields_set):
                 raise InputError("applies only with --element-file, and to layout ports", name)
-        return cls(reading, parts, element, site, touchstone, weights, pattern_options, notes)
+        front_end = taken(*FrontEnd.model_fields)
+        FrontEnd.checked(front_end)
+        return cls(reading, parts, element, front_end, site, touchstone, weights, pattern_options, notes)
 
     def _element(self, wave: Wave, present: Element = ISOTROPIC) -> dict[str, Any]:
         values = dict(self.element_values)
@@ -106,6 +110,12 @@ class Request:
             present = read_element(Path(path), wave.frequency, self.pattern_options)
         return {"element": element_from(values, wave, present)} if values else {}
 
+    def _front_end(self, present: FrontEnd = NO_FRONT_END) -> dict[str, Any]:
+        """The part of a recipe that the amplifiers' options make, laid over those of the `present` ones."""
+        if not self.front_end_values:
+            return {}
+        return {"front_end": FrontEnd.checked(dict(present) | self.front_end_values)}
+
     def applied(self, design: Design, job: Job | None = None, **parts: Any) -> Design:
         wave = self.reading.wave.applied_to(design.recipe.conditions.wave)
         ratio = (
@@ -114,6 +124,7 @@ class Request:
             else 1.0
         )
         parts = self.parts | self._element(wave, design.array.element.scaled(ratio)) | parts
+        parts |= self._front_end(design.array.front_end)
         if "disabled" in parts:
             parts["disabled"] = tuple(sorted({*parts["disabled"], *design.recipe.hardware.disabled}))
         if self.weights:
@@ -162,7 +173,7 @@ class Request:
         self.parts["steer"] = None if own_phases else steer
         if self.parts.get("resteer") == "shift" and "weights" in self.parts and self.parts["weights"].has_phases:
             self.parts |= {"steer": None, "moved": self.parts["steer"]}
-        self.parts |= self._element(self.wave, self.parts.get("element", ISOTROPIC))
+        self.parts |= self._element(self.wave, self.parts.get("element", ISOTROPIC)) | self._front_end()
         return step
 
     def recipe_for(self, requirements: dict[str, Any]) -> Recipe:
@@ -171,7 +182,7 @@ class Request:
             {"touchstone"} if self.touchstone else set()
         ):
             raise InputError("does not apply to find", name)
-        wave, parts = self.wave, self.parts | self._element(self.wave)
+        wave, parts = self.wave, self.parts | self._element(self.wave) | self._front_end()
         wanted = Requirements.checked(requirements, wave)
         return Recipe().changed(
             wavelength=wave.length,

@@ -15,10 +15,11 @@ from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option, Parameters, options_of
 from arraysmith.formats.files import naming, read_bytes
+from arraysmith.formats.gain_limits import with_limits_read
 from arraysmith.formats.tables.finding import FoundTable, find_table
 from arraysmith.formats.tables.headings import DEGREES, LENGTH_UNITS, UNIT_OF, WAVELENGTHS, words_of
 from arraysmith.formats.tables.numbers import is_value
-from arraysmith.formats.tables.text import Sheet
+from arraysmith.formats.tables.text import Sheet, titles_above
 from arraysmith.formats.tables.values import Numbers
 from arraysmith.formats.tables.workbook import sheet_of
 
@@ -57,14 +58,17 @@ def with_rows_read(model: type[Parameters], values: dict[str, Any], notes: list[
         for name, option in options_of(model).items()
         if option.kind == "table" and isinstance(values.get(name), str | os.PathLike)
     }
-    return values | tables
+    limits = {
+        name: with_limits_read(values[name], option, notes)
+        for name, option in options_of(model).items()
+        if option.takes_limits_file and name in values
+    }
+    return values | tables | limits
 
 
 def _units_in_titles(sheet: Sheet, first_line: int) -> list[str]:
     """The units that titles and comments above the rows state for all columns, as in "Angles in radians"."""
-    titles = [" ".join(row) for row, line in zip(sheet.rows, sheet.lines, strict=True) if line < first_line]
-    titles += [text for line, text in sheet.comments if line < first_line]
-    statements = [match[1] for title in titles for match in _STATEMENT.finditer(title[:500])]
+    statements = [match[1] for title in titles_above(sheet, first_line) for match in _STATEMENT.finditer(title[:500])]
     return [UNIT_OF[word] for text in statements for word in words_of(text) if word in UNIT_OF and word != "in"]
 
 

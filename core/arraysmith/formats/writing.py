@@ -45,6 +45,7 @@ _ALL = (
     "frequency and aim that its settings were made for",
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
+    "amplifiers",
 )
 
 
@@ -142,6 +143,7 @@ def _parts_present(document: Document) -> dict[str, bool]:
         "element orientations": array.normals is not None or array.roll_deg is not None,
         "reflection coefficients": bool(design.excited.columns),
         "element pattern": not array.element.is_isotropic,
+        "amplifiers": array.front_end.is_given,
         "subarrays": array.subarrays is not None,
         "feed itself": array.feed is not None,
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,

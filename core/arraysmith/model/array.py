@@ -18,6 +18,7 @@ from arraysmith.model import steering
 from arraysmith.model.beam import SUM_BEAM, BeamSpec
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import Feed
+from arraysmith.model.front_end import NO_FRONT_END, FrontEnd, FullScale
 from arraysmith.model.ports import Ports
 from arraysmith.model.site import Site
 from arraysmith.model.terminated import Terminated
@@ -57,8 +58,8 @@ class Array(Printable):
         The θ and φ, in degrees, that the weights were made for. Without it, the beam is the pattern's maximum.
     subarrays : array_like of int, shape (N,), optional
         The number of each element's group.
-    beam, feed, site, ports, terminated
-        These are set by the methods and the readers.
+    beam, feed, site, ports, terminated, front_end, full_scale
+        These are set by the methods, the readers and `adjust`.
 
     Attributes
     ----------
@@ -81,6 +82,8 @@ class Array(Printable):
         "beam",
         "element",
         "feed",
+        "front_end",
+        "full_scale",
         "names",
         "normals",
         "origin",
@@ -109,6 +112,8 @@ class Array(Printable):
     subarrays: np.ndarray | None
     feed: Feed | None
     terminated: Terminated | None
+    front_end: FrontEnd
+    full_scale: FullScale | None  # None: the largest weight, and the array's own count.
     origin: Origin | None  # Only `taken_from` sets it: any other copy is a bare array.
 
     def __init__(
@@ -129,6 +134,8 @@ class Array(Printable):
         subarrays: ArrayLike | None = None,
         feed: Feed | Mapping[str, Any] | None = None,
         terminated: Terminated | None = None,
+        front_end: FrontEnd = NO_FRONT_END,
+        full_scale: FullScale | None = None,
     ) -> None:
         points = _checked_positions(positions)
         count = len(points)
@@ -149,6 +156,8 @@ class Array(Printable):
             "subarrays": None if subarrays is None else _checked_subarrays(subarrays, count),
             "feed": feed if feed is None or isinstance(feed, Feed) else Feed(**feed),
             "terminated": terminated,
+            "front_end": front_end,
+            "full_scale": full_scale,
             "origin": None,
         }
         for name, value in values.items():
@@ -202,7 +211,10 @@ class Array(Printable):
         """
         if changes.keys() & {"weights", "positions"} and self.beam.unsteered is not None:
             changes.setdefault("beam", replace(self.beam, unsteered=None))
-        if changes.keys() <= {"weights", "aim", "beam"} and isinstance(changes.get("beam", SUM_BEAM), BeamSpec):
+        if "weights" in changes:
+            changes.setdefault("full_scale", None)
+        is_command = changes.keys() <= {"weights", "aim", "beam", "full_scale"}
+        if is_command and isinstance(changes.get("beam", SUM_BEAM), BeamSpec):
             return self._with_command(changes)
         return Array(**(self.__getstate__() | changes))
 

@@ -15,18 +15,23 @@ from arraysmith.model.sphere_grid import as_scalar
 
 ElementKind = Literal[
     "isotropic", "cosine", "cardioid", "short-dipole", "half-wave-dipole", "wire-dipole", "crossed-dipole", "loop",
-    "patch", "imported",
+    "patch", "3gpp", "gaussian", "imported",
 ]  # fmt: skip
 Axis = Literal["x", "y", "z"]
 Hand = Literal["right", "left"]
 
 MAX_EXPONENT = 200.0
 OVER_GROUND = ("short-dipole", "half-wave-dipole", "wire-dipole", "crossed-dipole", "loop")
+NARROWEST_DEG = 5.0  # Of an element's beam. Charts and quadratures would have to be far finer for a narrower one.
+_SCALAR_KINDS = ("isotropic", "cosine", "cardioid", "3gpp", "gaussian")
 _RANGES = {
     "exponent": (0, MAX_EXPONENT),
     "omni_share": (0, 1),
     **dict.fromkeys(("ground_height", "patch_length", "patch_width", "dipole_length", "wire_radius"), (1e-12, 1e3)),
     "impedance": (1e-3, 1e6),
+    **dict.fromkeys(("beamwidth", "azimuth_beamwidth", "elevation_beamwidth"), (NARROWEST_DEG, 360)),
+    "front_to_back": (0, 100),
+    "nominal_gain": (-30, 60),
 }
 _LENGTHS = {"patch": ("patch_length", "patch_width"), "wire-dipole": ("dipole_length", "wire_radius")}
 _OFF_BAND = 0.05  # How far beyond its own frequencies a pattern serves with no warning.
@@ -41,7 +46,7 @@ class Element:
     Parameters
     ----------
     kind : str
-        Scalar: "isotropic", "cosine" or "cardioid".
+        Scalar: "isotropic", "cosine", "cardioid", "gaussian", or "3gpp" for that of 3GPP TR 38.901 and ITU-R M.2101.
         Polarised: "short-dipole", "half-wave-dipole", "crossed-dipole", "loop" or "patch".
         Coupled to its neighbours: "wire-dipole". From a table: "imported".
     exponent : float
@@ -63,6 +68,12 @@ class Element:
         The distance between a patch's two radiating edges, and their length.
     dipole_length, wire_radius, impedance : float
         The size of a wire dipole, and the impedance of its port in ohms.
+    beamwidth : float
+        The half-power width of a "gaussian" element, in degrees.
+    azimuth_beamwidth, elevation_beamwidth, front_to_back : float
+        The 3 dB widths of a "3gpp" element along x and y, in degrees, and its deepest level in dB.
+    nominal_gain : float, optional
+        The gain in dBi that the standard assigns to a "3gpp" element. Only `standard_gain_dbi` uses it.
     fields, frequency, notes
         These are set by `load_element`.
 
@@ -88,6 +99,11 @@ class Element:
     dipole_length: float = 0.47
     wire_radius: float = 0.001
     impedance: float = 50.0
+    beamwidth: float = 65.0
+    azimuth_beamwidth: float = 65.0
+    elevation_beamwidth: float = 65.0
+    front_to_back: float = 30.0
+    nominal_gain: float | None = None
     fields: FieldTable | None = None
     frequency: float | None = None  # Picks among `fields` for an array that has no frequency of its own.
     notes: tuple[str, ...] = ()  # What was assumed in reading it.
@@ -113,6 +129,8 @@ class Element:
             raise InputError("applies only to dipoles and loops", "ground_height")
         if self.kind == "patch" and (self.axis == "z" or max(self.patch_length, self.patch_width) > 1.5):
             raise InputError("a patch lies along x or y, and its model holds for sides up to 1.5 λ", "element")
+        if self.nominal_gain is not None and self.kind != "3gpp":
+            raise InputError("applies only to the 3gpp element", "nominal_gain")
         has_table = self.table is not None or self.fields is not None
         if (self.kind == "imported") != has_table:
             raise InputError("an imported element, and no other, needs a pattern file", "element_file")
@@ -145,14 +163,25 @@ class Element:
     @property
     def is_polarised(self) -> bool:
         """Whether its field is a vector, and not a scalar."""
-        return self.fields.is_vector if self.fields else self.kind not in ("isotropic", "cosine", "cardioid")
+        return self.fields.is_vector if self.fields else self.kind not in _SCALAR_KINDS
+
+    @property
+    def sharpness(self) -> float:
+        """The exponent of the cosine element whose beam is as narrow. It says how finely a pattern must be sampled.
+
+        Near the normal, cosⁿθ is exp(−nθ²/2), whose half-power width w has n = 4 ln 2 / w².
+        """
+        widths = {"gaussian": self.beamwidth, "3gpp": min(self.azimuth_beamwidth, self.elevation_beamwidth)}
+        if self.kind not in widths:
+            return self.exponent
+        return 4 * math.log(2) / math.radians(widths[self.kind]) ** 2
 
     @property
     def detail_rad(self) -> float:
         """An angular step that resolves the pattern."""
         if self.fields is not None:
             return min(math.radians(2), math.pi / self.fields.values.shape[2])
-        return min(math.radians(2 if self.exponent < 50 else 1), 1 / (12 * (self.ground_height or 1)))
+        return min(math.radians(2 if self.sharpness < 50 else 1), 1 / (12 * (self.ground_height or 1)))
 
     def is_same_as(self, other: "Element") -> bool:
         """Whether the two describe one element, as when an option is given again with the same value."""
@@ -191,6 +220,8 @@ class Element:
             "loop": f"small loop about {self.axis}",
             "patch": f"patch along {self.axis}, {self.patch_length:.4g} × {self.patch_width:.4g} λ",
             "wire-dipole": f"wire dipole along {self.axis}, {self.dipole_length:.4g} λ long, on {self.impedance:g} Ω",
+            "gaussian": f"Gaussian, {self.beamwidth:g}° wide",
+            "3gpp": f"3GPP, {self.azimuth_beamwidth:g}° × {self.elevation_beamwidth:g}°, {self.front_to_back:g} dB F/B",
             "imported": f"imported from {self.name}",
         }.get(self.kind, f"{text} along {self.axis}" if self.is_dipole else text)
         return text + (f", {self.ground_height:.4g} λ over ground" if self.ground_height else "")

@@ -6,8 +6,9 @@ magnetic one. In the direction u these radiate J − (J·u)u and M × u. A scala
     P(a²) · Q(b²) · Z(c),
 
 where a, b and c are the direction cosines along two axes and the normal. P and Q are polynomials, and Z is one of a few
-kinds. With this one form, a single loop serves every element, and an array's currents can be summed before they are
-turned into a field. An imported element is read from its table instead.
+kinds. Two scalar elements, which are defined by angles, have a formula of their own in its place. With this one form,
+a single loop serves every element, and an array's currents can be summed before they are turned into a field. An
+imported element is read from its table instead.
 """
 
 import math
@@ -19,7 +20,7 @@ import numpy as np
 
 from arraysmith.base.compute import in_chunks, inlined, kernel
 from arraysmith.base.notices import Notice, code_of
-from arraysmith.base.trig import cos_sin_64, phasors, power_32
+from arraysmith.base.trig import arctan2, cos_sin_64, phasors, power_32
 from arraysmith.model.across_frequency import bracket
 from arraysmith.model.element import OVER_GROUND, Element
 from arraysmith.model.element_table import FineTable, fine_table
@@ -28,6 +29,8 @@ from arraysmith.model.field_table import FieldTable
 # The kinds of source.
 SCALAR, ELECTRIC, MAGNETIC = range(3)
 # The kinds of Z(c), with the profile's parameter p. The last three are zero behind the element, where c < 0.
+SECTOR = -2  # 3GPP's: exp(−min(A az² + B el², p)). The first row of `polynomials` starts with A and B.
+GAUSSIAN = -1  # exp(−pθ²), with θ from the normal
 FLAT = 0  # 1
 LINEAR_Z = 1  # p + (1 − p) c
 POWER = 2  # c to the power p
@@ -40,6 +43,8 @@ _FITTED_POINTS = 48  # Several for each coefficient, so that the least-squares f
 _PROFILE_NS = 12
 _RADIATING_NS = 5
 _X, _Y, _Z = np.eye(3)
+_NEPERS_PER_DB = math.log(10) / 20
+_DEEPEST_NEPERS = 23.0  # −200 dB. A Gaussian levels off there, since its square would underflow in float32.
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +64,11 @@ class Profile:
     def is_constant(self) -> bool:
         """Whether the profile is 1 in every direction."""
         return self.kind == FLAT and not len(self.polynomials)
+
+    @property
+    def has_kinks(self) -> bool:
+        """Whether the field or its slope jumps somewhere, so that no finite series of harmonics gives it."""
+        return self.is_front_only or self.kind in (SECTOR, GAUSSIAN)
 
     @property
     def is_front_only(self) -> bool:
@@ -84,12 +94,29 @@ def profile_of(element: Element) -> Profile:
         return Profile(kind=LINEAR_Z, parameter=element.omni_share)
     if element.kind == "patch":
         return _patch(element)
+    if element.kind == "gaussian":
+        return Profile(kind=GAUSSIAN, parameter=element.sharpness / 2)
+    if element.kind == "3gpp":
+        return _sector(element)
     if element.kind not in OVER_GROUND:  # Neither a dipole nor a loop.
         return Profile()
     profile = _dipole_or_loop(element)
     if element.ground_height is None or element.kind == "wire-dipole":
         return profile
     return _over_ground(profile, element.ground_height)
+
+
+def _sector(element: Element) -> Profile:
+    """The element of 3GPP TR 38.901 (table 7.3-1) and ITU-R M.2101, whose y axis points up. It is down by
+
+        min(12 (az/az₃)² + 12 (el/el₃)², A) dB,
+
+    with the 3 dB widths az₃ and el₃ and the front-to-back ratio A. The standards also limit each term to A, which then
+    changes nothing.
+    """
+    factors = np.zeros((1, _TERMS))
+    factors[0, :2] = 12 * _NEPERS_PER_DB / np.radians([element.azimuth_beamwidth, element.elevation_beamwidth]) ** 2
+    return Profile(polynomials=factors, kind=SECTOR, parameter=element.front_to_back * _NEPERS_PER_DB)
 
 
 def _axis_of(element: Element) -> np.ndarray:
@@ -257,6 +284,31 @@ def _profile_values(
     )
 
 
+@kernel
+def _fill_from_angles(
+    axes: np.ndarray,
+    factors: np.ndarray,
+    kind: int,
+    parameter: float,
+    u: np.ndarray,
+    v: np.ndarray,
+    w: np.ndarray,
+    values: np.ndarray,
+) -> None:
+    """Does the work of `fill_profile` for the kinds `SECTOR` and `GAUSSIAN`."""
+    for m in range(len(u)):
+        a = axes[0, 0] * u[m] + axes[0, 1] * v[m] + axes[0, 2] * w[m]
+        b = axes[1, 0] * u[m] + axes[1, 1] * v[m] + axes[1, 2] * w[m]
+        c = axes[2, 0] * u[m] + axes[2, 1] * v[m] + axes[2, 2] * w[m]
+        if kind == GAUSSIAN:
+            theta = arctan2(math.sqrt(a * a + b * b), c)
+            nepers = min(parameter * theta**2, _DEEPEST_NEPERS)
+        else:
+            azimuth, elevation = arctan2(a, c), arctan2(b, math.sqrt(a * a + c * c))
+            nepers = min(factors[0, 0] * azimuth**2 + factors[0, 1] * elevation**2, parameter)
+        values[m] = math.exp(-nepers)
+
+
 @inlined
 def fill_profile(
     axes: np.ndarray,
@@ -274,6 +326,9 @@ def fill_profile(
     direction within 1e-12 of the horizon counts as lying on it.
     """
     count = len(u)
+    if kind < FLAT:
+        _fill_from_angles(axes, polynomials, kind, parameter, u, v, w, values)
+        return
     x, y, z = axes[2, 0], axes[2, 1], axes[2, 2]
     if kind == FLAT:
         for m in range(count):

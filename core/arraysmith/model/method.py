@@ -270,7 +270,8 @@ class Method(Generic[Run]):
         options = options_of(self.parameters)
         for name in values.keys() & options.keys():
             for other, wanted in options[name].when.items():
-                if len(wanted) == 1 and options[other].kind == "choice":
+                implies = len(wanted) == 1 or (options[name].implies and start.get(other) not in wanted)
+                if implies and options[other].kind == "choice":
                     start[other] = wanted[0]
         return Step(method=self.name, parameters=self.parameters.checked(start | values, wave).model_dump(mode="json"))
 

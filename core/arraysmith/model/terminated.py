@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from arraysmith.model.front_end import full_scale_of
 from arraysmith.model.orientation import with_fixed_normals
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def in_use(whole: "Array", enabled: np.ndarray) -> "Array":
     if enabled.all():
         return whole
     whole = with_fixed_normals(whole)
-    part = whole.subset(enabled)
+    part = whole.subset(enabled).replace(full_scale=full_scale_of(whole))
     if whole.element.kind != "wire-dipole":
         return part
     assert whole.normals is not None and whole.terminated is None

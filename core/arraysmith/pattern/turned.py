@@ -82,7 +82,7 @@ class Turned:
             if self.table.degree is None:
                 return None
             return bandlimited.RingSampling(self.sources, self.table.degree)
-        if self.profile.is_front_only:
+        if self.profile.has_kinks:
             return None
         return bandlimited.RingSampling(self.sources, 1 + math.ceil(_HARMONICS_PER_WAVELENGTH * self.profile.size))
 

@@ -41,6 +41,7 @@ _LIMIT_STYLES: dict[str, dict[str, Any]] = {
     "Peak sidelobe": {"color": NEUTRAL_COLOUR, "ls": "--"},
     "Required": {"color": LIMIT_COLOUR, "ls": ":"},
     "Mask": {"color": LIMIT_COLOUR, "ls": "-"},
+    "Gain limits": {"color": LIMIT_COLOUR, "ls": "-."},
 }
 
 

@@ -23,7 +23,7 @@ def margins_view(analysed: Analysed, display: Display) -> Drawing:
     """One plot for each requirement over the sector. A cross marks the beam that its verdict names."""
     design = analysed.design
     if not has_margin_maps(design):
-        return message("Margins need a scan sector, and a limit on sidelobes, directivity, gain or pointing.")
+        return message("Margins need a scan sector, and a limit that must hold for each beam in it.")
     maps = margin_maps(design)
     names = _axis_names(analysed.metrics.shape, maps.envelope)
     plots = [_MarginPlot(maps, verdict, names) for verdict in check(design).verdicts if verdict.name in maps.margins]

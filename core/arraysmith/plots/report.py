@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from html import escape
 
 from arraysmith import __version__
+from arraysmith.analysis.figures import budget_table
 from arraysmith.assessment.compliance import check
 from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.assessment.verdicts import VERDICT_HEADINGS, verdict_rows
@@ -60,6 +61,8 @@ def _summary(analysed: Analysed, pinned: Sequence[Analysed]) -> list[str]:
         f'<div class="columns"><div><h2>Metrics</h2>{_table(metrics)}</div>',
         f"<div><h2>Parameters</h2>{_table(recipe_rows(design.recipe))}</div></div>",
     ]
+    if budget := budget_table(analysed.metrics):
+        parts.append(f"<h2>Budget</h2>{_table(budget)}")
     compliance = check(design)
     if compliance.verdicts:
         verdicts = verdict_rows(compliance, design.array.wavelength)

@@ -17,6 +17,7 @@ from arraysmith.design.settings import BeamSettings, ResteerSettings, SiteSettin
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.model.array import Array
 from arraysmith.model.element import Element, ElementKind
+from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.method import Method
 from arraysmith.model.polarization import Polarization
 
@@ -40,7 +41,8 @@ _STEER = Keyword(
 _REGION = Keyword("region", RegionChoice, "auto", "Where sidelobes count, as for `analyze`.")
 _POLARIZATION = Keyword("polarization", Polarization, "total", "The component that the figures are for.")
 _SHARED_MODELS = (
-    WaveSettings, ResteerSettings, BeamSettings, ElementSettings, PatternOptions, OrientationSettings, SiteSettings,
+    WaveSettings, ResteerSettings, BeamSettings, ElementSettings, PatternOptions, OrientationSettings, FrontEnd,
+    SiteSettings,
 )  # fmt: skip
 # What `layouts.ports` takes, which has no parameter model because its parameters are files.
 PORTS = (
@@ -121,6 +123,8 @@ def _annotation(option: Option) -> Any:
         return RegionChoice
     if option.kind == "choice":
         return Literal[option.choices]
+    if option.takes_limits_file:
+        return FileName | Sequence[Sequence[float]]
     if option.kind == "text":  # Sets and squares may also be lists of numbers.
         return str | Sequence[Any]
     annotations = {

@@ -16,6 +16,7 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import WaveSettings, band_option
 from arraysmith.model.build_errors import BUILD_OPTIONS
 from arraysmith.model.element import ISOTROPIC
+from arraysmith.model.front_end import FrontEnd
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.widgets import STRETCH, column, scrolling
 
@@ -36,7 +37,7 @@ class _Wave(Parameters):
 
 
 class FindForms(QTabWidget):
-    """The forms of the dialog, on three pages."""
+    """The forms of the dialog, on four pages."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -44,10 +45,12 @@ class FindForms(QTabWidget):
         self.wanted = Form(Requirements, hidden=BUILD_OPTIONS)
         self.element = Form(ElementSettings)
         self.built = Form(Requirements, hidden=self.wanted.options)
+        self.power = Form(FrontEnd)
         self.settings = Form(FindSettings)
         self._pages: dict[Form, QWidget] = {}
         self._add_page("Requirements", self.wave, self.wanted)
         self._add_page("Hardware", self.element, self.built)
+        self._add_page("Power", self.power)
         self._add_page("Search", self.settings)
         self._conditions = Conditions()
         self._present_element = ISOTROPIC
@@ -81,6 +84,7 @@ class FindForms(QTabWidget):
         requirements = design.requirements.model_dump()
         self.wanted.load(_EXAMPLE if design.requirements.is_open else requirements)
         self.built.load(requirements)
+        self.power.load(dict(design.array.front_end))
 
     def _show_lengths(self, wavelength: float | None) -> None:
         for form in (self.wanted, self.element, self.built):
@@ -111,7 +115,8 @@ class FindForms(QTabWidget):
         if not element.is_polarised:
             conditions = replace(conditions, polarization="total")
         requirements = Requirements.checked(self.wanted.values() | self.built.values(), wave)
-        return Recipe(Hardware(element=element), conditions=conditions, requirements=requirements)
+        hardware = Hardware(element=element, front_end=FrontEnd.checked(self.power.values()))
+        return Recipe(hardware, conditions=conditions, requirements=requirements)
 
     def question(self) -> list[dict[str, Any]]:
         """All that is typed but the budget. While it stays the same, a search can be continued."""

@@ -4,6 +4,7 @@ import contextlib
 import math
 import re
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
@@ -22,6 +23,7 @@ from PySide6.QtWidgets import (
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option
 from arraysmith.base.quantities import prefixed, words_with_units
+from arraysmith.formats.gain_limits import read_gain_limits
 from arraysmith.formats.rows import read_rows
 from arraysmith_desktop import prompts
 from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, holding, row
@@ -32,6 +34,7 @@ Edited = Callable[[bool], None]
 # A number with a decimal comma. In "1,000" the comma could as well mark thousands, so that is left alone.
 _DECIMAL_COMMA = re.compile(r"\s*[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))\s*")
 _MOST_ROWS_SHOWN = 6
+_LONGEST_TEXT = 1_000_000  # Qt would cut a long table of limits off at 32,767 characters.
 
 
 def _text(value: Any) -> str:
@@ -169,7 +172,8 @@ class SuggestionEditor(Editor):
     """A line of free text, with a drop-down list of suggestions."""
 
     def __init__(self, option: Option, edited: Edited) -> None:
-        self.widget = self.box = Choice({text: text for text in option.suggestions})
+        self.box = Choice({text: text for text in option.suggestions})
+        self.widget = self.box
         self.box.setEditable(True)
         self.box.setInsertPolicy(Choice.InsertPolicy.NoInsert)
         self.box.setCompleter(None)  # type: ignore[arg-type]
@@ -184,8 +188,42 @@ class SuggestionEditor(Editor):
         return self.line.text()
 
     def load(self, value: Any) -> None:
-        self.line.setText(value)
+        self.line.setText(value or "")
         self.line.setCursorPosition(0)
+
+
+class LimitsEditor(SuggestionEditor):
+    """Gain limits: a published envelope from the list, typed rows, or those of a file."""
+
+    def __init__(self, option: Option, edited: Edited) -> None:
+        super().__init__(option, edited)
+        self.line.setPlaceholderText(option.none)
+        self.line.setMaxLength(_LONGEST_TEXT)
+        self.file_button = QToolButton()
+        self.file_button.setText("…")
+        self.file_button.setToolTip("Read the limits from a table")
+        self.file_button.clicked.connect(lambda: _read_table(self, option.title, read_gain_limits, edited))
+        self.widget = holding(row(self.box, self.file_button))
+        self.wide = True
+
+    def parts(self) -> list[QWidget]:
+        return [self.box, self.file_button]
+
+
+def _read_table(editor: Editor, title: str, read: Callable[[Path, list[str]], Any], edited: Edited) -> None:
+    """Asks for a table's file, loads the editor with what `read` makes of it, and shows the reader's notes."""
+    path = prompts.file_to_open(editor.widget, title, "Tables (*.csv *.tsv *.txt *.xlsx)")
+    if path is None:
+        return
+    notes: list[str] = []
+    try:
+        editor.load(read(path, notes))
+    except InputError as error:
+        prompts.tell(editor.widget, str(error))
+        return
+    edited(True)
+    if notes:
+        prompts.tell(editor.widget, "\n".join(notes), problem=False)
 
 
 class FlagEditor(Editor):
@@ -284,16 +322,7 @@ class TableEditor(Editor):
         self.edited(True)
 
     def _read(self) -> None:
-        if path := prompts.file_to_open(self.widget, self.option.title, "Tables (*.csv *.tsv *.txt *.xlsx)"):
-            notes: list[str] = []
-            try:
-                self.load(read_rows(path, self.option, notes))
-            except InputError as error:
-                prompts.tell(self.widget, str(error))
-                return
-            self.edited(True)
-            if notes:
-                prompts.tell(self.widget, "\n".join(notes), problem=False)
+        _read_table(self, self.option.title, lambda path, notes: read_rows(path, self.option, notes), self.edited)
 
     def _remove(self) -> None:
         rows = self.value()
@@ -306,6 +335,8 @@ def editor_for(option: Option, edited: Edited) -> Editor:
     """The editor that suits the option's kind."""
     if option.kind == "text" and option.lines > 1:
         return BlockEditor(option, edited)
+    if option.takes_limits_file:
+        return LimitsEditor(option, edited)
     if option.kind == "text" and option.suggestions:
         return SuggestionEditor(option, edited)
     kinds: dict[str, Callable[[Option, Edited], Editor]] = {

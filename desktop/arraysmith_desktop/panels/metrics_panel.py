@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
+from arraysmith.analysis.figures import budget_table
 from arraysmith.assessment.compliance import check
 from arraysmith.assessment.verdicts import Compliance
 from arraysmith.base.job import Job
@@ -31,6 +32,7 @@ _GROUPS = {
         "Null depth",
         "Axial ratio",
     ),
+    "Link": ("Gain", "Gain by the standard", "EIRP", "Radiated power", "G/T", "Antenna temperature"),
     "Sidelobes": ("Peak sidelobe", "Besides the beams", "Grating lobes"),
     "Hardware": ("Elements", "Aperture", "Min. spacing", "Active reflection"),
 }
@@ -49,6 +51,7 @@ class MetricsPanel(QWidget):
         self.name.editingFinished.connect(self._rename)
         self.pin_button = button("Pin", self.pin, "Keep this design to compare others with (Ctrl+P)")
         self.metrics, self.figures = FigureList(), FigureList()
+        self.budget = FigureList()
         self.warnings = Text(tone="warning", wraps=True)
         self.verdicts = Verdicts()
         self.more = FigureList()
@@ -60,7 +63,9 @@ class MetricsPanel(QWidget):
         self.fold.toggled.connect(self._unfold)
         self._unfold(False)
         self.busy = Text(tone="warning", wraps=True)
-        parts = column(self.verdicts, self.metrics, self.figures, self.warnings, self._remarks, self.fold, self.more)
+        parts = column(
+            self.verdicts, self.metrics, self.figures, self.warnings, self._remarks, self.budget, self.fold, self.more
+        )
         parts.setSpacing(10)
         self.body = holding(parts)
         self.setLayout(
@@ -128,6 +133,8 @@ class MetricsPanel(QWidget):
         grouped, others = _grouped(metric_rows(analysed))
         self.metrics.show_rows(grouped)
         self.more.show_rows(others)
+        budget = budget_table(analysed.metrics)
+        self.budget.show_rows([("Budget", ""), *budget] if budget else [])
         own = figure_rows(analysed.design.figures, analysed.design.labels)
         self.figures.show_rows([("Method", ""), *own] if own else [])
         self._restart_check(has_requirements=not analysed.design.requirements.is_open)
@@ -164,10 +171,9 @@ def _grouped(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     others = dict(rows)
     grouped = []
     for heading, names in _GROUPS.items():
-        grouped.append((heading, ""))
-        for name in names:
-            if name in others and (name, others[name]) != ("Grating lobes", "none"):
-                grouped.append((name, others.pop(name)))
+        shown = [name for name in names if name in others and (name, others[name]) != ("Grating lobes", "none")]
+        if shown:
+            grouped += [(heading, ""), *((name, others.pop(name)) for name in shown)]
     return grouped, list(others.items())
 
 

@@ -23,6 +23,7 @@ from arraysmith_desktop.panels.editors import TableEditor
 from arraysmith_desktop.panels.element_panel import ElementPanel
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.panels.method_panel import MethodPanel
+from arraysmith_desktop.panels.power_panel import PowerPanel
 from arraysmith_desktop.panels.requirements_panel import RequirementsPanel
 from arraysmith_desktop.panels.step_list import StepList
 from arraysmith_desktop.panels.tile_row import TileRow
@@ -69,6 +70,7 @@ class Steps(QWidget):
         self.feeds = MethodPanel(
             FEEDS, ("Ideal", "Every element gets exactly the amplitude and phase that it is meant to.")
         )
+        self.power = PowerPanel(session)
         self.requirements = RequirementsPanel(session, find)
         self.tabs = self._listed_steps()
         self.setLayout(column(self.tabs, self.beam))
@@ -83,6 +85,7 @@ class Steps(QWidget):
         steps.add(self.element, "Element", "antenna", "isotropic")
         steps.add(self.excitations, "Excitation", "chart-bell-curve", "plain steering")
         steps.add(self.feeds, "Feed", "sitemap-outline", "ideal")
+        steps.add(self.power, "Power", "lightning-bolt-outline", "not given")
         steps.add(self.conditions, "Conditions", "sine-wave", "in wavelengths")
         steps.setCurrentWidget(self.layouts)
         return steps

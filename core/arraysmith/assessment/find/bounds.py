@@ -1,11 +1,13 @@
 """Turns requirements into a brief for the methods, and refuses those that physics forbids."""
 
 import math
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from arraysmith.analysis.metrics import analyze
+from arraysmith.assessment.find.needs import least_directivities, likely_directivities
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Parameters, option, seed_option
 from arraysmith.base.quantities import band_ratios
@@ -18,6 +20,7 @@ from arraysmith.model.element import Element, uncoupled
 from arraysmith.model.envelope import Envelope
 
 _DEFAULT_SPACING = 0.5
+_FIRST_LEVEL_UNDER_LIMITS_DB = -17.0  # That of an even disc. Tapers are deepened from there until the limits hold.
 _WIRE_CLEARANCE = 1.05  # The spacing of wires over their length.
 # Directivity for each isotropic element, at the best spacing: just short of the first grating lobes.
 _MOST_FOR_EACH = {"line": 2.0, "plane": 8.0, "ball": 8.0}
@@ -40,9 +43,17 @@ def brief_of(recipe: Recipe, shape: str) -> Brief:
     low, high = band_ratios(recipe.conditions.band, recipe.conditions.wave)
     envelope = Envelope.of(wanted.scan_sector, wanted.scan_about, (low, high))
     sector = envelope.widest_from(np.eye(3)[2])
-    gains = [each for each in (wanted.directivity, wanted.gain) if each is not None]
+    front_end = recipe.hardware.front_end
+    wanted.require_inputs(front_end)
+    least = least_directivities(wanted, front_end)
+    gains = [*least.values(), *likely_directivities(wanted, front_end, sector, not element.is_isotropic)]
     if wanted.max_beamwidth is None and wanted.sidelobe is None and not gains:
-        raise InputError("give a beamwidth, a sidelobe level, a directivity or a gain to find a design for")
+        raise InputError(
+            "give a beamwidth, a sidelobe level, a directivity, a gain, an EIRP or a G/T to find a design for"
+        )
+    sidelobe = wanted.sidelobe
+    if sidelobe is None and wanted.gain_limits and not wanted.equal_amplitudes:
+        sidelobe = _FIRST_LEVEL_UNDER_LIMITS_DB
     if sector > 90 and shape in ("line", "plane"):
         raise InputError(f"a {shape} cannot tell front from back, so its sector is at most 90°", "scan_sector")
     outline: Any = shape
@@ -52,7 +63,7 @@ def brief_of(recipe: Recipe, shape: str) -> Brief:
     brief = Brief(
         outline=outline,
         max_beamwidth=wanted.max_beamwidth,
-        sidelobe=wanted.sidelobe,
+        sidelobe=sidelobe,
         directivity=max(gains, default=None),
         scan_sector=sector,
         min_spacing=wanted.min_spacing or _default_spacing(element, high),
@@ -66,9 +77,9 @@ def brief_of(recipe: Recipe, shape: str) -> Brief:
         lift=element_lift(recipe.setting, envelope) if counts_element else None,
         errors=wanted.errors,
     )
-    _refuse_too_small(brief)
-    if brief.directivity is not None:
-        _refuse_superdirective(brief, brief.directivity, recipe)
+    _refuse_too_small(replace(brief, sidelobe=wanted.sidelobe))
+    for field, directivity in least.items():
+        _refuse_superdirective(brief, directivity, recipe, field)
     return brief
 
 
@@ -91,8 +102,8 @@ def _refuse_too_small(brief: Brief) -> None:
         )
 
 
-def _refuse_superdirective(brief: Brief, directivity: float, recipe: Recipe) -> None:
-    """Refuses a directivity that the budget of elements, or the size, cannot give."""
+def _refuse_superdirective(brief: Brief, directivity: float, recipe: Recipe, field: str) -> None:
+    """Refuses a directivity that the budget of elements, or the size, cannot give. The requirement `field` needs it."""
     wanted = recipe.requirements
     alone = Array([[0, 0, 0]], element=uncoupled(recipe.hardware.element), wavelength=recipe.conditions.wavelength)
     own_dbi = analyze(alone).peak_directivity_dbi
@@ -105,8 +116,10 @@ def _refuse_superdirective(brief: Brief, directivity: float, recipe: Recipe) -> 
     }
     for what, bound in bounds.items():
         if directivity > bound:
-            field = "directivity" if wanted.directivity == directivity else "gain"
-            raise InputError(f"short of superdirectivity, {what} at most {bound:.1f} dBi", field)
+            text = f"short of superdirectivity, {what} at most {bound:.1f} dBi"
+            raise InputError(
+                text if field in ("directivity", "gain") else f"needs {directivity:.1f} dBi, but {text}", field
+            )
 
 
 def _narrowest(brief: Brief) -> float:

@@ -132,7 +132,10 @@ class Contender:
                     self._deepening_db = max(deepening - max(entry.margin_db - self.offset_db - _EXTRA_DB, 0), 0)
                     return
             is_tapered = entry and (attempt.taper or attempt.amplitudes)
-            if not (entry and is_tapered and entry.missed <= {"sidelobe"}) or entry.margin_db < margin_before + 0.05:
+            if (
+                not (entry and is_tapered and entry.missed <= {"sidelobe", "gain_limits"})
+                or entry.margin_db < margin_before + 0.05
+            ):
                 return
             margin_before = entry.margin_db
             deepening += self.offset_db - entry.margin_db + _EXTRA_DB

@@ -6,6 +6,7 @@ import numpy as np
 
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.assessment.find.judge import Entry, Judge
+from arraysmith.assessment.find.needs import gain_margin_db
 from arraysmith.base.compute import working_clock
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
@@ -121,8 +122,8 @@ class FreeContender:
 
         offset = 0.0 if entry.is_verified else self.offset_db
         margins = {each.name: each.margin for each in entry.compliance.verdicts if each.margin is not None}
-        gain_margin = min(margins.get("directivity", np.inf), margins.get("gain", np.inf))
-        sidelobe_margin = margins.get("sidelobe", np.inf)
+        gain_margin = gain_margin_db(margins, self._judge.recipe.hardware.front_end)
+        sidelobe_margin = min(margins.get("sidelobe", np.inf), margins.get("gain_limits", np.inf))
         if entry.built_margin_db < min(gain_margin, sidelobe_margin):  # It belongs to the one that errors hurt more.
             if sidelobe_margin - 3 < gain_margin:
                 sidelobe_margin = entry.built_margin_db

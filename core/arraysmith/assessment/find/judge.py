@@ -26,7 +26,8 @@ from arraysmith.model.brief import Brief
 from arraysmith.model.geometry import smallest_separation
 from arraysmith.model.method import Result
 
-_LEVELS = ("sidelobe", "directivity", "gain")
+_LEVELS = ("sidelobe", "directivity", "gain", "eirp", "g_over_t", "gain_limits")
+_CHARTED_COST = 12  # A beam that is held against gain limits takes about as long as so many screened ones.
 _HOPELESS_DB = 0.7  # A first look that misses by more, with the error floor, is not worth a rough check.
 # Modelled times in seconds, by which a run of so many iterations shares out its work without reading the clock.
 _DESIGN_S, _BEAM_S, _BUILD_S, _ROUGH_YIELD_S = 0.04, 4e-4, 3e-3, 0.8
@@ -92,7 +93,8 @@ class Judge:
     def __init__(self, recipe: Recipe, brief: Brief, seed: int) -> None:
         self.brief, self._seed = brief, seed
         self.recipe = recipe.changed(feed=feed_step_for(brief.errors))
-        self.is_quick = brief.errors.is_ideal and brief.directivity is None and not brief.has_pattern
+        needs_power = brief.directivity is not None or recipe.requirements.gain_limits is not None
+        self.is_quick = brief.errors.is_ideal and not needs_power and not brief.has_pattern
         self.modelled_s = 0.0
         self.refusal: InputError | None = None  # The latest reason why a design could not be made.
         self._verified = 0
@@ -141,6 +143,7 @@ class Judge:
 
     def _entry(self, family: str, design: Design, compliance: Compliance, is_verified: bool) -> Entry:
         beams = sum(each.beams for each in compliance.verdicts if each.name != "yield")
+        beams += sum(_CHARTED_COST * each.beams for each in compliance.verdicts if each.name == "gain_limits")
         self.modelled_s += (_DESIGN_S + _BEAM_S * beams) * (1 + len(design.array) / 500)
         if self.brief.sidelobe is not None and has_code(compliance.warnings, "window-only"):
             raise InputError("is too large for its sidelobes to be searched over the whole sky")

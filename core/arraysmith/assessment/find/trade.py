@@ -108,6 +108,9 @@ def _relaxations(wanted: Requirements, spacing: float) -> Iterator[tuple[str, An
     for name in ("directivity", "gain"):
         if getattr(wanted, name) is not None:
             yield name, max(getattr(wanted, name) - 0.5, -30)
+    for name in ("eirp", "g_over_t"):
+        if getattr(wanted, name) is not None:
+            yield name, max(getattr(wanted, name) - 0.5, -150)
     yield "min_spacing", round(0.9 * spacing, 6)
     if wanted.max_size:
         yield "max_size", round(1.1 * wanted.max_size, 6)

@@ -1,5 +1,6 @@
 """A design as a design file stores it: the recipe, the layout and the commanded elements."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array, checked_wavelength
 from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
+from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.method import Graph, Method, Record, Result, Step, Table, find_method
 from arraysmith.model.polarization import BeamPolarization, Polarization
 from arraysmith.model.ports import Ports
@@ -93,6 +95,7 @@ class _Recipe(Record):
     requirements: dict[str, Any] | None = None
     resteer: Resteer | None = None
     moved_deg: tuple[float, float] | None = None
+    front_end: dict[str, Any] | None = None
 
 
 class DesignRecord(Record):
@@ -140,6 +143,7 @@ def _dump_recipe(recipe: Recipe) -> dict[str, Any]:
         "requirements": recipe.requirements.model_dump(),
         "resteer": command.resteer,
         "moved_deg": command.moved,
+        "front_end": hardware.front_end.model_dump(),
     }
 
 
@@ -166,6 +170,7 @@ def load_design(stored: DesignRecord) -> Design:
         _load_conditions(stored.recipe),
         Requirements.checked(stored.recipe.requirements or {}),
     )
+    excited = replace(excited, array=excited.array.replace(front_end=recipe.hardware.front_end))
     name = stored.name.encode(errors="replace").decode()  # JSON can hold lone surrogates, which cannot be printed.
     return assemble(name, recipe, layout, commanded=whole_command(excited, recipe, layout))
 
@@ -205,6 +210,7 @@ def _load_hardware(stored: _Recipe, element: Element, disabled: tuple[int, ...],
         tile=tile,
         feed=_load_step(stored.feed, FEEDS),
         tiling=tiling,
+        front_end=FrontEnd.checked(stored.front_end or {}),
     )
 
 

@@ -39,21 +39,22 @@ def python_script(design: Design) -> str:
 
 
 def _commanding(design: Design) -> list[str]:
-    """The lines that give the commanded array, with its disabled elements switched off."""
+    """The lines that give the commanded array, with its amplifiers, and its disabled elements switched off."""
     commanded = design.commanded.array
     excitation = design.recipe.command.excitation
     disabled_numbers = [index + 1 for index in design.recipe.hardware.disabled]
-    disabling = _adjusting(disable=disabled_numbers or None)
+    amplifiers = design.array.front_end.model_dump(exclude_defaults=True)
+    adjusting = _adjusting(disable=disabled_numbers or None, **amplifiers)
     if commanded.aim and not np.allclose(shifted(commanded, commanded.aim).weights, commanded.weights):
-        return _written_out(commanded, design) + disabling  # No call would set the feed like this again.
+        return _written_out(commanded, design) + adjusting  # No call would set the feed like this again.
     if excitation is None:
-        return (_layout_made_again(design) or _written_out(commanded, design)) + disabling
+        return (_layout_made_again(design) or _written_out(commanded, design)) + adjusting
     if _repeats_exactly(excitation) and not design.notes_on_held_weights:
         recipe = design.recipe.changed(made_for=commanded.wavelength)
         layout = _layout_made_again(design) or _written_out(before_excitation(recipe, design.layout).array, design)
-        return [*layout, *disabling, _exciting(excitation)]
+        return [*layout, *adjusting, _exciting(excitation)]
     origin = ["# The weights are those that this gave:", f"# {_exciting(excitation)}"]
-    return origin + _written_out(commanded, design) + disabling
+    return origin + _written_out(commanded, design) + adjusting
 
 
 def _operating(design: Design) -> list[str]:

@@ -258,3 +258,9 @@ def _guarded(cell: Any) -> Any:
     if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_START):
         return f"'{cell}"
     return cell
+
+
+def titles_above(sheet: Sheet, first_line: int) -> list[str]:
+    """The headings, titles and comments that stand before this line."""
+    titles = [" ".join(row) for row, line in zip(sheet.rows, sheet.lines, strict=True) if line < first_line]
+    return titles + [text for line, text in sheet.comments if line < first_line]

@@ -20,7 +20,7 @@ from arraysmith.model.steering import in_phase
 
 FEED_LABELS = {
     "channels": "Channels",
-    "feed_loss_db": "Feed loss at the beam",
+    "feed_loss_db": "Loss by phase errors",
     "feed_phase_error_deg": "RMS phase error",
 }
 # Smaller amounts are not worth a warning.

@@ -43,8 +43,8 @@ class _Found:
 def solve_exactly(demand: Demand, job: Job) -> Answer:
     """The optimum for this demand. Fixed limits that cannot be met are refused, with the reason."""
     program = _Program(demand, job)
-    if not demand.scaled.all():
-        limits, scaled = demand.feasibility_limits()
+    limits, scaled = demand.feasibility_limits()
+    if scaled.any():
         trial = program.solve(limits, scaled, is_trial=True)
         if trial.scale > 1:
             raise demand.refusal(trial.scale, trial.binding)

@@ -13,6 +13,7 @@ from arraysmith.base.job import Job
 from arraysmith.base.trig import phasors
 from arraysmith.methods.excitations.element_kinds import affordable_samples_per_element
 from arraysmith.methods.excitations.mask.demand import Answer, Demand
+from arraysmith.methods.excitations.mask.eirp import for_eirp
 from arraysmith.methods.excitations.mask.zones import Mask
 from arraysmith.methods.excitations.starts import SearchParameters, best_of, prepare
 from arraysmith.methods.solvers.levels import Goal, LevelSearch, Linear, Outcome, Samples
@@ -32,7 +33,7 @@ def solve_fast(demand: Demand, weighting: Weighting, parameters: SearchParameter
     """The best weights that are found for this demand. Fixed limits that are proven impossible are refused."""
     solver = _Solver(demand, weighting, parameters, job)
     found, _ = solver.solve(demand.limits, demand.scaled)
-    if found.excess > 1 and not demand.scaled.all() and not job.stopped:  # How near can the fixed limits come?
+    if found.excess > 1 and demand.feasibility_limits()[1].any() and not job.stopped:  # How near can they come?
         nearest, search = solver.solve(*demand.feasibility_limits())
         proven = search.proven_scale() if search else 0.0
         if proven > 1:
@@ -55,7 +56,7 @@ class _MaskTarget:
         return Samples(
             vectors[direction],
             lower=np.zeros(len(zone)),
-            upper=self._limits[zone],
+            upper=self._limits[zone] * self._mask.profile(vectors[direction], zone),
             scaled=self._scaled[zone],
             crossed=self._mask.is_cross_polar(zone),
         )
@@ -66,8 +67,9 @@ class _MaskTarget:
     def extremes(self, weights: np.ndarray, scale: float) -> tuple[Samples, np.ndarray]:
         allowed = np.where(self._scaled, self._limits * scale, self._limits)
         vectors = self._mask.maxima(weights, _SEARCHED_ABOVE * allowed)
-        levels = self._mask.levels(weights, vectors)
-        return self.samples(vectors), levels[self._mask.limited_pairs(vectors, self._limits)]
+        direction, zone = self._mask.limited_pairs(vectors, self._limits)
+        levels = self._mask.levels(weights, vectors)[direction, zone]
+        return self.samples(vectors), levels * self._mask.profile(vectors[direction], zone)
 
 
 class _Solver:
@@ -86,9 +88,11 @@ class _Solver:
         """The best outcome under these limits. If the problem is convex, its search comes with it, for a proof."""
         demand = self._demand
         target = _MaskTarget(demand.mask, limits, scaled)
-        power = None if scaled.any() else power_product(demand.mask.sky.array)
+        power = None if scaled.any() or demand.for_eirp else power_product(demand.mask.sky.array)
         goal = Goal(target, self._weighting, demand.aim_row, self._max_norm, power)
         samples = target.samples(self._first_directions(limits, scaled))
+        if demand.for_eirp and not scaled.any():
+            goal, samples = for_eirp(goal, samples)
         if self._weighting.is_free:
             search = LevelSearch(goal, samples, self._steered, prepare(goal, samples))
             return search.finish(self._job), search

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from arraysmith.analysis.climb import climb
+from arraysmith.analysis.excess import Ratios, region_for_limits
 from arraysmith.analysis.peaks import candidates, rim_maxima
 from arraysmith.analysis.region import RegionChoice, wanted_region
 from arraysmith.analysis.sky import Cap, Sky
@@ -18,6 +19,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.methods.excitations.mask.outline import Outline
 from arraysmith.methods.excitations.sampling import can_chart_each_round, spiral_over, with_weights
 from arraysmith.model.array import Array
+from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.polarization import Polarization
 
 # All were set by trial, and trade the time of a round against the risk of missing a narrow lobe.
@@ -37,6 +39,9 @@ class Mask:
     Zone 0 is the sidelobe region. Then come the null `sectors`, each (θ, φ, radius, level) in degrees and dB. With
     `cross`, a last zone holds the cross-polar level over the whole region, the beam included. With no radius, the beam
     is an `Outline` of so many `beamwidths`.
+
+    With `gain_limits` there is one more zone after all those, whose limit depends on the angle from the aim. Its levels
+    are given over that `profile`, so that it has one limit like any other.
     """
 
     def __init__(
@@ -47,6 +52,7 @@ class Mask:
         region: RegionChoice,
         cross: bool,
         beamwidths: float,
+        gain_limits: GainLimits | None = None,
     ) -> None:
         assert array.aim is not None
         self.sky = sky = Sky(array.replace(weights=None))
@@ -64,6 +70,11 @@ class Mask:
         if cross:
             self._caps.append(region_cap)
             self._polarizations.append("cross")
+        self._ratios: Ratios | None = None
+        if gain_limits:
+            self._caps.append(region_for_limits(sky, self.aim, region).cap)
+            self._polarizations.append("total")
+            self._ratios = Ratios(self.aim, gain_limits, self._caps[-1])
         self._edges_by_step: dict[float, list[np.ndarray]] = {}
         if not can_chart_each_round(sky, region_cap):
             raise InputError(f"an aperture of {sky.geometry.aperture:.4g} λ has too many sidelobes for mask synthesis")
@@ -82,7 +93,15 @@ class Mask:
             inside[:, 0] &= ~self.sky.covers(self._beam, vectors, -1e-8)
         else:
             inside[:, 0] &= ~self._beam.holds(vectors)
+        if self._ratios:
+            inside[:, -1] = np.isfinite(self._ratios.allowed(self.sky, vectors))
         return inside
+
+    def profile(self, vectors: np.ndarray, zones: np.ndarray) -> np.ndarray:
+        """The factor on the limit of each direction's zone. It is 1 except under gain limits."""
+        if self._ratios is None:
+            return np.ones(len(vectors))
+        return np.where(zones == len(self._caps) - 1, self._ratios.allowed(self.sky, vectors), 1.0)
 
     def limited_pairs(self, vectors: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The indices of the direction and of the zone, for each direction in each zone whose limit is finite."""
@@ -99,12 +118,15 @@ class Mask:
         if crossed.any():
             rows[crossed] = 0
             rows[crossed, :1] = self.sky.radiator.rows(vectors[crossed], "cross")
-        return rows
+        return rows / self.profile(vectors, zones)[:, None, None]
 
     def levels(self, weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
         """The field's magnitude as [direction, zone], with zero where a direction is outside the zone."""
         fields = {name: sky.level(vectors) * np.abs(weights).sum() for name, sky in self._skies(weights).items()}
-        return np.where(self.zones(vectors), np.array([fields[name] for name in self._polarizations]).T, 0.0)
+        levels = np.where(self.zones(vectors), np.array([fields[name] for name in self._polarizations]).T, 0.0)
+        if self._ratios:
+            levels[:, -1] /= self._ratios.allowed(self.sky, vectors)
+        return levels
 
     def _skies(self, weights: np.ndarray) -> dict[str, Sky]:
         """The pattern of these weights, in each polarisation that a zone limits."""
@@ -126,7 +148,15 @@ class Mask:
         others = [spiral_over(cap, min(count, _FEWEST_POINTS)) for cap in self._caps[1:]]
         # An edge keeps at most two points for each element.
         edges = [edge[:: len(edge) // (2 * elements) + 1] for edge in self._edges(self.sky, 2 * self.sky.step)]
+        if self._ratios:
+            if self._caps[-1].radius > self._caps[0].radius:  # The limits reach behind a plane.
+                others.append(spiral_over(self._caps[-1], count))
+            edges += [self._around(cap, 2 * self.sky.step) for cap in self._ratios.edges(self.sky)]
         return self._within_zones([region, *others, *edges])
+
+    def _around(self, cap: Cap, step: float) -> np.ndarray:
+        """Points about `step` radians apart on the cap's edge. On a line, one for each cone."""
+        return rim_maxima(self.sky, cap)[0] if self.sky.conical else _rim(cap, step)
 
     def maxima(self, weights: np.ndarray, floors: np.ndarray) -> np.ndarray:
         """The directions of the maxima, within each zone and on its edge, that come near the zone's floor or pass it.
@@ -134,10 +164,14 @@ class Mask:
         `floors` are field levels for these weights; an infinite one skips its zone.
         """
         skies, found = self._skies(weights), []
-        for cap, floor, name in zip(self._caps, floors / np.abs(weights).sum(), self._polarizations, strict=True):
-            if np.isfinite(floor):
-                found.append(_lobe_tops(skies[name], cap, floor))
         total = skies["total"]
+        for zone, floor in enumerate(floors / np.abs(weights).sum()):
+            if not np.isfinite(floor):
+                continue
+            if self._ratios and zone == len(self._caps) - 1:
+                found.append(self._ratios.maxima(total, floor)[0])
+            else:
+                found.append(_lobe_tops(skies[self._polarizations[zone]], self._caps[zone], floor))
         found += [self._tops_beside_beam(total, gap) for gap in _GAPS_FROM_BEAM]
         for edge in self._edges(total, total.step / _EDGE_FINENESS):
             found.append(self._maxima_along(edge, weights, floors))

@@ -10,12 +10,12 @@ the diagonal, Γ + δI, with the least δ that keeps the sensitivity N‖w‖²/
 δ grows, so δ is the root of one equation. In Γ's eigenbasis, a new δ costs no new factorisation of Γ.
 """
 
-from arraysmith.base.notices import Notice
 import numpy as np
 
 from arraysmith.analysis.power import coupling_matrix
 from arraysmith.base.directions import decibels, normalised
 from arraysmith.base.job import checkpoint
+from arraysmith.base.notices import Notice
 from arraysmith.model.array import Array
 
 # Eigenvalues and loadings are relative to Γ's largest eigenvalue. Loadings are given as log₁₀ δ.
