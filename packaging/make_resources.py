@@ -24,6 +24,7 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.element import Element
+from arraysmith.model.front_end import FrontEnd
 from arraysmith.plots.scene_export import scene_picture
 from arraysmith.plots.style import LIGHT, Display
 from arraysmith.plots.surface import model_of
@@ -47,6 +48,21 @@ def tiled_panel() -> Design:
     return with_feed(panel, step, search_subarrays(panel, step, Job()))
 
 
+def terminal() -> Design:
+    """The terminal of docs/power.md."""
+    mask = "2 47 / 3 42.5 / 5 37 / 7 33.5 / 9.2 33.5 / 19 25.5 dBW"
+    return design(
+        "hexagonal",
+        None,
+        {"outline": "disc", "radius": 9.5, "spacing": 0.6, "steer": (35, 0)},
+        wavelength=SPEED_OF_LIGHT / 14.25e9,
+        element=Element("patch"),
+        excitation=EXCITATIONS["taper"].step({"kind": "taylor-circular", "sidelobe": -22}),
+        front_end=FrontEnd(element_power=0.03, fixed_loss=1, noise_figure=1.5, sky_temperature=15),
+        requirements=Requirements(eirp=43, g_over_t=9, gain_limits=mask, scan_sector=50),
+    )
+
+
 def buildable() -> dict[str, Callable[[], Design]]:
     camera = {"radius": "0.75m", "min_spacing": "50mm", "max_beamwidth": 1.755, "scan_sector": 30}
     station = {"elements": 256, "radius": "19m", "min_spacing": "1.5m", "scan_sector": 45, "max_beamwidth": 10.5}
@@ -62,6 +78,7 @@ def buildable() -> dict[str, Callable[[], Design]]:
             element=Element("short-dipole", axis="x", ground_height=0.14),
         ),
         "tiled-panel": tiled_panel,
+        "terminal": terminal,
         "cosecant": lambda: design(
             "line", None, {"elements": 32}, excitation=EXCITATIONS["shaped"].step({}, "cosecant")
         ),
@@ -142,10 +159,9 @@ if __name__ == "__main__":
     # The searches run again only for an example whose file is missing.
     made = {} if all(example_file(name).exists() for name in EXAMPLES.keys() - buildable().keys()) else examples()
     for name, (title, _) in EXAMPLES.items():
-        if example_file(name).exists():
-            document = read(example_file(name), ReadOptions())
-        else:
-            document = made.get(name) or Document(replace(buildable()[name](), name=title))
-        example_file(name).write_bytes(write_document(document))
+        if not example_file(name).exists():
+            made_anew = made.get(name) or Document(replace(buildable()[name](), name=title))
+            example_file(name).write_bytes(write_document(made_anew))
+        document = read(example_file(name), ReadOptions())
         png = scene_picture(model_of(Analysed.of(document.design)), Display(), (798, 380), LIGHT)
         Image.open(io.BytesIO(png)).quantize(256).save(example_file(name).with_suffix(".png"), optimize=True)

@@ -45,6 +45,10 @@ class Element:
     patch_width: float | None = None
     dipole_length: float | None = None
     wire_radius: float | None = None
+    element_beamwidth: float | None = None
+    azimuth_beamwidth: float | None = None
+    elevation_beamwidth: float | None = None
+    front_to_back: float | None = None
 
     @property
     def is_coupled(self):
@@ -54,7 +58,7 @@ class Element:
     @property
     def is_scalar(self):
         """Whether the field has no polarisation."""
-        return self.kind in ("isotropic", "cosine", "cardioid")
+        return self.kind in ("isotropic", "cosine", "cardioid", "gaussian", "3gpp")
 
     def scaled(self, factor):
         """The same element with every size multiplied by `factor`."""
@@ -139,6 +143,13 @@ def free_pattern(element, u):
             return np.maximum(cos_theta, 0) ** element.exponent
         case "cardioid":
             return element.omni_share + (1 - element.omni_share) * cos_theta
+        case "gaussian":  # Half the power at half the beamwidth.
+            return 0.5 ** (2 * (np.degrees(np.arccos(np.clip(cos_theta, -1, 1))) / element.element_beamwidth) ** 2)
+        case "3gpp":  # TR 38.901, table 7.3-1.
+            azimuth, elevation = np.degrees([np.arctan2(u[..., :1], cos_theta), np.arcsin(np.clip(u[..., 1:2], -1, 1))])
+            horizontal = np.minimum(12 * (azimuth / element.azimuth_beamwidth) ** 2, element.front_to_back)
+            vertical = np.minimum(12 * (elevation / element.elevation_beamwidth) ** 2, element.front_to_back)
+            return 10 ** (-np.minimum(horizontal + vertical, element.front_to_back) / 20)
         case "short-dipole":
             return transverse(axis, u)
         case "half-wave-dipole":  # cos(πc/2)/(1 − c²), in a form that also holds along the wire.
@@ -289,7 +300,7 @@ class Twin:
         """
         count, pole = int(np.pi * self.aperture) + SPARE_NODES, self.frames[0, 2]
         has_horizon = self.element.kind in ("cosine", "patch") or self.element.ground_height is not None
-        if has_horizon and not self.faces_one_way:
+        if (has_horizon and not self.faces_one_way) or self.element.kind == "3gpp":
             count, pole = count + NODES_FOR_HORIZONS, towards(37.0, 23.0)
         nodes, shares = roots_legendre(count)
         theta_deg = np.degrees(np.arccos(np.r_[nodes - 1, nodes + 1] / 2))
@@ -304,6 +315,30 @@ class Twin:
         """4π |Σ aₙ eₙ|² / (η ‖a‖²) in decibels, for incident waves a and each port's peak r·E for ½ W."""
         scale = np.sqrt(4 * np.pi / IMPEDANCE_OF_SPACE) / np.linalg.norm(self.weights)
         return decibels(self.level(u, polarization) * scale)
+
+    def share_below(self, nadir):
+        """The share of the power that is radiated into the half-space about this unit vector."""
+        count = int(np.pi * self.aperture) + SPARE_NODES + 2 * NODES_FOR_HORIZONS
+        nodes, shares = roots_legendre(count)
+        u = towards(np.degrees(np.arccos((nodes + 1) / 2))[:, None], np.arange(3 * count) * 120 / count) @ frame(nadir)
+        return np.average(np.mean(self.level(u) ** 2, axis=1), weights=shares) / 2 / self.mean_power
+
+    def link(self, u, amplitudes, outputs, given, polarization="total"):
+        """The gain, EIRP and G/T. `given` holds the amplifiers' options, and 1 is the amplitude at full power."""
+        directivity = self.directivity_dbi(u, polarization)
+        matched = self.realized_gain_dbi(u, polarization) if self.element.is_coupled else directivity
+        squares, has_one = np.sum(amplitudes**2), given["amplifiers"] == "one"
+        gain = matched - given["fixed_loss"] + (10 * np.log10(squares / outputs) if has_one else 0)
+        supplied = given["element_power"] * (1 if has_one else squares)
+        below = self.share_below(towards(180 - given["tilt"], given["tilt_phi"]))
+        antenna = given["sky_temperature"] * (1 - below) + given["ground_temperature"] * below
+        passed = min(10 ** ((gain - directivity) / 10), 1)
+        at_amplifier = passed * antenna + (1 - passed) * 290 + 290 * (10 ** (given["noise_figure"] / 10) - 1)
+        return {
+            "gain_dbi": gain,
+            "eirp_dbw": gain + 10 * np.log10(supplied),
+            "g_over_t_db": directivity + 10 * np.log10(passed / at_amplifier),
+        }
 
     def active_reflection_max(self):
         """The largest |bₙ/aₙ| of the wires that are fed, where b = S a."""

@@ -244,6 +244,13 @@ def change_view(driver):
         require_same_settings(f"with a new {name}", driver.table, table)
 
 
+def give_amplifiers(driver):
+    """Gives the design amplifiers and a sky, which touch no setting."""
+    table, options = driver.table, driver.choose(recipes.FRONT_ENDS)
+    if driver.change(("analyze", driver.file), options, front_end=options):
+        require_same_settings("with amplifiers", driver.table, table)
+
+
 def disable(driver):
     """Disables one element. The others keep their settings, here and at any other aim, unless the way is `solve`."""
     before, known, table = driver.file, driver.known, driver.table

@@ -16,6 +16,9 @@ NULL_DB = -150  # Below this there is no beam at the aim, and the pattern's maxi
 NAMED_DIRECTION_RAD = 1e-8  # Directions are reported to 1e-7 of a degree.
 
 FIGURES = ("directivity_dbi", "peak_sidelobe_db", "realized_gain_dbi")
+OF_LINK = ("gain_dbi", "eirp_dbw", "g_over_t_db")
+LINK_DB = 0.02
+LOWEST_DBI = -100
 SUBARRAY_SETTINGS = ("subarray_phase_code", "subarray_shifter_deg")
 SETTINGS = ("attenuator_code", "attenuator_ratio", "phase_code", "shifter_deg", *SUBARRAY_SETTINGS, "delay_s")
 
@@ -185,4 +188,30 @@ def require_true_design(driver):
     require_whole_settings(known, table)
     array = driver.python("load", driver.file)
     require_twins_report(known.twin_of(table), report, array.aim, known.region)
-    require_same_figures("the reopened design", driver.figures_of(array), report)
+    reopened = driver.figures_of(array)
+    require_same_figures("the reopened design", reopened, report, (*FIGURES, *OF_LINK))
+    if known.front_end:
+        require_twins_link(known, table, report, array.aim)
+
+
+def twin_link(known, twin, u, report):
+    """The twin's gain, EIRP and G/T towards u. With no attenuators to say so, the largest weight is full power."""
+    amplitudes = np.abs(twin.weights) / (1 if known.feed else np.abs(twin.weights).max())
+    return twin.link(u, amplitudes, known.count, known.front_end, report["polarization"])
+
+
+def require_twins_link(known, table, report, aim):
+    """Requires that the gain, EIRP and G/T are the twin's."""
+    if known.disabled and not known.feed:  # The largest weight may be a disabled element's, which no export lists.
+        return
+    twin = known.twin_of(table)
+    u = main_lobes_of(twin, report)[0]
+    if (
+        aim
+        and report["beam_kind"] != "difference"
+        and twin.directivity_dbi(towards(*aim), report["polarization"]) > NULL_DB
+    ):
+        u = towards(*aim)
+    for key, expected in twin_link(known, twin, u, report).items():
+        if report["gain_dbi"] > LOWEST_DBI:
+            require_same_db(f"{key} against the twin", report[key], expected, LINK_DB)

@@ -56,6 +56,7 @@ class Known:
     has_own_weights: bool = False  # Whether an excitation or a table has replaced the layout's weights.
     is_oriented: bool = False  # Whether an option has replaced the layout's orientations.
     is_phased: bool = True  # A solver's ports are not, until they are steered.
+    front_end: dict | None = None
     is_retuned: bool = False  # Whether the frequency has changed since the beam was last steered.
 
     @property

@@ -62,6 +62,8 @@ ELEMENTS = {
         Element("wire-dipole", dipole_axis="y", impedance=50.0, **WIRE),
         Element("wire-dipole", dipole_axis="y", impedance=75.0, ground_height=0.25, **WIRE),
     ],
+    "3gpp": [Element("3gpp", azimuth_beamwidth=65.0, elevation_beamwidth=50.0, front_to_back=30.0)],
+    "gaussian": [Element("gaussian", element_beamwidth=70.0)],
     "imported": [Element("imported")],
 }
 
@@ -125,6 +127,13 @@ FEED_CONTROLS = {
     "regular": {},
     "irregular": {"element_control": "none"},
 }
+
+_NOISE = {"noise_figure": 1.5, "sky_temperature": 20, "ground_temperature": 280}
+FRONT_ENDS = [
+    {"amplifiers": "each", "element_power": 0.25, "fixed_loss": 0.7, "tilt": 0, "tilt_phi": 0, **_NOISE},
+    {"amplifiers": "each", "element_power": 2, "fixed_loss": 0, "tilt": 65, "tilt_phi": 200, **_NOISE},
+    {"amplifiers": "one", "element_power": 10, "fixed_loss": 1.2, "tilt": 35, "tilt_phi": 40, **_NOISE},
+]
 
 AIMS = [(0, 0), (12, 0), (20, 180), (25, 40), (33, 250), (40, 100)]
 RESTEERS = ["amplitudes", "shift", "solve"]

@@ -9,7 +9,9 @@ import twin_recipes as recipes
 from twin import Twin, Z, decibels, frame, listed_weights, shape_of, towards, unit
 from twin_changes import band_about
 from twin_checks import (
+    FIGURE_DB,
     FIGURES,
+    LINK_DB,
     NULL_DB,
     main_lobes_of,
     require_same_db,
@@ -17,6 +19,7 @@ from twin_checks import (
     require_whole_settings,
     rows_of,
     twin_figures,
+    twin_link,
 )
 from twin_driver import read_sheet, read_table
 
@@ -24,7 +27,8 @@ from twin_driver import read_sheet, read_table
 SAMPLING_SLACK_DB = 0.3
 SECTOR_DEG = 20
 REQUIREMENTS = {"sidelobe": "peak_sidelobe_db", "directivity": "directivity_dbi", "gain": "realized_gain_dbi"}
-LIMITS = {"sidelobe": -10, "directivity": 8, "gain": 8}
+LIMITS = {"sidelobe": -10, "directivity": 8, "gain": 8, "eirp": 10, "g_over_t": -15}
+OF_LINK = {"gain": "gain_dbi", "eirp": "eirp_dbw", "g_over_t": "g_over_t_db"}
 WITHOUT_GAIN = ("directivity_dbi", "peak_sidelobe_db")
 
 
@@ -65,7 +69,13 @@ def twin_at(driver, aim, resteer, frequency=None, steer=True, squints=False):
         return None
     if frequency and holds:
         report = driver.run("analyze", file, frequency=frequency)
-    return commanded_figures(known.twin_of(driver.export(file), frequency), report, aim, known.region)
+    twin = known.twin_of(driver.export(file), frequency)
+    figures = commanded_figures(twin, report, aim, known.region)
+    if known.front_end:
+        peak = main_lobes_of(twin, report)[0]
+        shift_db = figures["directivity_dbi"] - twin.directivity_dbi(peak, report["polarization"])
+        figures |= {key: value + shift_db for key, value in twin_link(known, twin, peak, report).items()}
+    return figures
 
 
 def commanded_figures(twin, report, aim, region):
@@ -263,7 +273,10 @@ def split_polarizations(driver):
 def check(driver):
     """Checks one requirement, for the design's own beam or over a sector, at one frequency or across a band."""
     known, aim = driver.known, driver.python("load", driver.file).aim
-    name = driver.choose(list(REQUIREMENTS))
+    name = driver.choose([*REQUIREMENTS, "eirp", "g_over_t"] if known.front_end else list(REQUIREMENTS))
+    is_of_link = known.front_end and name in OF_LINK
+    if is_of_link and known.disabled and not known.feed:  # No export then shows which weight is full power.
+        return
     has_sector = aim is None or driver.one_in(3)
     given, resteer = draw_resteer(driver, many_beams=True) if has_sector else (None, known.resteer or "shift")
     # With no feed, no command gives the design's own beam by true delay once a way of re-steering is saved.
@@ -282,12 +295,19 @@ def check(driver):
         figures = twin_at(driver, beam, resteer, None if is_working else frequency, has_sector, squints)
         if figures is None:
             return None
+        if is_of_link:
+            return figures[OF_LINK[name]]
         if name == "gain" and figures["realized_gain_dbi"] is None:
             return figures["directivity_dbi"]
         return figures[REQUIREMENTS[name]]
 
     worst = twin_figure(commanded, verdict["frequency_hz"])
-    require_same_db(f"the verdict on {name} against the twin, with {resteer}", verdict["worst"], worst)
+    require_same_db(
+        f"the verdict on {name} against the twin, with {resteer}",
+        verdict["worst"],
+        worst,
+        LINK_DB if is_of_link else FIGURE_DB,
+    )
     beam = draw_beam_in_sector(driver) if has_sector else commanded
     frequency = driver.choose(np.linspace(*band, 5).tolist())
     require_verdict_no_better(verdict, twin_figure(beam, frequency), f"{beam} and {frequency:g} Hz")

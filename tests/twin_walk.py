@@ -30,6 +30,7 @@ STEPS = {
     changes.rescale: 1,
     changes.change_view: 2,
     changes.disable: 2,
+    changes.give_amplifiers: 2,
     changes.apply_weights: 1,
     changes.change_beam: 2,
     changes.edit_in_window: 2,

@@ -21,6 +21,7 @@ EXAMPLES = {
     "cosecant": ("Cosecant-squared beam", "Even returns from 10° to 45° of elevation"),
     "loops": ("Ball of loops", "The spherical array with its horizontal loops"),
     "circular-panel": ("Circularly polarised panel", "Crossed dipoles over ground, scanned to 25°"),
+    "terminal": ("Ku-band terminal", "Meets its EIRP, G/T and mask out to 50° of scan"),
 }
 
 

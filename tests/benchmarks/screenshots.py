@@ -10,6 +10,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from arraysmith_resources import example_file
 from driving import Driver, pause
 from exports import line
 
@@ -97,6 +98,18 @@ def test_margins(qtbot, monkeypatch):
     app.show("margins")
     pause(500)
     assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "margins.png"))
+    app.close()
+
+
+def test_terminal(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    app.window.take([example_file("terminal")])
+    app.window.steps.tabs.setCurrentWidget(app.window.steps.power)
+    app.show("cuts")
+    pause(500)
+    assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "terminal.png"))
     app.close()
 
 

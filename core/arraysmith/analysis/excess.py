@@ -67,6 +67,12 @@ def notes_on_limits(sky: Sky, limits: GainLimits, choice: RegionChoice) -> list[
     return notes
 
 
+def _cosines(chart: Chart, vector: np.ndarray) -> np.ndarray:
+    """The cosine of the angle between each of the chart's directions and a unit vector."""
+    around = vector[0] * np.cos(chart.beta) + vector[1] * np.sin(chart.beta)
+    return np.outer(np.sin(chart.alpha), around) + vector[2] * np.cos(chart.alpha)[:, None]
+
+
 class Ratios:
     """Levels over the limits about `aim`, within a cap. A limit in dB is taken as a field ratio."""
 
@@ -114,8 +120,15 @@ class Ratios:
         return np.vstack(starts)[order], np.concatenate(ceilings)[order]
 
     def _over_limits(self, sky: Sky, chart: Chart) -> Chart:
-        allowed = self.allowed(sky, from_radians(chart.alpha[:, None], chart.beta))
-        return Chart(chart.alpha, chart.beta, (chart.levels / allowed).astype(np.float32))
+        """The chart's levels over the limits. It only names candidates, so its angles come from plain cosines."""
+        cap = self._cap
+        if sky.conical:
+            ratios = chart.levels / self.allowed(sky, from_radians(chart.alpha[:, None], chart.beta))
+        else:
+            limits_db = self._limits.off_steps(np.degrees(np.arccos(_cosines(chart, self._aim).clip(-1, 1))))
+            ratios = chart.levels * np.exp(limits_db.astype(np.float32) * np.float32(-math.log(10) / 20))
+            ratios[_cosines(chart, cap.axis) < math.cos(cap.radius)] = 0
+        return Chart(chart.alpha, chart.beta, ratios.astype(np.float32))
 
     def _climbed(self, sky: Sky, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not len(starts):

@@ -190,7 +190,7 @@ def _gain_rows(metrics: Metrics) -> list[Row]:
         ("EIRP", metrics.eirp_dbw, "_dbw"),
         ("Radiated power", metrics.radiated_power_w, "_w"),
         ("G/T", metrics.g_over_t_db, "g_over_t_db"),
-        ("Antenna temperature", metrics.antenna_temperature_k, "_k"),
+        ("Antenna temp.", metrics.antenna_temperature_k, "_k"),
         ("Accepted fraction", metrics.accepted_fraction, ""),
         ("Active reflection", metrics.active_reflection_max, ""),
         ("Pointing error", metrics.pointing_error_deg, "_deg"),

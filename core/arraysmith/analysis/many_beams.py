@@ -100,6 +100,8 @@ class ManyBeams:
         if not self._can_estimate(wanted):
             axes = self.sky.axes_of(self._cap)
             charting = 2 * self.sky.radiator.grid_cost_ns(*axes) if axes else _UNCHARTABLE_NS
+            if "excess" in wanted:  # Dividing by the limits, and searching their corners, takes about as long again.
+                charting = 2 * charting + _ONE_BY_ONE_NS
             return _ONE_BY_ONE_NS + charting + integrating
         count = len(self.sky.array)
         charting = self._chart.cost_ns if self._chart and "sidelobe" in wanted else 0.0

@@ -39,16 +39,13 @@ class GainLimits:
 
     def at(self, angles_deg: np.ndarray) -> np.ndarray:
         """The limit in dB at these angles from the aim, and infinity where there is none."""
-        rows = np.array(self.angles)
+        return np.minimum(self.off_steps(angles_deg - _BESIDE_DEG), self.off_steps(angles_deg + _BESIDE_DEG))
+
+    def off_steps(self, angles_deg: np.ndarray) -> np.ndarray:
+        """The same as `at` in half the time, but with either level on a step itself."""
         if self.is_logarithmic:
-            rows = np.log(rows)
-
-        def beside(offset: float) -> np.ndarray:
-            angles = angles_deg + offset
-            places = np.log(np.maximum(angles, 1e-300)) if self.is_logarithmic else angles
-            return np.interp(places, rows, self.levels, left=np.inf)
-
-        return np.minimum(beside(-_BESIDE_DEG), beside(_BESIDE_DEG))
+            return np.interp(np.log(np.maximum(angles_deg, 1e-300)), np.log(self.angles), self.levels, left=np.inf)
+        return np.interp(angles_deg, self.angles, self.levels, left=np.inf)
 
     def corners(self, step_deg: float, depth_db: float) -> list[float]:
         """The angles at which the limit begins or jumps, or bends upwards by this depth within one step."""

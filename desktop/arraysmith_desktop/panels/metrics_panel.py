@@ -32,7 +32,7 @@ _GROUPS = {
         "Null depth",
         "Axial ratio",
     ),
-    "Link": ("Gain", "Gain by the standard", "EIRP", "Radiated power", "G/T", "Antenna temperature"),
+    "Link": ("Gain", "Gain by the standard", "EIRP", "Radiated power", "G/T", "Antenna temp."),
     "Sidelobes": ("Peak sidelobe", "Besides the beams", "Grating lobes"),
     "Hardware": ("Elements", "Aperture", "Min. spacing", "Active reflection"),
 }
