@@ -6,6 +6,7 @@ A design is made in steps. Each gives a `Result`, whose `array` goes into the ne
 `layouts`, `excitations`, `feeds`              A function for each way to place, weight and feed elements
 `find`                                         The array with the fewest elements for given requirements
 `adjust`                                       The same hardware at another frequency or aim
+`pair`                                         A radar of two arrays, with a two-way pattern
 `analyze`, `check`, `studies`                  Its figures, its worst case, and sweeps and trials
 `pattern_grid`, `pattern_at`, `render`         Its field, and pictures of it
 `load`, `load_element`, `save`                 Files
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
         layout,
         load,
         load_element,
+        pair,
         render,
         save,
         study,
@@ -73,6 +75,7 @@ __all__ = [
     "layouts",
     "load",
     "load_element",
+    "pair",
     "pattern_at",
     "pattern_grid",
     "render",

@@ -30,6 +30,9 @@ _EXAMPLES = {
     ("layout", "hadamard"): Example({"size": "8x8", "iterations": 4}),
     ("layout", "radial"): Example({"rings": 9, "step": 0.45}),
     ("layout", "free"): Example({"elements": 32, "max_beamwidth": 14, "scan_sector": 20, "iterations": 20}),
+    ("layout", "mimo"): Example(
+        {"tx": 4, "rx": 6, "outline": "line", "length": 12, "scan_sector": 45, "iterations": 20}
+    ),
     ("layout", "thinned"): Example({"size": "10x10", "elements": 56, "iterations": 8}),
     ("layout", "difference-set"): Example({"set": "singer-63-31-15"}),
     ("excite", "taper"): Example({"kind": "taylor", "sidelobe": -25}),
@@ -50,6 +53,9 @@ _EXAMPLES = {
     ("study", "scan"): Example({"stop": 60, "points": 5}),
     ("study", "frequency"): Example({"start": 0.9, "stop": 1.1, "points": 3}),
     ("study", "globe"): Example({"beams": 100}),
+    ("study", "virtual"): Example(
+        {"field_of_view": 45}, "mimo", {"tx": 3, "rx": 4, "outline": "line", "iterations": 4}
+    ),
     ("study", "beam-table"): Example({"scan_sector": 30, "step": 10}),
 }
 

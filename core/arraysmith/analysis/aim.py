@@ -62,13 +62,17 @@ def with_aim(array: Array) -> tuple[Array, list[str]]:
     if array.aim is not None:
         return array, []
     aim = _peak(array)[0]
-    warning = Notice(
+    unsteered = array.weights * array.steering(aim).conj()
+    return array.replace(aim=aim, beam=replace(array.beam, unsteered=unsteered)), [guessed_aim(aim)]
+
+
+def guessed_aim(aim: Direction) -> Notice:
+    """The warning that this aim is only the pattern's peak."""
+    return Notice(
         "guessed-aim",
         "The array does not say where it is aimed, and its phases are no plane: the pattern's peak, "
         "θ {:.2f}°, φ {:.2f}°, is a guess at the aim.".format(*aim),
     )
-    unsteered = array.weights * array.steering(aim).conj()
-    return array.replace(aim=aim, beam=replace(array.beam, unsteered=unsteered)), [warning]
 
 
 def _peak(array: Array) -> tuple[Direction, float]:
@@ -95,6 +99,9 @@ def _with_inferred_aim(array: Array) -> Array:
     """The array with an aim, if its phases are those of a steered beam."""
     if array.aim is not None:
         return array
+    if array.roles is not None:  # One plane through the phases of both sides leaves the least doubt.
+        found = _with_inferred_aim(array.replace(roles=None))
+        return array.replace(aim=found.aim, beam=found.beam)
     for direction in _likely_aims(array):
         choices = _unsteered_choices(array, direction)
         tried = choices[:1] if _has_port_patterns(array) else choices

@@ -23,6 +23,8 @@ _ACCURACY_DB = 0.01  # Of the figures. Smaller differences are not warned of.
 
 def warnings_about(array: Array, metrics: Metrics, squint_deg: float) -> list[str]:
     """The warnings for an array with these figures, whose beam peaks `squint_deg` from its aim."""
+    if array.channels:  # The analysis of each side speaks of its hardware.
+        return [*_about_lobes(array, metrics), *_about_squint(metrics, squint_deg)]
     return [
         *element_warnings(array.element, array.wave.frequency),
         *_about_solver_data(array, metrics),

@@ -5,7 +5,8 @@ A build's weights are those that the feed delivers, times
     exp(j σ_φ a) · 10^(σ_A b / 20),
 
 with a and b drawn from the standard normal distribution for each element, and σ_A in dB. Elements also fail, and move
-along each axis, independently of one another.
+along each axis, independently of one another. An element that both transmits and receives fails and moves as one, but
+its two chains have errors of their own.
 """
 
 import math
@@ -30,18 +31,19 @@ from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.geometry import geometry_of
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.virtual import sides_of, virtual_array
 from arraysmith.pattern.ground import displaced, shares_a_plane
 
 
 class _Build(NamedTuple):
-    """One build. If it `has_images`, those of its ground plane are among its elements.
+    """One build. `planes` counts its sides whose images in a ground plane are among their elements.
 
     Displaced elements no longer fit an S matrix or one ground plane, which the amplifiers' figures need. Those are
     then taken from `unmoved`, which has phase errors in the place of the displacements.
     """
 
     array: Array
-    has_images: bool = False
+    planes: int = 0
     unmoved: Array | None = None
 
 
@@ -95,12 +97,16 @@ class Builder:
         checkpoint()
         sky = Sky(build.array, self._geometry, self._polarization)
         driven = build.unmoved if {*wanted} & {*OF_LINK, "excess"} else None
-        if not build.has_images:
+        if not build.planes:
             return judged(sky, commanded, self._region, wanted, None, self._limits, driven)
         region = "auto" if self._region == "sphere" else self._region  # Nothing is radiated behind the ground plane.
         if region == "auto" and self._limits:
             region = "half-space"
-        return judged(sky, commanded, region, wanted, lambda sky: radiated_power(sky.array) / 2, self._limits, driven)
+
+        def power_in_front(sky: Sky) -> float:
+            return radiated_power(sky.array) / 2**build.planes
+
+        return judged(sky, commanded, region, wanted, power_in_front, self._limits, driven)
 
 
 def as_phase_errors(errors: BuildErrors) -> BuildErrors:
@@ -110,31 +116,59 @@ def as_phase_errors(errors: BuildErrors) -> BuildErrors:
 
 def can_move(array: Array) -> bool:
     """Whether the elements can be displaced. A solver's patterns hold only where the solver had its ports."""
-    return not (array.ports and array.ports.patterns)
+    return not any(side.ports and side.ports.patterns for side in sides_of(array))
 
 
 def notes_on_moving(array: Array) -> list[str]:
     """The warnings about displacing these elements."""
-    if array.element.ground_height and not shares_a_plane(with_fixed_normals(array)):
+    if any(side.element.ground_height and not shares_a_plane(with_fixed_normals(side)) for side in sides_of(array)):
         return ["These elements do not stand over one ground plane, so each one's own moves with it."]
     return []
 
 
+class _Draw(NamedTuple):
+    """What chance has done to each element of one build."""
+
+    factors: np.ndarray  # On the weights.
+    is_working: np.ndarray
+    offsets: np.ndarray  # [element, axis], in wavelengths.
+
+
 def _random_build(array: Array, errors: BuildErrors, random: np.random.Generator) -> _Build:
-    """One build of the array. Each kind of error is drawn even if its size is zero, so none shifts another's draws."""
+    """One build of the array, or of both sides of a virtual one."""
+    if array.channels is None:
+        return _built(array, _drawn(array, errors, random))
+    transmit, receive = array.channels.sides
+    in_transmit, in_receive = array.channels.shared
+    while True:
+        first, second = _drawn(transmit, errors, random), _drawn(receive, errors, random)
+        second.is_working[in_receive] = first.is_working[in_transmit]
+        second.offsets[in_receive] = first.offsets[in_transmit]
+        if receive.weights[second.is_working].any():
+            break
+    builds = _built(transmit, first), _built(receive, second)
+    unmoved = virtual_array(*(build.unmoved or build.array for build in builds)) if errors.position_error else None
+    return _Build(virtual_array(*(build.array for build in builds)), sum(build.planes for build in builds), unmoved)
+
+
+def _drawn(array: Array, errors: BuildErrors, random: np.random.Generator) -> _Draw:
+    """The errors of one build. Each kind is drawn even if its size is zero, so that none shifts another's draws."""
     count = len(array)
-    weights = array.weights * np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
-    weights = weights * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
+    factors = np.exp(1j * math.radians(errors.phase_error) * random.standard_normal(count))
+    factors = factors * 10 ** (errors.amplitude_error * random.standard_normal(count) / 20)
     while True:
         is_working = random.random(count) >= errors.failed / 100
-        if weights[is_working].any():  # An array with no element left has no pattern to count.
+        if array.weights[is_working].any():  # An array with no element left has no pattern to count.
             break
-    built = array.replace(weights=weights * is_working, full_scale=full_scale_of(array))
-    offsets = errors.position_error * random.standard_normal((count, 3))
-    if not errors.position_error:
+    return _Draw(factors, is_working, errors.position_error * random.standard_normal((count, 3)))
+
+
+def _built(array: Array, draw: _Draw) -> _Build:
+    built = array.replace(weights=array.weights * draw.factors * draw.is_working, full_scale=full_scale_of(array))
+    if not draw.offsets.any():
         return _Build(built)
     if array.is_coupled:  # Wires are solved again where they are.
-        return _Build(*displaced(built, array.positions + offsets))
-    path_errors = phasors(offsets @ unit_vectors(*(array.aim or ZENITH)))
+        return _Build(*displaced(built, array.positions + draw.offsets))
+    path_errors = phasors(draw.offsets @ unit_vectors(*(array.aim or ZENITH)))
     unmoved = built.replace(weights=built.weights * path_errors, full_scale=built.full_scale)
-    return _Build(*displaced(built.replace(ports=None), array.positions + offsets), unmoved)
+    return _Build(*displaced(built.replace(ports=None), array.positions + draw.offsets), unmoved)

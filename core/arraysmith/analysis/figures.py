@@ -81,6 +81,15 @@ class Metrics(Printable):
         Against the command, where a feed or a change of frequency can have moved the beam from it.
     commanded_eirp_dbw, commanded_g_over_t_db : float or None
         Likewise.
+    side : str or None
+        "two-way" for elements with roles, or "tx" or "rx" where one side was chosen. A two-way directivity or gain is
+        the product of the two sides', the spacing is that within a side, and `elements` counts the real ones.
+    transmitters, receivers, transmit_directivity_dbi, receive_directivity_dbi : int or float or None
+        The two sides of a two-way pattern.
+    virtual_channels, virtual_elements, virtual_overlaps : int or None
+        The pairs of a transmitter and a receiver, the distinct points that they fall on, and the difference.
+    virtual_holes, virtual_longest_row, virtual_aperture_wl : int or float or None
+        The empty points of the virtual array's grid and its longest run without one, if it has a grid; and its size.
     warnings : list of str
         What to know before trusting the figures.
 
@@ -145,6 +154,17 @@ class Metrics(Printable):
     g_over_t_db: float | None = None
     budget: dict[str, float] | None = None
     standard_gain_dbi: float | None = None
+    side: str | None = None
+    transmitters: int | None = None
+    receivers: int | None = None
+    transmit_directivity_dbi: float | None = None
+    receive_directivity_dbi: float | None = None
+    virtual_channels: int | None = None
+    virtual_elements: int | None = None
+    virtual_overlaps: int | None = None
+    virtual_holes: int | None = None
+    virtual_longest_row: int | None = None
+    virtual_aperture_wl: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The figures by name, as plain values that JSON can hold."""
@@ -166,7 +186,10 @@ def budget_table(metrics: Metrics) -> list[Row]:
 def figure_table(metrics: Metrics) -> list[Row]:
     """The title and the text of each figure that applies. The region comes last."""
     rows = [("Elements", f"{metrics.elements:,} ({metrics.shape})")]
-
+    if metrics.side == "two-way":
+        rows = _two_way_rows(metrics)
+    elif metrics.side:
+        rows.insert(0, ("Pattern", "transmit only" if metrics.side == "tx" else "receive only"))
     if metrics.polarization != "total":
         rows.append(("Polarisation", metrics.polarization))
     rows += [*_gain_rows(metrics), *_sidelobe_rows(metrics), *_beam_rows(metrics), *_size_rows(metrics)]
@@ -177,15 +200,30 @@ def figure_table(metrics: Metrics) -> list[Row]:
     return [*rows, ("Region", metrics.region)]
 
 
+def _two_way_rows(metrics: Metrics) -> list[Row]:
+    rows = [
+        ("Pattern", "two-way"),
+        ("Elements", f"{metrics.elements:,} ({metrics.transmitters:,} Tx, {metrics.receivers:,} Rx)"),
+        ("Virtual elements", f"{metrics.virtual_elements:,} of {metrics.virtual_channels:,} ({metrics.shape})"),
+    ]
+    if metrics.virtual_holes is not None:
+        rows.append(("Holes", f"{metrics.virtual_holes:,}; longest row {metrics.virtual_longest_row:,}"))
+    return rows
+
+
 def _gain_rows(metrics: Metrics) -> list[Row]:
     speed = WAVE_SPEEDS.get(metrics.medium) or float(metrics.medium.split()[0])
     is_sound = Wave(speed=speed).is_sound
     unit = "_db" if is_sound else "_dbi"
     rows = [("Directivity index" if is_sound else "Directivity", number(metrics.directivity_dbi, unit))]
-    is_mismatched = metrics.accepted_fraction is not None and metrics.realized_gain_dbi is None
+    shows_gain = metrics.budget or (metrics.accepted_fraction is not None and metrics.realized_gain_dbi is None)
+    if metrics.side == "two-way":
+        sides = (metrics.transmit_directivity_dbi, metrics.receive_directivity_dbi)
+        rows.append(("  = Tx + Rx", " + ".join(number(each, unit) for each in sides)))
+        shows_gain = abs((metrics.gain_dbi or 0.0) - metrics.directivity_dbi) > 1e-3
     where_known = (
         ("Realised gain", metrics.realized_gain_dbi, "_dbi"),
-        ("Gain", metrics.gain_dbi if metrics.budget or is_mismatched else None, "_dbi"),
+        ("Gain", metrics.gain_dbi if shows_gain else None, "_dbi"),
         ("Gain by the standard", metrics.standard_gain_dbi, "_dbi"),
         ("EIRP", metrics.eirp_dbw, "_dbw"),
         ("Radiated power", metrics.radiated_power_w, "_w"),

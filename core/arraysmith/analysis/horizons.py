@@ -13,6 +13,7 @@ from arraysmith.base.directions import normalised
 from arraysmith.base.notices import Notice
 from arraysmith.base.trig import phasors
 from arraysmith.model.element_field import ends_in_step, profile_of
+from arraysmith.pattern.field import Radiator
 
 STEPS = Notice(
     "horizon-steps",
@@ -29,10 +30,14 @@ _SHALLOWEST_DIP = 0.98  # A fall of under 2 % on that way does not end the main 
 
 def has_steps(sky: Sky) -> bool:
     """Whether the sky's elements face different ways, and end in a step at their horizons."""
-    radiator, element = sky.radiator, sky.array.element
+    two_way = sky.radiator.two_way
+    return any(map(_has_steps, two_way.sides if two_way else [sky.radiator]))
+
+
+def _has_steps(radiator: Radiator) -> bool:
     if radiator.alike or radiator.coupled or not np.ptp(radiator.frames[:, 2], axis=0).any():
         return False
-    return ends_in_step(element, sky.array.wave.frequency)
+    return ends_in_step(radiator.array.element, radiator.array.wave.frequency)
 
 
 def notice_of_steps(sky: Sky) -> Notice | None:

@@ -18,11 +18,13 @@ from arraysmith.analysis.sky import Cap, Sky
 from arraysmith.base.directions import HALF_POWER, Direction, angle_between, decibels, normalised
 from arraysmith.model.array import Array
 from arraysmith.model.gain_limits import GainLimits
+from arraysmith.model.virtual import sides_of
 
 Figure = Literal["sidelobe", "directivity", "gain", "pointing", "eirp", "g_over_t", "excess"]
 FIGURES: tuple[Figure, ...] = get_args(Figure)
 OF_LINK: tuple[Figure, ...] = ("gain", "eirp", "g_over_t")
 AT_THE_BEAM: tuple[Figure, ...] = ("directivity", "pointing", *OF_LINK)  # These need no search of the sky.
+_OF_EACH_SIDE: tuple[tuple[Figure, ...], ...] = (("eirp", "excess"), ("g_over_t",))  # Transmit, and then receive.
 # The sign that makes higher values worse.
 WORSE: dict[Figure, int] = {figure: -1 if figure in ("directivity", *OF_LINK) else 1 for figure in FIGURES}
 # A beam that has squinted so far that a null lies on its command has no gain there. This stands for none.
@@ -70,15 +72,61 @@ def judged(
     if needs_power(wanted):
         level = beam.level_at_aim if commanded is None else _level_as_commanded(sky, beam, sent_to)
         power = power_of(sky) if power_of else radiated_power(sky.array, sky.radiator)
-        link = Link(sky.given, power) if driven is None else Link(driven, radiated_power(Sky(driven).array))
-        figures |= link_figures(link, max(float(decibels(level / math.sqrt(power))), LOWEST_DBI), wanted)
-        if "g_over_t" in wanted:
-            warnings += link.notes_on_temperature
-        if "excess" in wanted and limits:
-            figures["excess"], notes = excess_db(sky, sent_to, limits, link.offset_db(limits) - in_db(power), region)
-            warnings += notes
+        directivity = max(float(decibels(level / math.sqrt(power))), LOWEST_DBI)
+        if sky.array.channels:
+            found, notes = _of_two_way_link(sky, sent_to, directivity, region, wanted, limits, driven)
+        else:
+            found, notes = _of_link(sky, sent_to, directivity, power, region, wanted, limits, driven)
+        figures |= found
+        warnings += notes
     figures["pointing"] = math.degrees(angle_between(sent_to, pointing))
     return Judged._make([*figures.values(), tuple(filter(None, warnings))])
+
+
+def _of_link(
+    sky: Sky,
+    sent_to: np.ndarray,
+    directivity: float,
+    power: float,
+    region: RegionChoice,
+    wanted: tuple[Figure, ...],
+    limits: GainLimits | None,
+    driven: Array | None,
+) -> tuple[dict[Figure, float], list[str]]:
+    """The directivity, the wanted figures that follow from it, and their warnings."""
+    link = Link(sky.given, power) if driven is None else Link(driven, radiated_power(Sky(driven).array))
+    figures = link_figures(link, directivity, wanted)
+    warnings = list(link.notes_on_temperature) if "g_over_t" in wanted else []
+    if "excess" in wanted and limits:
+        figures["excess"], notes = excess_db(sky, sent_to, limits, link.offset_db(limits) - in_db(power), region)
+        warnings += notes
+    return figures, warnings
+
+
+def _of_two_way_link(
+    sky: Sky,
+    sent_to: np.ndarray,
+    directivity: float,
+    region: RegionChoice,
+    wanted: tuple[Figure, ...],
+    limits: GainLimits | None,
+    driven: Array | None,
+) -> tuple[dict[Figure, float], list[str]]:
+    """The same for a virtual array. Its gain is that of both sides, but only one transmits and only one has noise."""
+    figures: dict[Figure, float] = {"directivity": directivity}
+    warnings: list[str] = []
+    if not {*wanted} & {*OF_LINK, "excess"}:
+        return figures, warnings
+    aim, efficiency_db = sky.direction(sent_to), 0.0
+    for side, own in zip(sides_of(driven or sky.given), _OF_EACH_SIDE, strict=True):
+        asked: tuple[Figure, ...] = ("directivity", "gain", *(figure for figure in own if figure in wanted))
+        found = judged(Sky(side, polarization=sky.radiator.polarization), aim, region, asked, limits=limits)
+        figures |= {figure: getattr(found, figure) for figure in own}
+        efficiency_db += found.gain - found.directivity
+        warnings += found.warnings
+    if "gain" in wanted:
+        figures["gain"] = max(directivity + efficiency_db, LOWEST_DBI)
+    return figures, warnings
 
 
 def link_figures(link: Link, directivity_dbi: float, wanted: Sequence[Figure]) -> dict[Figure, float]:

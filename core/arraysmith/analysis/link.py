@@ -24,6 +24,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.model.array import Array
 from arraysmith.model.front_end import REFERENCE_K, FrontEnd, full_scale_of
 from arraysmith.model.gain_limits import GainLimits
+from arraysmith.model.virtual import sides_of
 
 _LEAST_ACCEPTED = 1e-10  # Stands for ports that accept nothing.
 
@@ -122,7 +123,7 @@ def require_power(front_end: FrontEnd, field: str) -> None:
 
 def has_own_gain(array: Array) -> bool:
     """Whether anything is known that can set the array's gain apart from its directivity."""
-    return array.is_coupled or array.ports is not None or array.front_end.is_given
+    return any(side.is_coupled or side.ports is not None or side.front_end.is_given for side in sides_of(array))
 
 
 def gain_named(array: Array) -> tuple[str, str]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from arraysmith.analysis.antenna_temperature import GroundQuadrature
 from arraysmith.analysis.beam_fields import BeamFields
-from arraysmith.analysis.judging import FIGURES, LOWEST_DBI, Figure, Judged, judged, link_figures, needs_power
+from arraysmith.analysis.judging import FIGURES, LOWEST_DBI, OF_LINK, Figure, Judged, judged, link_figures, needs_power
 from arraysmith.analysis.link import Link
 from arraysmith.analysis.power import coupling_matrix
 from arraysmith.analysis.region import RegionChoice, wanted_region
@@ -26,6 +26,7 @@ from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.orientation import has_one_horizon
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.virtual import sides_of
 
 _MOST_FOR_MATRIX = 2500  # Elements for which Γ is formed.
 _FEWEST_TO_SHARE = 24  # Beams that repay the making of a table.
@@ -65,7 +66,18 @@ class ManyBeams:
         sample, geometry = self._sample, self._geometry
         if geometry is None and sample.beam.active_within is None and not sample.is_coupled:
             geometry = geometry_of(sample.positions if sample.weights.all() else sample.positions[sample.weights != 0])
-        return Sky(sample.replace(weights=None), geometry, self.polarization)
+        return Sky(sample if self._is_only_a_product else sample.replace(weights=None), geometry, self.polarization)
+
+    @property
+    def _is_only_a_product(self) -> bool:
+        """Whether it is a virtual array of unlike elements, for which a table of all the channels would cost more."""
+        channels = self._sample.channels
+        return channels is not None and channels.numbers is not None
+
+    @cached_property
+    def _sides(self) -> list["ManyBeams"]:
+        """The fast paths of a virtual array's two sides, which give its power."""
+        return [ManyBeams(side) for side in sides_of(self._sample)]
 
     @cached_property
     def _cap(self) -> Cap:
@@ -74,7 +86,8 @@ class ManyBeams:
     @cached_property
     def _chart(self) -> SharedChart | None:
         """The chart that all beams share; None if it is too large, or is a window that moves with the beam."""
-        return SharedChart.of(self.sky, self._cap) if isinstance(self.region, str) else None
+        is_shared = isinstance(self.region, str) and not self._is_only_a_product
+        return SharedChart.of(self.sky, self._cap) if is_shared else None
 
     @cached_property
     def _matrix(self) -> np.ndarray:
@@ -105,12 +118,13 @@ class ManyBeams:
             return _ONE_BY_ONE_NS + charting + integrating
         count = len(self.sky.array)
         charting = self._chart.cost_ns if self._chart and "sidelobe" in wanted else 0.0
+        entries = sum(len(side) ** 2 for side in sides_of(self.sky.array))
         per_element = _NS_PER_ALIKE_ELEMENT if self.sky.radiator.alike else _NS_PER_OTHER_ELEMENT
-        return charting + count * per_element + _NS_PER_MATRIX_ENTRY * count**2 + integrating
+        return charting + count * per_element + _NS_PER_MATRIX_ENTRY * entries + integrating
 
     @cached_property
     def _temperature_ns(self) -> float:
-        return GroundQuadrature(self._sample).cost_ns
+        return GroundQuadrature(sides_of(self._sample)[-1]).cost_ns
 
     # The full analysis
 
@@ -121,7 +135,7 @@ class ManyBeams:
         shares = self._expects_many or len(arrays) >= _FEWEST_TO_SHARE
         chart = self._chart if shares and "sidelobe" in wanted and not self.sky.conical else None
         has_matrix = "_matrix" in vars(self)  # Once it is cached, even one beam gains by it.
-        uses_matrix = needs_power(wanted) and (shares or has_matrix)
+        uses_matrix = needs_power(wanted) and (shares or has_matrix) and not self._sample.channels
         found: list[Judged] = []
         for batch in _batches(len(arrays), chart):
             weights = _scaled_weights(arrays[batch])
@@ -187,6 +201,13 @@ class ManyBeams:
             products = weights.real.copy() @ matrix + 1j * (weights.imag.copy() @ matrix)
         return np.maximum(np.einsum("bn,bn->b", weights.conj(), products).real, 1e-300)
 
+    def _two_way_powers(self, arrays: Sequence[Array]) -> np.ndarray:
+        """The product of the sides' powers for each virtual array, on the scale of its weights with Σ|w| = 1."""
+        powers = 1 / np.array([np.abs(array.weights).sum() for array in arrays]) ** 2
+        for index, side in enumerate(self._sides):
+            powers *= side._powers(np.array([sides_of(array)[index].weights for array in arrays]))
+        return powers
+
     # Screening
 
     def estimated(
@@ -214,7 +235,9 @@ class ManyBeams:
         """Whether these figures can be screened, or else need the full analysis of each beam."""
         if "excess" in wanted or self._sample.beam.shape is not None or self.sky.geometry.kind == "point":
             return False
-        if needs_power(wanted) and len(self.sky.array) > _MOST_FOR_MATRIX:
+        if self._is_only_a_product or (self._sample.channels and {*wanted} & {*OF_LINK}):
+            return False
+        if needs_power(wanted) and max(map(len, sides_of(self.sky.array))) > _MOST_FOR_MATRIX:
             return False
         return "sidelobe" not in wanted or self._chart is not None
 
@@ -253,7 +276,7 @@ class ManyBeams:
         self, arrays: Sequence[Array], weights: np.ndarray, levels: np.ndarray, wanted: Sequence[Figure]
     ) -> dict[Figure, np.ndarray]:
         """The directivity of beams that have these levels, and the wanted figures that follow from it."""
-        powers = self._powers(weights)
+        powers = self._two_way_powers(arrays) if self._sample.channels else self._powers(weights)
         directivities = decibels(levels / np.sqrt(powers), LOWEST_DBI)
         beams = zip(arrays, powers.tolist(), directivities.tolist(), strict=True)
         rows = [link_figures(Link(array, power), directivity, wanted) for array, power, directivity in beams]

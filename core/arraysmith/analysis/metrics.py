@@ -20,12 +20,15 @@ from arraysmith.analysis.region import RegionChoice, choose_region
 from arraysmith.analysis.shaping import shape_fit
 from arraysmith.analysis.sidelobes import Lobes, find_sidelobes, grating_lobes
 from arraysmith.analysis.sky import NOISE, Cap, Sky
+from arraysmith.analysis.two_way import two_way_figures, two_way_warnings
 from arraysmith.base.directions import Direction, angle_between, decibels, normalised
 from arraysmith.base.errors import InputError
 from arraysmith.model.array import Array
+from arraysmith.model.channels import Channels
 from arraysmith.model.geometry import geometry_of, smallest_separation
 from arraysmith.model.orientation import co_basis
 from arraysmith.model.polarization import Polarization, ellipse_of
+from arraysmith.model.virtual import as_seen
 
 _ON_SHAPED_BEAM = 0.71  # Of a shaped beam's top: an aim above half power lies on the beam.
 
@@ -38,6 +41,7 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
     `region` says where sidelobes count: "auto", "sphere", "half-space", or the radius in degrees of a
     window around the beam. The figures are those of the total power, or of one `polarization`.
     """
+    array = as_seen(array)
     sky = Sky(array, polarization=polarization)
     beam = find_beam(sky)
     if beam.level < NOISE and polarization != "total":
@@ -50,27 +54,47 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
     beam = lobes.beam
     towards = _rated_direction(sky, beam)
     directivity_dbi = in_db(beam.level_at_aim**2 / power)
-    link = Link(array, power)
+    if array.channels:
+        of_hardware, notes = _of_two_sides(array.channels, sky, towards)
+    else:
+        of_hardware, notes = _of_one_array(Link(array, power), directivity_dbi, sky, beam, towards)
     metrics = Metrics(
         directivity_dbi=directivity_dbi,
         peak_directivity_dbi=in_db(beam.level**2 / power),
-        sensitivity_db=_sensitivity_db(sky, len(array), towards, polarization, beam.level_at_aim),
         region=chosen.name,
         polarization=polarization,
         warnings=[warning for warning in (beam.warning, chosen.warning, notice_of_steps(sky)) if warning],
         **lobes.beam_figures(),
         **lobes.sidelobe_figures(),
         **lobes.null_figures(),
-        **_layout_figures(array, sky),
+        **_layout_figures(array, sky) | of_hardware,
+    )
+    squint_deg = math.degrees(angle_between(towards, beam.vector))
+    metrics.warnings.extend(warnings_about(array, metrics, squint_deg) + notes)
+    return metrics
+
+
+def _of_one_array(
+    link: Link, directivity_dbi: float, sky: Sky, beam: Beam, towards: np.ndarray
+) -> tuple[Figures, list[str]]:
+    """The figures and the warnings that come from the elements, the ports and the amplifiers of a one-way array."""
+    array = link.array
+    figures = {
+        "sensitivity_db": _sensitivity_db(sky, len(array), towards, sky.radiator.polarization, beam.level_at_aim),
         **_polarization_figures(sky, towards),
         **_port_figures(array, sky, beam),
         **_link_figures(link, directivity_dbi, sky, beam),
-    )
-    squint_deg = math.degrees(angle_between(towards, beam.vector))
-    metrics.warnings.extend(warnings_about(array, metrics, squint_deg) + link.notes_on_temperature)
+    }
+    notes = list(link.notes_on_temperature)
     if array.front_end.is_given:
-        metrics.warnings.extend(notes_on_reactive_weights(link, array.aim or sky.direction(beam.pointing)))
-    return metrics
+        notes += notes_on_reactive_weights(link, array.aim or sky.direction(beam.pointing))
+    return figures, notes
+
+
+def _of_two_sides(channels: Channels, sky: Sky, towards: np.ndarray) -> tuple[Figures, list[str]]:
+    """The same for a virtual array, from an analysis of each side."""
+    sides = [analyze(side, polarization=sky.radiator.polarization) for side in channels.sides]
+    return two_way_figures(channels, sides, sky.direction(towards)), two_way_warnings(channels, sides)
 
 
 class _PatternLobes:
@@ -178,7 +202,7 @@ def _sensitivity_db(sky: Sky, elements: int, towards: np.ndarray, polarization: 
 def _layout_figures(array: Array, sky: Sky) -> Figures:
     """The shape and size of the whole layout, with the idle elements that the sky leaves out."""
     geometry = sky.geometry if len(sky.array) == len(array) else geometry_of(array.positions)
-    spacing = smallest_separation(array.positions)
+    spacing = None if array.channels else smallest_separation(array.positions)
     wavelength = array.wavelength
     return {
         "elements": len(array),

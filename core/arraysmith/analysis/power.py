@@ -142,7 +142,14 @@ def _upright(array: Array, radiator: Radiator | None = None, rough: bool = False
 
 
 def radiated_power(array: Array, prepared: Radiator | None = None) -> float:
-    """The mean of |F|² over the sphere. A radiator that is `prepared` for this array is used where its frame serves."""
+    """The mean of |F|² over the sphere. A radiator that is `prepared` for this array is used where its frame serves.
+
+    For a virtual array it is the product of the two sides' powers, so that |F|² over it is that of their directivities.
+    """
+    if array.channels:
+        scale = array.channels.scale_of(array.weights)
+        assert scale is not None, "these virtual weights are no product of two sides"
+        return abs(scale) ** 2 * math.prod(map(radiated_power, array.channels.sides))
     if prepared and prepared.isotropic and prepared.lattice:
         power = prepared.lattice.isotropic_power()
         if power > _LEAST_FROM_PAIRS * np.sum(np.abs(array.weights) ** 2):

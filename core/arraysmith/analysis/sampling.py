@@ -16,6 +16,7 @@ from arraysmith.analysis.bad_beams import blind_angles, rounding_in_step
 from arraysmith.analysis.judging import FIGURES, WORSE, Figure
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.virtual import sides_of
 
 FEWEST_BEAMS = 24  # However long each takes.
 FREQUENCIES = 5  # Across a band. Most beams are screened at its two ends alone.
@@ -89,8 +90,12 @@ class Samples:
         self.count = count
         on_a_quarter_of_the_edge = math.ceil(math.sqrt(count) * (2 if self.is_rough else 1))
         edge = envelope.edge(4 * on_a_quarter_of_the_edge)
-        places = np.vstack([envelope.even(count), edge, rounding_in_step(array, envelope, count, self._random)])
-        blind = [crossed(blind_angles(array, envelope, ratio, count // 10), [ratio]) for ratio in band_ends]
+        sides = sides_of(array)
+        in_step = [rounding_in_step(side, envelope, count // len(sides), self._random) for side in sides]
+        places = np.vstack([envelope.even(count), edge, *in_step])
+        blind = [
+            crossed(blind_angles(side, envelope, ratio, count // 10), [ratio]) for side in sides for ratio in band_ends
+        ]
         fewer_places = np.vstack([envelope.even(max(count // 6, 3)), edge[::4]])
         self._add(np.vstack([crossed(places, band_ends), crossed(fewer_places, inner_ratios), *blind]))
 

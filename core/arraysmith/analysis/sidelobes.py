@@ -91,7 +91,8 @@ def grating_lobes(
         return []
     if not sky.radiator.isotropic and sky.radiator.alike:
         # The element may hold a grating lobe below other sidelobes; the array factor still shows it.
-        factor = Sky(sky.array.replace(element=ISOTROPIC, aim=sky.direction(beam.pointing)), sky.geometry)
+        points = sky.array.replace(element=ISOTROPIC, channels=None, aim=sky.direction(beam.pointing))
+        factor = Sky(points, sky.geometry)
         beam = find_beam(factor)
         further = [lobe_at(factor, sky.direction(other.vector)) for other in further]
         if can_chart(factor, cap) or factor.can_search(cap):

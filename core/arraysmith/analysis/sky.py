@@ -18,6 +18,7 @@ from arraysmith.model.element import Element
 from arraysmith.model.geometry import Geometry, geometry_of
 from arraysmith.model.orientation import element_frames, facing, with_fixed_normals
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.virtual import as_seen, on_sides
 from arraysmith.pattern.field import Radiator
 
 # Samples per wavelength of radius and radian: three times the Nyquist rate.
@@ -89,7 +90,7 @@ class Sky:
     """
 
     def __init__(self, array: Array, geometry: Geometry | None = None, polarization: Polarization = "total") -> None:
-        self.given = array  # With its idle elements, and its weights as they are.
+        self.given = array = as_seen(array)  # With its idle elements, and its weights as they are.
         array = with_fixed_normals(array)
         if not (array.weights.all() or array.is_coupled):
             array = array.subset(array.weights != 0)
@@ -97,7 +98,7 @@ class Sky:
         self.geometry = geometry or geometry_of(array.positions)
         self.axes = self.geometry.axes
         is_point = self.geometry.kind == "point"
-        is_lone_dipole = is_point and _radiates_in_cones(array.element, polarization)
+        is_lone_dipole = is_point and not array.channels and _radiates_in_cones(array.element, polarization)
         if is_lone_dipole:  # Its own axis becomes the pole.
             self.axes = np.roll(element_frames(array)[0], 2 - "xyz".index(array.element.axis), axis=0)
         self.radiator = Radiator(array, self.axes, polarization)
@@ -135,7 +136,8 @@ class Sky:
 
     def one_element(self) -> Radiator:
         """One of the elements by itself, which stands for all of them if they are alike."""
-        return Radiator(self.array.subset([0]).replace(weights=None), self.axes, self.radiator.polarization)
+        alone = on_sides(self.array, lambda side: side.subset([0]).replace(weights=None))
+        return Radiator(alone, self.axes, self.radiator.polarization)
 
     def cell(self, alpha: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Steps in α and β, in radians, over which the pattern changes moderately at these α."""

@@ -29,6 +29,7 @@ from arraysmith.model.envelope import Envelope
 from arraysmith.model.feed import Feed
 from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.virtual import as_seen, on_sides, sides_of
 from arraysmith.pattern.retuning import retuned, shifted
 
 Basis = Literal["exact", "sampled"]
@@ -177,20 +178,23 @@ class Survey:
         return Sky(self._central, polarization=self.polarization)
 
     @property
+    def _feeds(self) -> list[Feed]:
+        return [side.feed for side in sides_of(self._central) if side.feed]
+
+    @property
     def _is_rough(self) -> bool:
         """Whether the figures jump from beam to beam, as phases are rounded or elements come and go."""
-        feed = self._central.feed
-        if (feed and feed.phase_bits) or self._central.beam.active_within or has_steps(self._sky):
+        if any(feed.phase_bits for feed in self._feeds) or self._central.beam.active_within or has_steps(self._sky):
             return self.envelope.dimensions > 0
         return False
 
     @property
     def _depends_only_on_k(self) -> bool:
         """Whether each beam is the central one shifted, apart from the pattern of elements that are alike."""
-        array, feed = self._central, self._central.feed
-        if feed and (feed.is_shared or feed.phase_bits or (self.envelope.low, self.envelope.high) != (1, 1)):
+        has_band = (self.envelope.low, self.envelope.high) != (1, 1)
+        if any(feed.is_shared or feed.phase_bits or has_band for feed in self._feeds):
             return False
-        return not (self._solving_ns or array.beam.active_within)
+        return not (self._solving_ns or self._central.beam.active_within)
 
     @property
     def _is_array_factor_enough(self) -> bool:
@@ -202,7 +206,9 @@ class Survey:
     @cached_property
     def _sightings(self) -> Sightings | None:
         """The beams that a search of k finds worst. Behind a feed they are those of the wanted weights."""
-        sky = self._sky if self._depends_only_on_k else Sky(self._central.fed_by(None), polarization=self.polarization)
+        sky = self._sky
+        if not self._depends_only_on_k:
+            sky = Sky(on_sides(self._central, lambda side: side.fed_by(None)), polarization=self.polarization)
         is_searchable = sky.radiator.alike and sky.geometry.kind != "point" and sky.array.beam.shape is None
         if not (is_searchable and isinstance(self.region, str)):
             return None
@@ -354,8 +360,7 @@ def worst_sidelobe(array: Array, envelope: Envelope, region: RegionChoice = "aut
 def steering_source(array: Array, envelope: Envelope, feed: Feed | None) -> BeamSource:
     """The beams of an array whose amplitudes are steered across the envelope, through this feed or by true delay."""
     central = array.steered(*direction_of(envelope.centre))
-    if feed != array.feed:
-        central = central.fed_by(feed)
+    central = on_sides(as_seen(central), lambda side: side if side.feed == feed else side.fed_by(feed))
 
     def source(aim: Direction, ratio: float) -> Array:
         return retuned(shifted(central, aim), ratio, anew=ratio != 1 and feed is None)

@@ -27,6 +27,7 @@ from arraysmith.base.directions import frames, from_radians, normalised
 from arraysmith.base.job import checkpoint
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
+from arraysmith.model.virtual import sides_of
 from arraysmith.pattern.engine import array_factor
 from arraysmith.pattern.retuning import retuned
 from arraysmith.pattern.sources import Sources
@@ -98,8 +99,8 @@ class _ElementOverBand:
 
     def __init__(self, sky: Sky, envelope: Envelope) -> None:
         self._is_isotropic = sky.radiator.isotropic
-        element = sky.array.element
-        changes_with_frequency = element.fields is not None or element.scaled(2) is not element
+        elements = [side.element for side in sides_of(sky.array)]
+        changes_with_frequency = any(each.fields is not None or each.scaled(2) is not each for each in elements)
         if changes_with_frequency:
             self._ratios = envelope.ratios(_FREQUENCIES)
             skies = [Sky(retuned(sky.array, ratio), sky.geometry, sky.radiator.polarization) for ratio in self._ratios]

@@ -25,6 +25,7 @@ from arraysmith.model.build_errors import RANDOM_ERRORS, BuildErrors
 from arraysmith.model.envelope import Envelope
 from arraysmith.model.gain_limits import GainLimits
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.virtual import sides_of
 
 CONFIDENCE = 0.95
 _EDGE_BEAMS = 16
@@ -168,7 +169,7 @@ class YieldStudy:
 
     def _trial_count(self, beam: Beam, errors: BuildErrors) -> int:
         cost_ns = _ANALYSIS_NS + self._builder(beam).shared.cost_ns(tuple(self._limits))
-        is_solved_anew = errors.position_error and self._source(*beam).is_coupled
+        is_solved_anew = errors.position_error and any(side.is_coupled for side in sides_of(self._source(*beam)))
         affordable = 0 if is_solved_anew else min(int(_BUDGET_NS / cost_ns), _USUAL_TRIALS)
         return max(affordable, _FEWEST_TRIALS, round(_EXPECTED_FAILURES / (1 - errors.yield_percent / 100)))
 

@@ -22,6 +22,7 @@ from arraysmith.model.beam import Resteer
 from arraysmith.model.element import Element
 from arraysmith.model.method import Result
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.roles import Side
 from arraysmith.plots.style import Display
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def load(path: FileName, /, **options: Any) -> Array:
     for note in design.warnings:
         if note not in already_given and code_of(note) not in OF_OWN_FIGURES:
             warnings.warn(f"{path}: {note}", stacklevel=2)
-    return array_of(design)
+    return array_of(design.in_view)
 
 
 def _warnings_of_methods(design: Design) -> list[str]:
@@ -167,6 +168,7 @@ def render(
     polarization: Polarization = "total",
     band: Any = None,
     resteer: Resteer | None = None,
+    side: Side | None = None,
     **display: Any,
 ) -> "list[str] | Figure | Plotter":
     """Draw an array or its pattern, into a file or for you to go on with. No display is needed.
@@ -212,7 +214,7 @@ def render(
     >>> figure.savefig("cuts.pdf")
     """
     name = "array" if path is None else Path(path).stem
-    document = Document(design_for(subject, region, polarization, name=name, band=band, resteer=resteer))
+    document = Document(design_for(subject, region, polarization, name=name, band=band, resteer=resteer, side=side))
     animation = take(ScanAnimation, display)
     if path is not None:
         return render_view(document, Path(path), view, Display.checked(display), size, dark, animation)

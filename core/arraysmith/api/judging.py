@@ -19,6 +19,7 @@ from arraysmith.design.document import Analysed
 from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import take, with_site
+from arraysmith.design.two_way import with_side
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
 from arraysmith.model.array import Array
@@ -26,9 +27,12 @@ from arraysmith.model.beam import Resteer
 from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.method import Findings, Result, find_method
 from arraysmith.model.polarization import Polarization
+from arraysmith.model.roles import Side
 
 
-def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarization = "total") -> Metrics:
+def analyze(
+    array: Array, region: RegionChoice = "auto", polarization: Polarization = "total", *, side: Side | None = None
+) -> Metrics:
     """Measure an array's directivity, beam, sidelobes and spacing.
 
     The figures are refined off any grid, so they do not depend on a resolution.
@@ -42,6 +46,8 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
         half-space for a flat array, whose mirror beam is no sidelobe, and otherwise the whole sphere.
     polarization : {"total", "co", "cross", "theta", "phi", "rhcp", "lhcp"}
         The component that the figures are for.
+    side : {"tx", "rx"}, optional
+        Of an array with roles, measure one side in place of the two-way pattern.
 
     Returns
     -------
@@ -56,10 +62,10 @@ def analyze(array: Array, region: RegionChoice = "auto", polarization: Polarizat
     >>> round(metrics.directivity_dbi, 2)
     10.0
     """
-    found = metrics.analyze(array, region, polarization)
-    if array.feed is None and array.origin is None:
-        return found
-    design = design_behind("array", array, region, polarization)
+    if array.feed is None and array.origin is None and array.roles is None and side is None:
+        return metrics.analyze(array, region, polarization)
+    design = with_side(design_behind("array", array, region, polarization), side)
+    found = metrics.analyze(array, region, polarization) if array.roles is None else Analysed.of(design).metrics
     as_commanded: dict[str, Any] = Analysed(design, found).as_commanded
     return replace(found, warnings=distinct(found.warnings + design.notes_on_solver_data), **as_commanded)
 
@@ -73,6 +79,7 @@ def study(
     region: RegionChoice = "auto",
     polarization: Polarization = "total",
     resteer: Resteer | None = None,
+    side: Side | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Findings:
@@ -93,6 +100,8 @@ def study(
         As for `analyze`.
     resteer : {"amplitudes", "shift", "solve"}, optional
         How the study moves the beam: see `adjust`.
+    side : {"tx", "rx"}, optional
+        Of an array with roles, study only the transmitters or the receivers.
     job : Job, optional
         Follows the work, and can end it from another thread.
     **parameters
@@ -111,13 +120,13 @@ def study(
     >>> sweep.tables[0].to_dict()["scan_theta_deg"]
     [0.0, 30.0, 60.0]
     """
-    given = {"region": region != "auto", "polarization": polarization != "total", "resteer": resteer is not None}
+    given = {"region": region != "auto", "polarization": polarization != "total", "resteer": resteer, "side": side}
     for option, is_given in given.items():
         if array is None and is_given:
             raise InputError("applies only to the study of an array", option)
     chosen, notes = find_method(STUDIES, name), list[str]()
     step = chosen.step(with_rows_read(chosen.parameters, parameters, notes), preset, array.wave if array else None)
-    design = design_for(array, region, polarization, resteer=resteer) if array else None
+    design = design_for(array, region, polarization, resteer=resteer, side=side) if array else None
     found = run_study(step, design, job or Job())
     return replace(found, warnings=[*found.warnings, *notes])
 
@@ -130,6 +139,7 @@ def check(
     polarization: Polarization = "total",
     band: Any = None,
     resteer: Resteer | None = None,
+    side: Side | None = None,
     **requirements: Any,
 ) -> Findings:
     """Hold an array against requirements, at its worst beam and frequency.
@@ -144,6 +154,8 @@ def check(
         The lowest and the highest frequency, in hertz or as texts such as "9GHz".
     resteer : {"amplitudes", "shift", "solve"}, optional
         How the beam is moved over the sector: see `adjust`.
+    side : {"tx", "rx"}, optional
+        Of an array with roles, judge only the transmitters or the receivers.
     **requirements
         sidelobe : float
             The highest level allowed, in dB.
@@ -182,7 +194,7 @@ def check(
     """
     notes: list[str] = []
     front_end = {name: requirements.pop(name) for name in FrontEnd.model_fields if name in requirements}
-    design = design_for(array, region, polarization, band=band, resteer=resteer, **front_end)
+    design = design_for(array, region, polarization, band=band, resteer=resteer, side=side, **front_end)
     design = with_requirements(design, with_rows_read(Requirements, requirements, notes))
     if design.requirements.is_open:
         raise InputError("give a requirement to check, such as sidelobe=-20")

@@ -20,7 +20,7 @@ def design_for(
     name: str = "array",
     **options: Any,
 ) -> Design:
-    """The design behind a script's array. The `options` may give it a band or a way of re-steering."""
+    """The design behind a script's array. The `options` may give it a band, a side or a way of re-steering."""
     return Request.take_from(options, reads=False).applied(design_behind(name, subject, region, polarization))
 
 

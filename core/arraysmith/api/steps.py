@@ -1,10 +1,9 @@
 """The steps that make an array: its layout, excitation and feed, and later changes to it."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from arraysmith.api.shared import design_for, refuse_views, request_of
 from arraysmith.base.errors import InputError
@@ -14,6 +13,8 @@ from arraysmith.design.assembly import design_of
 from arraysmith.design.changes import search_subarrays, with_feed, with_weights_fixed
 from arraysmith.design.document import Design
 from arraysmith.design.origin import array_of, design_behind
+from arraysmith.design.pairing import PairSettings, paired
+from arraysmith.design.two_way import with_side
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
 from arraysmith.formats.solvers.listing import PortFiles
@@ -23,6 +24,7 @@ from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Method, Result, Step, find_method
+from arraysmith.model.roles import Side
 
 
 def layout(
@@ -94,6 +96,7 @@ def excite(
     *,
     preset: str | None = None,
     resteer: Resteer | None = None,
+    side: Side | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Result:
@@ -111,6 +114,8 @@ def excite(
         A published or useful case of that method. The parameters override it.
     resteer : {"amplitudes", "shift", "solve"}, optional
         What moving the beam is to mean from now on: see `adjust`.
+    side : {"tx", "rx"}, optional
+        Of an array with roles, change only the transmitters or the receivers, and not both.
     job : Job, optional
         Follows the work, and can end it from another thread.
     **parameters
@@ -132,7 +137,7 @@ def excite(
     chosen = find_method(EXCITATIONS, method)
     request = Request.take_from({"resteer": resteer}, reads=False)
     step = chosen.step(with_rows_read(chosen.parameters, parameters, request.notes), preset, array.wave)
-    design = design_behind(method, array)
+    design = with_side(design_behind(method, array), side)
     if array.origin:  # A beam that has squinted is made again for where it was sent.
         design = with_weights_fixed(design, design.programmed.aim if design.squints else None)
     return _result(request.applied(design, job, excitation=step), _notes_on_unused(chosen, parameters, step))
@@ -146,6 +151,7 @@ def feed(
     preset: str | None = None,
     start: Array | None = None,
     resteer: Resteer | None = None,
+    side: Side | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Result:
@@ -166,6 +172,8 @@ def feed(
         An array whose subarrays the search is to improve on.
     resteer : {"amplitudes", "shift", "solve"}, optional
         What moving the beam is to mean from now on: see `adjust`.
+    side : {"tx", "rx"}, optional
+        Of an array with roles, change only the transmitters or the receivers, and not both.
     job : Job, optional
         Follows the work, and can end it from another thread.
     **parameters
@@ -184,7 +192,7 @@ def feed(
     16
     """
     chosen = find_method(FEEDS, method)
-    design = design_for(array, resteer=resteer)
+    design = design_for(array, resteer=resteer, side=side)
     step = chosen.step(parameters, preset)
     if start is not None and not chosen.can_continue:
         raise InputError("only an optimiser can continue from a design", "start")
@@ -238,18 +246,57 @@ def adjust(array: Array, /, **options: Any) -> Array:
     27.04
     """
     request = request_of(options, reads=False)
-    design = design_behind("array", array)
+    design = with_side(design_behind("array", array), request.side)
     if "weights" in request.parts and array.origin:
         design = with_weights_fixed(design)
     if "disabled" in request.parts:  # A script counts the array's own elements, and a design all of the layout's.
         own_indices = list(request.parts["disabled"])
         if max(own_indices, default=0) >= len(array):
             raise InputError(f"there are only {len(array):,} elements", "disable")
-        request.parts["disabled"] = tuple(np.flatnonzero(design.enabled)[own_indices].tolist())
+        request.parts["disabled"] = tuple(design.listed_rows[own_indices].tolist())
     design = request.applied(design, hold=True)
     for note in design.warnings:
         warnings.warn(note, stacklevel=2)
     return array_of(design)
+
+
+def pair(transmit: Array, receive: Array, /, *, offset: Sequence[float | str] | None = None) -> Array:
+    """Make a radar that transmits with one array and receives with another.
+
+    Each side keeps its own element, weights and feed. The result lists the elements of both, with their `roles`. Its
+    figures and patterns are the two-way ones, unless a function is given ``side="tx"`` or ``side="rx"``.
+
+    Parameters
+    ----------
+    transmit, receive : Array
+        The two sides. The receivers work at the transmitters' frequency.
+    offset : sequence of float, optional
+        Moves the receivers along x, y and z, in wavelengths. It changes no far-field figure.
+
+    Returns
+    -------
+    Array
+        The elements of both sides. What the pairing calls for a note on is reported as a `UserWarning`.
+
+    Examples
+    --------
+    Three transmitters 2 λ apart and four receivers 0.5 λ apart act as a line of twelve.
+
+    >>> import arraysmith
+    >>> transmit = arraysmith.layouts.line(elements=3, spacing=2).array
+    >>> receive = arraysmith.layouts.line(elements=4).array
+    >>> metrics = arraysmith.analyze(arraysmith.pair(transmit, receive, offset=(0, 2, 0)))
+    >>> metrics.virtual_elements, round(metrics.peak_sidelobe_db, 2)
+    (12, -13.06)
+    """
+    for name, array in (("transmit", transmit), ("receive", receive)):
+        if not isinstance(array, Array):
+            raise InputError("must be an arraysmith.Array", name)
+    settings = PairSettings.checked({"offset": offset}, transmit.wave if transmit.wavelength else receive.wave)
+    radar = paired("radar", design_behind("radar", transmit), design_behind("radar", receive), settings)
+    for note in radar.commanded.warnings:
+        warnings.warn(note, stacklevel=2)
+    return array_of(radar)
 
 
 def _result(design: Design, notes: list[str]) -> Result:

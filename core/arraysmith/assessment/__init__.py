@@ -8,12 +8,13 @@ from dataclasses import replace
 
 from arraysmith.analysis.analysis_warnings import AMBIGUOUS_AIM
 from arraysmith.analysis.metrics import analyze
-from arraysmith.assessment import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance
+from arraysmith.assessment import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance, virtual
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
-from arraysmith.base.notices import distinct
+from arraysmith.base.notices import Notice, distinct
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
+from arraysmith.design.two_way import TwoWay, require_one_side
 from arraysmith.model.method import Findings, Method, Step, find_method, registry
 
 # These make their own layouts; the others study a given array.
@@ -28,7 +29,13 @@ STUDIES: dict[str, Method[Callable[..., Findings]]] = registry(
     monopulse.METHOD,
     failures.METHOD,
     beam_table.METHOD,
+    virtual.METHOD,
 )
+_OF_SIDE = {
+    "two-way": Notice("two-way", "These figures are two-way. A directivity or gain is the product of the two sides'."),
+    "tx": Notice("one-side", "These figures are those of the transmitters alone."),
+    "rx": Notice("one-side", "These figures are those of the receivers alone."),
+}
 
 
 def run_study(step: Step, design: Design | None, job: Job) -> Findings:
@@ -45,7 +52,10 @@ def run_study(step: Step, design: Design | None, job: Job) -> Findings:
     if design is None:
         raise InputError(f"the {step.method} study needs an array")
 
-    design = with_known_aim(design)
+    if not method.is_two_way:
+        require_one_side(design, f"the {step.method} study")
+    side = design.side or "two-way" if isinstance(design, TwoWay) else None
+    design = with_known_aim(design.in_view)
     notes: list[str] = []
     if design.array.beam.inferred and analyze(design.array, design.recipe.conditions.region).grating_lobes:
         notes.append(AMBIGUOUS_AIM)
@@ -56,4 +66,8 @@ def run_study(step: Step, design: Design | None, job: Job) -> Findings:
         if design.ways_differ:
             resteer = design.resteer
     warnings = distinct([*findings.warnings, *notes, *design.warnings])
-    return replace(findings, figures=findings.figures | {"resteer": resteer}, warnings=warnings)
+    figures = findings.figures | {"resteer": resteer}
+    if side:
+        figures["side"] = side
+        warnings.append(_OF_SIDE[side])
+    return replace(findings, figures=figures, warnings=warnings)

@@ -1,6 +1,5 @@
 """Whether a design meets its requirements, at its worst over the scan sector and the band."""
 
-from dataclasses import replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -13,6 +12,7 @@ from arraysmith.analysis.link import taper_db
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.analysis.survey import Survey, Worst
+from arraysmith.analysis.two_way import least_spacing
 from arraysmith.analysis.yields import Beam, Trials, YieldStudy, suspect_beams
 from arraysmith.assessment.verdicts import Compliance, Verdict, Yield, verdict_on
 from arraysmith.assessment.warnings import WarningLog, notes_at
@@ -22,11 +22,12 @@ from arraysmith.base.parameters import NOT_USED, not_used
 from arraysmith.base.quantities import with_prefix
 from arraysmith.design.document import Design
 from arraysmith.design.requirements import Requirements
-from arraysmith.design.stepping import refed
+from arraysmith.design.stepping import with_exact_step
 from arraysmith.design.surveying import Surveyed
 from arraysmith.model.array import Array
 from arraysmith.model.build_errors import STEPS, USUAL_YIELD
-from arraysmith.model.geometry import smallest_separation
+from arraysmith.model.geometry import geometry_of, smallest_separation
+from arraysmith.model.virtual import sides_of
 
 # Each requirement that must hold for every beam: its figure, and whether its limit is the most that is allowed.
 OVER_ENVELOPE: dict[str, tuple[Figure, bool]] = {
@@ -45,6 +46,12 @@ _ENOUGH_BEAMS = 100
 
 _IN_SENTENCES = {"eirp": "EIRP", "g_over_t": "G/T", "gain_limits": "gain mask"}
 _NOTABLE_LOSS_DB = 0.05
+
+_TWO_WAY = Notice(
+    "two-way",
+    "The verdicts are for the two-way pattern, whose directivity and gain are the products of the two sides'. EIRP and "
+    "gain limits are the transmitters', G/T is the receivers', and the spacing is that within a side.",
+)
 
 _ROUGH_EFFORT = 0.1
 _NO_LIMIT_FOR_YIELD = "apply to the figures of a beam besides its width, and none of those has a limit"
@@ -101,7 +108,7 @@ class _Check:
     """One design's verdicts, with what is learnt on the way to them."""
 
     def __init__(self, design: Design, depth: Depth) -> None:
-        self.given, self.depth, self.surveyed = design, depth, Surveyed(design)
+        self.given, self.depth, self.surveyed = design.in_view, depth, Surveyed(design)
         self.design, self.wanted, self.envelope = self.surveyed.design, design.requirements, self.surveyed.envelope
         self.verdicts: list[Verdict] = []
         self.worsts: list[Worst] = []
@@ -113,9 +120,8 @@ class _Check:
             figure: self.surveyed.survey([figure], share) for figure in figures if figure not in AT_THE_BEAM
         }
         at_the_beam = [figure for figure in figures if figure in AT_THE_BEAM]
-        effort = (
-            _BEAM_EFFORT if design.array.is_coupled or design.array.ports or "pointing" in figures else _SMOOTH_EFFORT
-        )
+        has_ports = any(side.is_coupled or side.ports for side in sides_of(design.array))
+        effort = _BEAM_EFFORT if has_ports or "pointing" in figures else _SMOOTH_EFFORT
         self._surveys |= dict.fromkeys(at_the_beam, self.surveyed.survey(at_the_beam, share * effort))
 
     def compliance(self) -> Compliance:
@@ -185,12 +191,11 @@ class _Check:
 
     def _without_steps(self, beam: Beam) -> dict[str, Array]:
         """The beam with each step of the feed made exact in turn, by the step's name."""
-        feed = self.design.array.feed
-        if feed is None:
-            return {}
+        feeds = [side.feed for side in sides_of(self.design.array) if side.feed]
         wanted = self.design.recipe.requirements.model_copy(update=dict.fromkeys(STEPS))
-        design = replace(self.design, recipe=self.design.recipe.changed(requirements=wanted))
-        return {name: Surveyed(refed(design, feed, {name: None})).beam(*beam) for name in STEPS if getattr(feed, name)}
+        design = self.design.with_recipe(requirements=wanted)
+        names = [name for name in STEPS if any(getattr(feed, name) for feed in feeds)]
+        return {name: Surveyed(with_exact_step(design, name)).beam(*beam) for name in names}
 
     def _notes_on_trials(self, trials: Trials) -> list[str]:
         errors, array = self.wanted.errors, self.design.array
@@ -237,18 +242,24 @@ class _Check:
 
     def _of_hardware(self) -> list[Verdict]:
         wanted, array, verdicts = self.wanted, self.design.array, []
+        positions = array.channels.physical_positions if array.channels else array.positions
         if wanted.min_spacing is not None:
-            verdicts.append(verdict_on("min_spacing", wanted.min_spacing, smallest_separation(array.positions), False))
+            spacing = least_spacing(array.channels) if array.channels else smallest_separation(positions)
+            verdicts.append(verdict_on("min_spacing", wanted.min_spacing, spacing, False))
         if wanted.max_size is not None:
-            verdicts.append(verdict_on("max_size", wanted.max_size, self.surveyed.geometry.aperture, True))
+            verdicts.append(verdict_on("max_size", wanted.max_size, geometry_of(positions).aperture, True))
         if wanted.max_elements is not None:
-            verdicts.append(verdict_on("max_elements", wanted.max_elements, len(array), True))
+            verdicts.append(verdict_on("max_elements", wanted.max_elements, len(positions), True))
         if wanted.equal_amplitudes:
-            # Elements that are idle now are driven when the beam comes their way.
-            amplitudes = np.abs(array.unsteered() if wanted.moves_beam and array.beam.active_within else array.weights)
-            spread = decibels(amplitudes.max() / amplitudes[amplitudes > 0].min())
-            verdicts.append(verdict_on("equal_amplitudes", 0.0, round(float(spread), 6), True))
+            spread = max(map(self._spread_db, sides_of(array)))
+            verdicts.append(verdict_on("equal_amplitudes", 0.0, round(spread, 6), True))
         return verdicts
+
+    def _spread_db(self, array: Array) -> float:
+        """By how much the amplitudes differ. Elements that are idle now are driven when the beam comes their way."""
+        counts_idle = self.wanted.moves_beam and array.beam.active_within
+        amplitudes = np.abs(array.unsteered() if counts_idle else array.weights)
+        return float(decibels(amplitudes.max() / amplitudes[amplitudes > 0].min()))
 
     def _hertz(self, ratio: float) -> float | None:
         working = self.design.array.wave.frequency
@@ -283,12 +294,15 @@ class _Check:
             notes.append(f"The settings are made for {hertz} and hold across the band, as with --set-at.")
         elif has_band and (self.wanted.moves_beam or array.aim != ZENITH):
             notes.append("Across the band the beam is taken as steered by true delay; a feed can say otherwise.")
-        if array.feed != self.given.array.feed:
+        sides = sides_of(array)
+        if [side.feed for side in sides] != [side.feed for side in sides_of(self.given.array)]:
             notes.append("The verdicts are for the required phase bits and attenuator step, which the design lacks.")
         if self.wanted.gain is not None:
-            notes += _notes_on_gain(array)
+            notes += [text for side in sides for text in _notes_on_gain(side)]
         if limits := self.surveyed.gain_limits:
-            notes += notes_on_limits(Sky(array), limits, self.surveyed.conditions.region)
+            notes += notes_on_limits(Sky(sides[0]), limits, self.surveyed.conditions.region)
+        if array.channels:
+            notes.append(_TWO_WAY)
         if self.surveyed.counts_mirror:
             notes.append("The sector lies on both sides of the plane, so sidelobes count as with --region sphere.")
         return notes
@@ -298,9 +312,11 @@ class _Check:
         array, band = self.design.array, self.design.recipe.conditions.band
         if band is None or self.depth != "complete":
             return []
-        notes = array.ports.warnings_over(*band) if array.ports else []
-        if array.element.fields:
-            notes += array.element.fields.warnings_over(*band, shape_only=True)
+        notes = []
+        for side in sides_of(array):
+            notes += side.ports.warnings_over(*band) if side.ports else []
+            if side.element.fields:
+                notes += side.element.fields.warnings_over(*band, shape_only=True)
         return notes
 
     def _notes_on_sampling(self) -> list[str]:

@@ -116,6 +116,7 @@ METHOD = Method(
     summary="The peak sidelobe and the gain of the beam in every direction, as two globes.",
     parameters=GlobeStudy,
     run=study_globe,
+    is_two_way=True,
     moves_beam=True,
     labels={
         "beams": "Beams",

@@ -9,6 +9,7 @@ import numpy as np
 
 from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.judging import AT_THE_BEAM, judged
+from arraysmith.analysis.link import has_own_gain
 from arraysmith.analysis.metrics import analyze, peak_of
 from arraysmith.analysis.sky import Sky
 from arraysmith.assessment.scan_map import scan_map
@@ -181,7 +182,7 @@ def measured(array: Array, wanted: Direction, conditions: Conditions) -> Measure
         optional["realized_gain_dbi"] = (
             as_commanded.directivity + (metrics.realized_gain_dbi or 0.0) - metrics.directivity_dbi
         )
-    if array.front_end.is_given or (array.ports and not array.is_coupled):
+    if has_own_gain(array) and (array.front_end.is_given or not array.is_coupled):
         of_link = zip(LINK_KEYS, (as_commanded.gain, as_commanded.eirp, as_commanded.g_over_t), strict=True)
         optional |= {key: value for key, value in of_link if not math.isnan(value)}
     row |= {name: value for name, value in optional.items() if value is not None}
@@ -242,6 +243,7 @@ SCAN = Method(
     parameters=ScanStudy,
     run=study_scan,
     moves_beam=True,
+    is_two_way=True,
     labels=_LABELS,
 )
 FREQUENCY = Method(
@@ -250,5 +252,6 @@ FREQUENCY = Method(
     summary="The same hardware across its band or these frequencies, steered by phase shifters or by true time delay.",
     parameters=FrequencyStudy,
     run=study_frequency,
+    is_two_way=True,
     labels=_LABELS,
 )

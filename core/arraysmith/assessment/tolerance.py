@@ -112,6 +112,7 @@ METHOD = Method(
     summary="Will it survive being built? Percentiles of sidelobe and directivity under errors and failures.",
     parameters=ToleranceStudy,
     run=study_tolerance,
+    is_two_way=True,
     presets={
         "typical": Preset({"phase_bits": 6, "amplitude_error": 0.5, "phase_error": 5, "position_error": 0.01}),
         "failures": Preset({"failed": 5}),

@@ -7,7 +7,7 @@ from typing import Any, get_args
 from arraysmith.cli.models import OWN_PREFIX, add_model, orients_at_random
 from arraysmith.cli.parser import Parser
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
-from arraysmith.design.settings import BeamSettings, ResteerSettings, SiteSettings, WaveSettings
+from arraysmith.design.settings import BeamSettings, ResteerSettings, SideSettings, SiteSettings, WaveSettings
 from arraysmith.formats.exports import TARGETS
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.reading import READ_FORMATS
@@ -48,6 +48,7 @@ def add_array_options(parser: Parser) -> None:
     """Adds the command, the conditions, the element, the amplifiers and the site."""
     command = parser.shared_group("the command")
     add_steer(command)
+    add_model(command, SideSettings, shared=True)
     add_model(command, ResteerSettings, shared=True)
     weights = "a table of amplitude and phase, a row for each element"
     command.add_argument("--weights", type=Path, metavar="FILE", help=weights)

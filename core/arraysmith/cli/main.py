@@ -23,6 +23,7 @@ COMMANDS = {
     "layout": Command("making", "METHOD [options]", "make a layout"),
     "excite": Command("making", "METHOD FILE [options]", "give a layout weights"),
     "feed": Command("making", "METHOD FILE [options]", "add subarrays, phase shifters and attenuators"),
+    "pair": Command("making", "TX RX [options]", "make a radar of two designs"),
     "analyze": Command("showing", "FILE [options]", "print an array's metrics"),
     "study": Command("showing", "NAME [FILE] [options]", "run Monte Carlo trials or a sweep"),
     "render": Command("showing", "FILE --view VIEW -o IMAGE", "write a picture; needs no display"),

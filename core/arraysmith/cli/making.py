@@ -1,4 +1,4 @@
-"""The commands that make a design: `layout`, `excite` and `feed`."""
+"""The commands that make a design: `layout`, `excite`, `feed` and `pair`."""
 
 import argparse
 from dataclasses import replace
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from arraysmith.base.job import Job
 from arraysmith.cli.arguments import add_array_options, add_input, add_json, add_output, add_read_options, request_of
-from arraysmith.cli.models import check_all_apply, method_parser, model_values
+from arraysmith.cli.models import add_model, check_all_apply, method_parser, model_values
 from arraysmith.cli.parser import Parser
 from arraysmith.cli.running import check_output, finish
 from arraysmith.cli.terminal import terminal_job
@@ -14,8 +14,10 @@ from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import search_subarrays, with_feed, with_notes
 from arraysmith.design.document import Design, Document
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
+from arraysmith.design.pairing import PairSettings, paired
 from arraysmith.design.recipe import Recipe
 from arraysmith.design.steps import make_layout
+from arraysmith.design.two_way import with_side
 from arraysmith.formats.reading import read
 from arraysmith.formats.requests import Request
 from arraysmith.formats.solvers.listing import PortFiles
@@ -112,9 +114,33 @@ def feed(arguments: list[str]) -> None:
     check_output(parsed, document.design.array.wavelength)
     earlier = _design_to_start_from(parsed, request)
     with terminal_job() as job:
-        subarrays = search_subarrays(document.design, step, job, earlier.whole if earlier else None)
+        subarrays = search_subarrays(
+            document.design, step, job, with_side(earlier, request.side).in_view.whole if earlier else None
+        )
         design = with_feed(document.design, step, subarrays, job)
     finish(replace(document, design=with_notes(design, request.notes)), parsed, notes)
+
+
+def pair(arguments: list[str]) -> None:
+    example = "pair transmit.json receive.json --offset 0 5 0 -o radar.json"
+    parser = Parser("pair", "A radar that transmits with one design and receives with another.", [example], "TX RX")
+    parser.add_argument("transmit", type=Path, metavar="TX", help="the layout or design that transmits")
+    parser.add_argument("receive", type=Path, metavar="RX", help="the one that receives")
+    add_model(parser, PairSettings)
+    add_json(parser)
+    add_output(parser)
+    add_array_options(parser)
+    add_read_options(parser)
+    parsed = parser.parse_args(arguments)
+    request = request_of(parsed)
+    with terminal_job() as job:
+        transmit, receive = (request.read(path).design for path in (parsed.transmit, parsed.receive))
+        wave = transmit.array.wave if transmit.array.wavelength else receive.array.wave
+        settings = PairSettings.checked(model_values(parsed, PairSettings), wave)
+        name = parsed.output.stem if parsed.output else "Radar"
+        design = request.applied(paired(name, transmit, receive, settings, job), job)
+    check_output(parsed, design.array.wavelength)
+    finish(Document(design), parsed)
 
 
 def _preset(parsed: argparse.Namespace) -> str | None:

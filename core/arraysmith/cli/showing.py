@@ -25,7 +25,7 @@ from arraysmith.formats.writing import FORMATS, check_table_path, write_tables
 from arraysmith.model.method import Findings, Method
 from arraysmith.plots.style import Display
 
-_VIEWS = "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port or compare"
+_VIEWS = "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port, virtual, ambiguity or compare"
 
 
 def analyze(arguments: list[str]) -> None:
@@ -131,4 +131,5 @@ def convert(arguments: list[str]) -> None:
             raise
         parsed.wavelength = 1.0  # From metres to metres, with no weights, any wavelength gives the same file.
         document = opened(parsed)
+    document = replace(document, design=document.design.in_view)  # With a side chosen, only that one is written.
     report_written(parsed, distinct(document.design.warnings + export(document, parsed.output, parsed.to)))

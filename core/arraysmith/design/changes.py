@@ -23,8 +23,10 @@ from arraysmith.design.holding import Change, Outcome, demands_solution, with_be
 from arraysmith.design.operation import Operation
 from arraysmith.design.recipe import Command, Recipe
 from arraysmith.design.requirements import Requirements
+from arraysmith.design.sides import parts_for, split_anew
 from arraysmith.design.steps import BEFORE_THE_FEED, find_subarrays, notes_on_feed
 from arraysmith.design.tiles import tiled, untiled
+from arraysmith.design.two_way import TwoWay, for_chosen_sides, require_one_side, with_no_side
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.model.across_frequency import band_text
 from arraysmith.model.array import Array
@@ -60,6 +62,10 @@ def changed(
     `steer` moves the beam in the design's way of re-steering; if it has none, the excitation is solved again. See
     `Change.outcome` for `hold`.
     """
+    if isinstance(design, TwoWay):
+        how = {"rescale": rescale, "anew": anew, "hold": hold}
+        radar = design
+        return radar.with_sides(lambda own, side: changed(own, job, **how, **parts_for(radar, side, parts)))
     working = design.recipe.conditions.wavelength
     wavelength = parts.get("wavelength", working)
     if wavelength != working and (rescale or None in (wavelength, working)):
@@ -121,6 +127,10 @@ def reassembled(
 
     `Change.outcome` decides what that is, and explains `solve` and `hold`.
     """
+    if isinstance(design, TwoWay) and layout is design.layout:
+        return _with_rows_disabled(design, recipe, job)
+    if isinstance(design, TwoWay) or layout.array.roles is not None:
+        return with_notes(*split_anew(design, recipe, layout, job))
     change = Change(design, recipe, layout)
     tiling = recipe.hardware.tiling
     if tiling and tiling is design.recipe.hardware.tiling and change.moves_elements:
@@ -141,6 +151,12 @@ def reassembled(
         case Outcome.HELD:
             commanded = _held(change)
     return assemble(design.name, recipe, layout, job, commanded)
+
+
+def _with_rows_disabled(design: TwoWay, recipe: Recipe, job: Job | None) -> Design:
+    """The radar after an edit that keeps its layout. That can only disable elements, or forget the layout's method."""
+    edited = changed(design, job, disabled=recipe.hardware.disabled)
+    return replace(edited, recipe=edited.recipe.changed(layout=recipe.hardware.layout))
 
 
 def _commanded_anew(name: str, recipe: Recipe, layout: Result, job: Job | None) -> Design:
@@ -174,6 +190,7 @@ def _held(change: Change) -> Result:
     return replace(held, warnings=distinct(notes))
 
 
+@for_chosen_sides
 def with_weights_fixed(design: Design, aim: Direction | None = None) -> Design:
     """The design without its excitation, and with the weights that this gave as the layout's own.
 
@@ -232,6 +249,9 @@ def with_new_layout(
 
     The step's lengths are in working wavelengths, or with `same_size` in those of the layout before it.
     """
+    if isinstance(design, TwoWay) and design.side and layout.array.roles is None:
+        return for_chosen_sides(with_new_layout)(design, step, layout, job, same_size, **parts)
+    design = with_no_side(design)
     working = design.recipe.conditions.wavelength
     built = design.layout.array.wavelength if same_size else working
     recipe = design.recipe.changed(
@@ -246,6 +266,7 @@ def with_new_layout(
     return reassembled(design, recipe.changed(**parts), layout, job, solve=True)
 
 
+@for_chosen_sides
 def with_tile(design: Design, tile: Array | None, job: Job | None = None) -> Design:
     """The design with this array, in working wavelengths, in the place of each element or each former tile."""
     if tile is not None:
@@ -265,11 +286,13 @@ def search_subarrays(design: Design, step: Step, job: Job, start: Array | None =
     method = FEEDS[step.method]
     if not method.is_slow(method.parameters.checked(step.parameters)):
         return None
+    require_one_side(design, "a search for subarrays")
     if start is not None and start.subarrays is None:
         raise InputError("has no subarrays to continue from", "start")
-    return find_subarrays(step, design.whole, job, start.subarrays if start else None)
+    return find_subarrays(step, design.in_view.whole, job, start.subarrays if start else None)
 
 
+@for_chosen_sides
 def with_feed(
     design: Design, step: Step | None, tiling: Result | None, job: Job | None = None, hold: bool = False
 ) -> Design:
@@ -296,6 +319,11 @@ def with_network(design: Design, network: Network | None, job: Job | None = None
 
     A design that has no size takes its frequency from a network that holds only one.
     """
+    if isinstance(design, TwoWay):
+        require_one_side(design, "an S matrix")
+        if design.array.wavelength is None:
+            raise InputError("is needed, so that both sides have a size", "frequency")
+        return for_chosen_sides(with_network)(design, network, job)
     built = design.layout.array
     if network and len(network.impedances) != len(built):
         raise InputError(

@@ -58,6 +58,25 @@ class Design(Operation):
     feeding: Findings  # The feed's findings, for its present settings.
 
     @property
+    def elements(self) -> Array:
+        """The real elements that are in use. Only a radar's differ from its `array`, which is a virtual one."""
+        return self.array
+
+    @property
+    def in_view(self) -> "Design":
+        """The design that studies and verdicts are for: this one, or the chosen side of a radar."""
+        return self
+
+    @property
+    def listed_rows(self) -> np.ndarray:
+        """For each element of `excited`, its index in the layout."""
+        return np.flatnonzero(self.enabled)
+
+    def with_recipe(self, **parts: Any) -> "Design":
+        """The design with parts of its recipe changed that its array does not depend on, such as its region."""
+        return replace(self, recipe=self.recipe.changed(**parts))
+
+    @property
     def excited(self) -> Result:
         """The array, with the findings of the excitation and the feed."""
         columns = {name: values[self.enabled] for name, values in self.commanded.columns.items()}
@@ -208,7 +227,9 @@ class Analysed:
     def of(cls, design: Design) -> "Analysed":
         """Analyses the design, in the region and the polarisation that its conditions name."""
         conditions = design.recipe.conditions
-        return cls(design, analyze(design.array, conditions.region, conditions.polarization))
+        metrics = analyze(design.array, conditions.region, conditions.polarization)
+        side = getattr(design, "side", None)
+        return cls(design, replace(metrics, side=side) if side else metrics)
 
     @property
     def warnings(self) -> list[str]:
@@ -224,7 +245,8 @@ class Analysed:
         """
         design, conditions = self.design, self.design.recipe.conditions
         aim = design.programmed.aim
-        if aim is None or not (design.array.feed or design.programmed.wavelength != design.array.wavelength):
+        is_retuned = design.programmed.wavelength != design.array.wavelength
+        if aim is None or not (design.array.feed or is_retuned or design.squints):
             return {}
         found = judged(Sky(design.array, polarization=conditions.polarization), aim, conditions.region, AT_THE_BEAM)
         figures = {"pointing_error_deg": found.pointing, "commanded_directivity_dbi": found.directivity}

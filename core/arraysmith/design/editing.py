@@ -13,6 +13,7 @@ from arraysmith.design.command import as_built
 from arraysmith.design.document import Design
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.recipe import Recipe
+from arraysmith.design.two_way import TwoWay
 from arraysmith.model.array import Array
 from arraysmith.model.method import Result
 from arraysmith.model.steering import in_phase
@@ -34,6 +35,8 @@ def _as_edited(recipe: Recipe, array: Array) -> Edit:
 
 def _editable(design: Design) -> Array:
     """The array that edits start from: every element as built, with any feed that the layout brought along."""
+    if isinstance(design, TwoWay):  # Its layout lists both sides as they are built.
+        return design.layout.array
     return as_built(design.recipe, design.layout).replace(feed=design.layout.array.feed)
 
 
@@ -70,6 +73,11 @@ def with_elements(design: Design, elements: Array, own_phases: bool) -> Edit:
         recipe = recipe.changed(steer=design.recipe.command.aim)
         unsteered = np.abs(unsteered) + 0j
     return _as_edited(recipe, elements.replace(beam=replace(elements.beam, unsteered=unsteered, codes=None)))
+
+
+def with_roles(design: Design, roles: Sequence[str] | None) -> Edit:
+    """The edit that gives the elements these roles. With None they have none, and the pattern is one-way again."""
+    return _as_edited(design.recipe, _editable(design).replace(roles=roles))
 
 
 def with_enabled(design: Design, rows: list[int], enabled: bool) -> Edit:

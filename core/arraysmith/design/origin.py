@@ -9,7 +9,9 @@ from arraysmith.design.assembly import design_of, spread
 from arraysmith.design.command import as_built, before_excitation
 from arraysmith.design.document import Design
 from arraysmith.design.recipe import Conditions, Hardware, Recipe
+from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import WaveSettings, with_settings
+from arraysmith.design.two_way import TwoWay
 from arraysmith.model.array import Array
 from arraysmith.model.method import Findings, Result
 from arraysmith.model.polarization import Polarization, checked_polarization
@@ -53,9 +55,24 @@ class DesignOrigin:
         """The array with its beam moved to this aim, just as `--steer` moves that of a design file."""
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
+    @property
+    def seen(self) -> Array:
+        return self._source.array
+
+
+class RadarOrigin(DesignOrigin):
+    """What an array with roles keeps of its radar: both sides, whose elements and feeds one array cannot hold."""
+
+    @cached_property
+    def design(self) -> Design:
+        """The radar as it stands, with no views or requirements."""
+        return self._source.with_recipe(requirements=Requirements(), band=None)
+
 
 def array_of(design: Design) -> Array:
     """The design's array for a script, with a link to the design if the array alone cannot say all of its command."""
+    if isinstance(design, TwoWay):
+        return design.excited.array.taken_from(RadarOrigin(design.looking_at(None)))
     command = design.recipe.command
     is_retuned = design.programmed.wavelength != design.array.wavelength
     has_more_to_say = command.excitation or command.resteer or command.keeps_stored_phases
@@ -73,7 +90,10 @@ def design_behind(
     if not isinstance(origin, DesignOrigin):
         return design_of(name, result, region, polarization)
     design = origin.design
-    recipe = design.recipe.changed(region=checked_region(region), polarization=checked_polarization(polarization))
+    views = {"region": checked_region(region), "polarization": checked_polarization(polarization)}
+    if isinstance(design, TwoWay):
+        return replace(design.with_recipe(**views), name=name)
+    recipe = design.recipe.changed(**views)
     columns = spread(result.columns, design.enabled)
     if recipe.command.excitation:  # Then the findings are the excitation's, and go when it is solved again.
         warnings = [*result.warnings, *design.commanded.warnings]

@@ -11,10 +11,13 @@ from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import changed, with_notes, with_weights_fixed
 from arraysmith.design.document import Design
 from arraysmith.design.operation import NOTHING_TO_SOLVE
+from arraysmith.design.sides import parts_for
+from arraysmith.design.two_way import TwoWay
 from arraysmith.model.array import checked_wavelength
 from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Result
 from arraysmith.model.polarization import BeamPolarization
+from arraysmith.model.roles import Side
 from arraysmith.model.site import Site
 from arraysmith.model.steering import in_phase
 
@@ -107,6 +110,15 @@ def with_settings(design: Design, wave: WaveSettings, job: Job | None = None, **
 
     Where no way of re-steering is chosen, steering alone keeps the amplitudes and ends the excitation.
     """
+    if isinstance(design, TwoWay):
+        radar, shared = design, wave.model_copy(update={"set_at": None})
+
+        def settled(own: Design, side: Side) -> Design:
+            return with_settings(
+                own, wave if radar.side in (None, side) else shared, job, **parts_for(radar, side, parts)
+            )
+
+        return radar.with_sides(settled)
     parts = {name: value for name, value in (parts | {"band": wave.checked_band}).items() if value is not None}
     notes: list[str] = []
     if _steers_with_no_way_chosen(design, parts):
@@ -162,6 +174,8 @@ class SiteSettings(Parameters):
 
 def with_site(design: Design, given: SiteSettings) -> Design:
     """The design with what is given of its site. No figure depends on the site, so the weights hold."""
+    if isinstance(design, TwoWay):
+        return design.with_sides(lambda own, _: with_site(own, given))
     changes: dict[str, Any] = {}
     if given.observatory:
         changes["observatory"] = " ".join(given.observatory.split())
@@ -202,4 +216,15 @@ class ResteerSettings(Parameters):
         "It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the excitation again. "
         "Solve also applies to a change of the elements.",
         none="amplitudes for --steer, shift for scans",
+    )
+
+
+class SideSettings(Parameters):
+    """The option that chooses one side of a radar."""
+
+    side: Side | None = option(
+        None,
+        "Side",
+        "Of elements with roles: show only the transmitters or the receivers, and change only them.",
+        none="both, two-way",
     )

@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any
 
+from arraysmith.analysis.two_way import named_by_side
 from arraysmith.base.parameters import not_used
-from arraysmith.design.assembly import assemble, with_known_aim
+from arraysmith.design.assembly import assemble, with_known_aim, with_sides_aimed
 from arraysmith.design.document import Design
+from arraysmith.design.two_way import TwoWay
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.model.build_errors import STEPS, BuildErrors
 from arraysmith.model.feed import Feed
 from arraysmith.model.method import Step
+from arraysmith.model.roles import SIDES
 
 
 def feed_step_for(errors: BuildErrors) -> Step | None:
@@ -26,6 +29,10 @@ def with_steps(design: Design, errors: BuildErrors) -> tuple[Design, list[str]]:
     """
     if errors.feed is None:
         return design, []
+    if isinstance(design, TwoWay):
+        design = with_sides_aimed(design)
+        stepped = {side: with_steps(own, errors) for side, own in zip(SIDES, design.sides, strict=True)}
+        return design.with_sides(lambda _, side: stepped[side][0]), named_by_side(stepped["tx"][1], stepped["rx"][1])
     feed = design.array.feed or Feed(errors.feed.element_control)
     steps: dict[str, Any] = {}
     warnings = []
@@ -41,6 +48,14 @@ def with_steps(design: Design, errors: BuildErrors) -> tuple[Design, list[str]]:
     elif errors.attenuator_step and errors.attenuator_step != own_step:
         steps["attenuator_step"] = errors.attenuator_step
     return (refed(design, feed, steps) if steps else design), warnings
+
+
+def with_exact_step(design: Design, name: str) -> Design:
+    """The design with this step of its feed made exact, on each side that has it."""
+    if isinstance(design, TwoWay):
+        return design.with_sides(lambda own, _: with_exact_step(own, name))
+    feed = design.array.feed
+    return refed(design, feed, {name: None}) if feed and getattr(feed, name) else design
 
 
 def refed(design: Design, feed: Feed, steps: dict[str, Any]) -> Design:

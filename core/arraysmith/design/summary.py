@@ -12,6 +12,7 @@ from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.operation import MEANINGS
 from arraysmith.design.recipe import Recipe
 from arraysmith.design.requirements import Requirements
+from arraysmith.design.two_way import TwoWay
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
@@ -34,8 +35,8 @@ def metric_rows(analysed: Analysed) -> list[Row]:
     design = analysed.design
     as_commanded: dict[str, Any] = analysed.as_commanded
     *rows, region = figure_table(replace(analysed.metrics, **as_commanded))
-    if design.array.site and design.array.site.describe():
-        rows.append(("Site", design.array.site.describe()))
+    if design.elements.site and design.elements.site.describe():
+        rows.append(("Site", design.elements.site.describe()))
     if design.recipe.command.resteer and design.ways_differ:
         rows.append(("Re-steering", design.recipe.command.resteer))
     return [*rows, region]
@@ -46,8 +47,19 @@ def figure_rows(figures: dict[str, Any], labels: dict[str, str]) -> list[Row]:
     return [(label, number(figures[key], key)) for key, label in labels.items() if key in figures]
 
 
+def design_rows(design: Design) -> list[Row]:
+    """The table of every step and its parameters, for the report. A radar's has those of each side."""
+    if not isinstance(design, TwoWay):
+        return recipe_rows(design.recipe)
+    rows = _step_rows("Layout", design.recipe.hardware.layout, LAYOUTS, "two sides")
+    for side, own in zip(("Tx", "Rx"), design.sides, strict=True):
+        own_rows = recipe_rows(own.recipe)[0 if own.recipe.hardware.layout else 1 :]
+        rows += [(f"{side}: {title}", text) for title, text in own_rows]
+    return rows
+
+
 def recipe_rows(recipe: Recipe) -> list[Row]:
-    """The table of every step and its parameters, for the report."""
+    """The table of a recipe's steps and their parameters."""
     hardware, command = recipe.hardware, recipe.command
     rows = [
         *_step_rows("Layout", hardware.layout, LAYOUTS, "imported or edited"),
@@ -100,17 +112,34 @@ def comparison(designs: Sequence[Analysed]) -> tuple[list[str], list[list[str]]]
 
 def step_summaries(design: Design) -> dict[str, str]:
     """One line for each step of the window. It is empty where the design does not use the step."""
+    if isinstance(design, TwoWay):
+        return _summaries_of_radar(design)
     layout = design.recipe.hardware.layout
     wanted = design.recipe.requirements.model_dump(exclude_defaults=True)
     return {
         "Requirements": ", ".join(requirement_text(name, value) for name, value in wanted.items()),
-        "Layout": f"{len(design.array):,}, {LAYOUTS[layout.method].title if layout else 'imported or edited'}",
+        "Layout": f"{len(design.elements):,}, {LAYOUTS[layout.method].title if layout else 'imported or edited'}",
         "Element": _element_summary(design),
         "Excitation": _excitation_summary(design),
         "Feed": _feed_summary(design),
         "Power": _power_summary(design.array.front_end),
         "Conditions": _conditions_summary(design),
     }
+
+
+def _summaries_of_radar(design: TwoWay) -> dict[str, str]:
+    """The chosen side's lines, or else those of both sides, which are named where they differ."""
+    if design.side is not None:
+        return step_summaries(design.in_view)
+    transmit, receive = map(step_summaries, design.sides)
+    summaries = {}
+    for step, text in transmit.items():
+        own = [f"{side} {each}" for side, each in (("Tx", text), ("Rx", receive[step])) if each]
+        summaries[step] = text if text == receive[step] else "; ".join(own)
+    counts = " + ".join(f"{len(side.array):,}" for side in design.sides)
+    layout = design.recipe.hardware.layout
+    summaries["Layout"] = f"{counts}, {LAYOUTS[layout.method].title if layout else 'two sides'}"
+    return summaries | {"Requirements": transmit["Requirements"]}
 
 
 def requirement_text(name: str, value: Any) -> str:

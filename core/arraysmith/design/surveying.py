@@ -10,11 +10,13 @@ from arraysmith.base.quantities import band_ratios
 from arraysmith.design.assembly import with_known_aim
 from arraysmith.design.document import Design
 from arraysmith.design.stepping import with_steps
+from arraysmith.design.two_way import TwoWay
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.model.array import Array
 from arraysmith.model.envelope import Envelope
 from arraysmith.model.gain_limits import gain_limits_of
 from arraysmith.model.geometry import Geometry, geometry_of
+from arraysmith.model.virtual import sides_of
 
 # Rough times of one solution, for the survey's budget of modelled time. Higher values make it solve fewer beams.
 _SLOW_SOLVING_NS = 2e8  # For an excitation that waits for Run in the window.
@@ -28,6 +30,7 @@ class Surveyed:
     """
 
     def __init__(self, design: Design) -> None:
+        design = design.in_view
         design.requirements.require_inputs(design.array.front_end)
         design, self.unused_steps = with_steps(with_known_aim(design), design.requirements.errors)
         self.design = design
@@ -36,7 +39,8 @@ class Surveyed:
         self._moves_beam = design.requirements.moves_beam
         self.envelope = self._required_envelope()
         text = design.requirements.gain_limits
-        self.gain_limits = gain_limits_of(text, self.geometry.aperture * self.envelope.high) if text else None
+        transmitting = geometry_of(sides_of(design.array)[0].positions)
+        self.gain_limits = gain_limits_of(text, transmitting.aperture * self.envelope.high) if text else None
         self.counts_mirror = self._scans_both_sides_of_plane()
         if self.counts_mirror:  # A plane cannot tell front from back, so its mirror beam is then a sidelobe.
             self.conditions = replace(self.conditions, region="sphere")
@@ -94,8 +98,12 @@ class Surveyed:
 
     def _solving_ns(self) -> float:
         """The modelled time that each beam spends on solving the excitation; zero if the beams are not solved."""
-        step = self.design.recipe.command.excitation
-        if not (self.design.solves_each_beam and self._moves_beam and step):
+        sides = self.design.sides if isinstance(self.design, TwoWay) else [self.design]
+        return sum(map(self._solving_ns_of, sides))
+
+    def _solving_ns_of(self, design: Design) -> float:
+        step = design.recipe.command.excitation
+        if not (design.solves_each_beam and self._moves_beam and step):
             return 0.0
         method = EXCITATIONS[step.method]
         is_slow = method.is_slow(method.parameters.checked(step.parameters))

@@ -33,6 +33,8 @@ def tiled(layout: Result, tile: Array | None) -> Result:
     count = len(outer)
     if tile.ports or outer.ports:
         raise InputError("cannot go with a solver's results, which hold only where they were made", "tile_design")
+    if tile.roles is not None or tile.channels:
+        raise InputError("must be one array, and not a radar with two sides", "tile_design")
     check_element_count(count * len(tile), "tile_design")
     inner = tile.subset(np.tile(np.arange(len(tile)), count))
     array = Array(
@@ -43,6 +45,7 @@ def tiled(layout: Result, tile: Array | None) -> Result:
         wavelength=outer.wavelength,
         site=replace(outer.site, diameters_m=()) if outer.site else None,
         subarrays=np.repeat(np.arange(count) + 1, len(tile)),
+        roles=None if outer.roles is None else np.repeat(outer.roles, len(tile)).tolist(),
     )
     warnings = list(layout.warnings)
     if _tiles_overlap(array, tile):

@@ -114,6 +114,13 @@ def _notes_on_unused(analysed: Analysed, view: str, display: Display, idle: Scan
         reasons |= dict.fromkeys(sorted(idle.model_fields_set), "applies only to a GIF")
     if display.colour == "reflection" and analysed.metrics.active_reflection_max is None:
         reasons["colour"] = "needs an S matrix to show the reflection"
-    if display.colour == "subarray" and analysed.design.array.subarrays is None:
+    if display.colour == "subarray" and analysed.design.elements.subarrays is None:
         reasons["colour"] = "needs subarrays to show"
+    if analysed.design.elements.roles is None:
+        if display.colour == "role":
+            reasons["colour"] = "needs roles to show"
+        if display.virtual:
+            reasons["virtual"] = "needs elements with roles"
+    elif display.colour == "reflection":
+        reasons["colour"] = "shows the reflection of one side only, once that is converted to a design of its own"
     return [not_used(name, reason) for name, reason in reasons.items()]

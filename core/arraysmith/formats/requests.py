@@ -22,14 +22,17 @@ from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import (
     BeamSettings,
     ResteerSettings,
+    SideSettings,
     SiteSettings,
     WaveSettings,
     take,
     with_settings,
     with_site,
 )
+from arraysmith.design.sides import parts_for
 from arraysmith.design.steps import checked_aim, layout_step, make_layout
 from arraysmith.design.tiles import tiled
+from arraysmith.design.two_way import TwoWay, require_one_side, with_side
 from arraysmith.formats.options import ReadOptions
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.patterns.reading import read_element
@@ -44,6 +47,7 @@ from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.front_end import NO_FRONT_END, FrontEnd
 from arraysmith.model.method import Method, Result, Step
 from arraysmith.model.polarization import checked_polarization
+from arraysmith.model.roles import Side
 
 _READ_NAMES = tuple(each.name for each in fields(ReadOptions) if each.name != "wave")
 
@@ -61,6 +65,7 @@ class Request:
     weights: WeightTable | None
     pattern_options: PatternOptions
     notes: list[str]
+    side: Side | None = None
 
     @classmethod
     def take_from(cls, values: dict[str, Any], reads: bool = True, of_ports: bool = False) -> "Request":
@@ -96,7 +101,8 @@ class Request:
                 raise InputError("applies only with --element-file, and to layout ports", name)
         front_end = taken(*FrontEnd.model_fields)
         FrontEnd.checked(front_end)
-        return cls(reading, parts, element, front_end, site, touchstone, weights, pattern_options, notes)
+        side = take(SideSettings, values).side
+        return cls(reading, parts, element, front_end, site, touchstone, weights, pattern_options, notes, side)
 
     def _element(self, wave: Wave, present: Element = ISOTROPIC) -> dict[str, Any]:
         values = dict(self.element_values)
@@ -117,6 +123,10 @@ class Request:
         return {"front_end": FrontEnd.checked(dict(present) | self.front_end_values)}
 
     def applied(self, design: Design, job: Job | None = None, **parts: Any) -> Design:
+        """The design with these options applied, and with further `parts` of its recipe changed."""
+        design = with_side(design, self.side)
+        if isinstance(design, TwoWay):
+            return self._applied_to_radar(design, job, parts)
         wave = self.reading.wave.applied_to(design.recipe.conditions.wave)
         ratio = (
             design.array.wavelength / wave.length
@@ -136,6 +146,25 @@ class Request:
             self.touchstone = None
         return self._finished(with_settings(design, self.reading.wave, job, **parts), job)
 
+    def _applied_to_radar(self, radar: TwoWay, job: Job | None, parts: dict[str, Any]) -> Design:
+        """Applies the options to the chosen side, or to both. The other side gets only what the two must share."""
+        if self.touchstone:
+            require_one_side(radar, "an S matrix")
+        given = self.parts | parts
+        if self.weights:
+            listed = radar.in_view
+            given["weights"] = self.weights.for_layout(listed.layout.array, self.notes, listed.enabled)
+
+        def applied_to(design: Design, side: Side) -> Design:
+            own = replace(self, parts=parts_for(radar, side, given), weights=None, notes=[], side=None)
+            if radar.side not in (None, side):
+                reading = replace(self.reading, wave=self.reading.wave.model_copy(update={"set_at": None}))
+                own = replace(own, reading=reading, element_values={}, front_end_values={}, touchstone=None)
+            excitation = {name: own.parts.pop(name) for name in own.parts.keys() & {"excitation"}}
+            return own.applied(design, job, **excitation)
+
+        return with_notes(radar.with_sides(applied_to), self.notes)
+
     def read(self, path: Path) -> Document:
         """The file as it is. Notes from reading it wait here until the options have been applied."""
         return read(path, self.reading, self.notes)
@@ -153,7 +182,7 @@ class Request:
 
     def starting_from(self, design: Design) -> Array:
         """The array for an optimiser to improve on. The new layout inherits its frequency, unless one is given."""
-        array, given = with_settings(design, self.reading.wave).array, self.reading.wave
+        array, given = with_settings(design, self.reading.wave).elements, self.reading.wave
         if array.wavelength and not given.is_given:
             own = WaveSettings(wavelength=array.wavelength, wave_speed=array.wave_speed, band=given.band)
             self.reading = replace(self.reading, wave=own)
@@ -178,9 +207,8 @@ class Request:
 
     def recipe_for(self, requirements: dict[str, Any]) -> Recipe:
         """What `find` starts from."""
-        for name in self.parts.keys() - {"region", "polarization", "resteer"} | (
-            {"touchstone"} if self.touchstone else set()
-        ):
+        others = {name for name in ("touchstone", "side") if getattr(self, name)}
+        for name in self.parts.keys() - {"region", "polarization", "resteer"} | others:
             raise InputError("does not apply to find", name)
         wave, parts = self.wave, self.parts | self._element(self.wave) | self._front_end()
         wanted = Requirements.checked(requirements, wave)
@@ -204,7 +232,9 @@ class Request:
         layout = tiled(make_layout(step, job, start, recipe.setting), recipe.hardware.tile)
         if self.weights:
             recipe = recipe.changed(weights=self.weights.for_layout(layout.array, self.notes))
-        return self._finished(assemble(name, recipe, layout, job), job)
+        if self.side and (self.element_values or self.front_end_values or self.weights):
+            raise InputError("cannot limit the options of a new layout: make it, and then change one side", "side")
+        return self._finished(with_side(assemble(name, recipe, layout, job), self.side), job)
 
     def from_solver(self, name: str, files: PortFiles, job: Job) -> Design:
         files = replace(files, touchstone=self.touchstone and Path(self.touchstone), options=self.pattern_options)
@@ -212,7 +242,9 @@ class Request:
         return self.applied(design_of(name, read_ports(files, self.reading, job)), job)
 
     def _with_touchstone(self, design: Design, job: Job | None) -> Design:
-        return with_network(design, read_touchstone(Path(self.touchstone), self.notes, design.layout.array.names), job)
+        return with_network(
+            design, read_touchstone(Path(self.touchstone), self.notes, design.in_view.layout.array.names), job
+        )
 
     def _finished(self, design: Design, job: Job | None) -> Design:
         if self.touchstone:

@@ -1,7 +1,7 @@
 """Saves designs and tables, and says what each format leaves out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
-from arraysmith.design.document import Document
+from arraysmith.design.document import Design, Document
+from arraysmith.design.two_way import TwoWay, require_one_side
 from arraysmith.formats.designs.file import write_document
 from arraysmith.formats.designs.script import python_script
 from arraysmith.formats.files import encoded, write_bytes
@@ -31,7 +32,7 @@ from arraysmith.model.method import Result, Table
 from arraysmith.model.site import Site
 
 # The parts of a design that a format may keep, in the words of the note on what it drops. See `_parts_present`.
-_TABLE = ("weights", "names", "element orientations", "reflection coefficients", "subarrays")
+_TABLE = ("weights", "names", "element orientations", "reflection coefficients", "subarrays", "roles")
 _ALL = (
     *_TABLE,
     "element pattern",
@@ -46,6 +47,7 @@ _ALL = (
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
     "amplifiers",
+    "footprints",
 )
 
 
@@ -101,7 +103,10 @@ FORMATS = {
         "MATLAB file", ".mat", _of_elements(write_matlab), ("weights", "element orientations"), in_metres=True
     ),
     "npz": Format(
-        "NumPy archive", ".npz", _of_elements(write_npz), (*_TABLE, "medium", "site", "beam's shape", "feed itself")
+        "NumPy archive",
+        ".npz",
+        _of_elements(write_npz),
+        (*_TABLE, "medium", "site", "beam's shape", "feed itself", "footprints"),
     ),
     "nec": Format(
         "NEC deck", ".nec", lambda document: write_nec(document.design.mounted.array, document.design.name), _ALL
@@ -109,15 +114,21 @@ FORMATS = {
     "touchstone": Format(
         "Touchstone S matrix", ".snp", lambda document: write_touchstone(document.design.array), _ALL, in_metres=True
     ),
-    "dxf": Format("DXF drawing", ".dxf", _of_elements(write_dxf), remarks=_dxf_notes),
+    "dxf": Format("DXF drawing", ".dxf", _of_elements(write_dxf), ("roles", "footprints"), remarks=_dxf_notes),
     "python": Format("Python script", ".py", lambda document: encoded(python_script(document.design)), _ALL),
 }
 
 
 def write(document: Document, path: Path, format: Format) -> list[str]:
     """Writes the document in this format. Returns notes on what the file does not hold."""
-    array = document.design.array
-    lost = [part for part, is_present in _parts_present(document).items() if is_present and part not in format.keeps]
+    if format.extension in (".nec", ".snp"):
+        require_one_side(document.design, f"a {format.title}")
+    if "roles" not in format.keeps or format.extension in (".nec", ".snp"):
+        document = replace(document, design=document.design.in_view)
+    array = document.design.elements
+    lost = [part for part in _parts_present(document) if part not in format.keeps]
+    if format.extension == ".npz" and array.roles and document.design.array.feed:
+        lost.append("feeds of the two sides")
     if format.extension == ".xml" and array.wave.medium == "air":
         lost.remove("medium")  # Microphones are read as in air.
     notes = []
@@ -128,9 +139,17 @@ def write(document: Document, path: Path, format: Format) -> list[str]:
     return notes
 
 
-def _parts_present(document: Document) -> dict[str, bool]:
-    """For each part that a format may drop, whether the document has anything to lose in it."""
+def _parts_present(document: Document) -> list[str]:
+    """The parts that a format may drop, and in which the document has anything to lose."""
     design = document.design
+    sides = design.sides if isinstance(design, TwoWay) else [design]
+    of_sides = [_parts_of(side, bool(document.pinned)) for side in sides]
+    parts = [part for part in of_sides[0] if any(each[part] for each in of_sides)]
+    return [*parts, "roles"] if isinstance(design, TwoWay) else parts
+
+
+def _parts_of(design: Design, has_pinned: bool) -> dict[str, bool]:
+    """For each of those parts, whether a one-way design has it."""
     array = design.array
     implied_weights = array.steering(ZENITH)  # What a file with no weights is read as.
     is_retuned = design.programmed.wavelength != array.wavelength
@@ -151,7 +170,8 @@ def _parts_present(document: Document) -> dict[str, bool]:
         "disabled elements' share in choosing the polarisation": elements_choose_polarization and has_disabled,
         "frequency and aim that its settings were made for": is_retuned and depends_on_frequency,
         "beam's shape": array.beam.shape is not None,
-        "pinned designs": bool(document.pinned),
+        "pinned designs": has_pinned,
+        "footprints": array.footprints is not None,
         "site": array.site not in (None, Site()),
         "solver's results": array.ports is not None,
         "medium": array.wave.medium != "vacuum",

@@ -16,10 +16,12 @@ from arraysmith.base.presentation import Block, Printable, number, shown_rows
 from arraysmith.base.quantities import Wave
 from arraysmith.model import steering
 from arraysmith.model.beam import SUM_BEAM, BeamSpec
+from arraysmith.model.channels import Channels
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import Feed
 from arraysmith.model.front_end import NO_FRONT_END, FrontEnd, FullScale
 from arraysmith.model.ports import Ports
+from arraysmith.model.roles import Role, checked_roles
 from arraysmith.model.site import Site
 from arraysmith.model.terminated import Terminated
 
@@ -28,6 +30,10 @@ class Origin(Protocol):
     """The design that an array was taken from. It knows the excitation and the disabled elements."""
 
     def steered(self, aim: Direction) -> "Array": ...
+
+    @property
+    def seen(self) -> "Array":
+        """The array whose pattern the design shows."""
 
 
 class Array(Printable):
@@ -58,12 +64,16 @@ class Array(Printable):
         The θ and φ, in degrees, that the weights were made for. Without it, the beam is the pattern's maximum.
     subarrays : array_like of int, shape (N,), optional
         The number of each element's group.
-    beam, feed, site, ports, terminated, front_end, full_scale
+    roles : sequence of {"tx", "rx", "both"}, optional
+        Whether each element transmits, receives, or does both. With roles, the pattern is the two-way one.
+    footprints : array_like, shape (N, 2), optional
+        The width along x and the height along y that each element takes up on a board, in wavelengths.
+    beam, feed, site, ports, terminated, front_end, full_scale, channels
         These are set by the methods, the readers and `adjust`.
 
     Attributes
     ----------
-    positions, weights, element, normals, roll_deg, names, wavelength, wave_speed, aim, subarrays
+    positions, weights, element, normals, roll_deg, names, wavelength, wave_speed, aim, subarrays, roles, footprints
         As above. The NumPy arrays are read-only.
 
     Examples
@@ -80,8 +90,10 @@ class Array(Printable):
     __slots__ = (
         "aim",
         "beam",
+        "channels",
         "element",
         "feed",
+        "footprints",
         "front_end",
         "full_scale",
         "names",
@@ -89,6 +101,7 @@ class Array(Printable):
         "origin",
         "ports",
         "positions",
+        "roles",
         "roll_deg",
         "site",
         "subarrays",
@@ -114,6 +127,9 @@ class Array(Printable):
     terminated: Terminated | None
     front_end: FrontEnd
     full_scale: FullScale | None  # None: the largest weight, and the array's own count.
+    roles: tuple[Role, ...] | None
+    footprints: np.ndarray | None
+    channels: Channels | None  # Only a virtual array has them.
     origin: Origin | None  # Only `taken_from` sets it: any other copy is a bare array.
 
     def __init__(
@@ -136,6 +152,9 @@ class Array(Printable):
         terminated: Terminated | None = None,
         front_end: FrontEnd = NO_FRONT_END,
         full_scale: FullScale | None = None,
+        roles: Sequence[str] | None = None,
+        footprints: ArrayLike | None = None,
+        channels: Channels | None = None,
     ) -> None:
         points = _checked_positions(positions)
         count = len(points)
@@ -158,6 +177,9 @@ class Array(Printable):
             "terminated": terminated,
             "front_end": front_end,
             "full_scale": full_scale,
+            "roles": None if roles is None else checked_roles(roles, count),
+            "footprints": None if footprints is None else _checked_footprints(footprints, count),
+            "channels": channels,
             "origin": None,
         }
         for name, value in values.items():
@@ -181,13 +203,16 @@ class Array(Printable):
         if self.aim:
             title += ", aimed at θ {:g}°, φ {:g}°".format(*self.aim)
         headings = ["Element", "x (λ)", "y (λ)", "z (λ)", "Amplitude", "Phase (°)"]
+        if self.roles:
+            headings.append("Role")
 
         def texts(index: int | None) -> list[str]:
             if index is None:
                 return ["…"] * len(headings)
             weight = complex(self.weights[index])
             values = [*self.positions[index].tolist(), abs(weight), math.degrees(cmath.phase(weight))]
-            return [self.names[index] if self.names else str(index + 1), *map(number, values)]
+            role = [self.roles[index]] if self.roles else []
+            return [self.names[index] if self.names else str(index + 1), *map(number, values), *role]
 
         return [Block(list(map(texts, shown_rows(len(self)))), title, headings)]
 
@@ -247,7 +272,9 @@ class Array(Printable):
 
     @property
     def is_polarised(self) -> bool:
-        """Whether the field is a vector, and not a scalar."""
+        """Whether the field is a vector, and not a scalar. A two-way field is a scalar."""
+        if self.channels:
+            return False
         return self.ports.patterns.is_vector if self.ports and self.ports.patterns else self.element.is_polarised
 
     def steering(self, aim: Direction, plain: bool = False) -> np.ndarray:
@@ -319,6 +346,9 @@ class Array(Printable):
             ports=self.ports and self.ports.subset(kept),
             site=self.site and self.site.subset(kept),
             subarrays=None if self.subarrays is None else self.subarrays[kept],
+            roles=None if self.roles is None else [self.roles[i] for i in kept],
+            footprints=None if self.footprints is None else self.footprints[kept],
+            channels=self.channels and self.channels.subset(kept),
         )
 
 
@@ -390,6 +420,13 @@ def _checked_subarrays(labels: ArrayLike, count: int) -> np.ndarray:
     if values.shape != (count,) or (values % 1).any() or np.abs(values).max() > 1e15:
         raise InputError(f"must be {count} whole numbers, one for each element", "subarrays")
     return _frozen(values, int, "subarrays")
+
+
+def _checked_footprints(sizes: ArrayLike, count: int) -> np.ndarray:
+    values = _frozen(sizes, float, "footprints")
+    if values.shape != (count, 2) or values.min() < 0:
+        raise InputError(f"must be {count} × 2 lengths, none of them negative", "footprints")
+    return values
 
 
 def _checked_rolls(rolls: ArrayLike, count: int) -> np.ndarray:

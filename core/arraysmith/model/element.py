@@ -166,6 +166,11 @@ class Element:
         return self.fields.is_vector if self.fields else self.kind not in _SCALAR_KINDS
 
     @property
+    def is_round(self) -> bool:
+        """Whether rolling it about its normal changes nothing."""
+        return self.kind in _SCALAR_KINDS and self.kind != "3gpp"
+
+    @property
     def sharpness(self) -> float:
         """The exponent of the cosine element whose beam is as narrow. It says how finely a pattern must be sampled.
 

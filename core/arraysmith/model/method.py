@@ -251,6 +251,7 @@ class Method(Generic[Run]):
     is_fixed: bool = False  # An excitation whose unsteered weights depend on nothing but the positions.
     keeps_amplitudes: Callable[[Any], bool] = lambda parameters: False  # An excitation that builds on those it finds.
     moves_beam: bool = False  # A study whose result depends on the way of re-steering.
+    is_two_way: bool = False  # A study that takes both sides of a radar. Any other needs one side chosen.
     opening: dict[str, Any] = field(default_factory=dict)  # What its form starts with, to show what it is for.
     view: str = "map"  # The plot that shows it best.
 

@@ -67,7 +67,7 @@ def element_frames(array: "Array") -> np.ndarray:
         return np.eye(3)[None]
     upright = frames(facing(array))
     rolls = array.roll_deg
-    if rolls is None or not (array.element.is_polarised or array.element.fields):  # Others are round about z′.
+    if rolls is None or array.element.is_round:
         return upright
     if not np.ptp(rolls):
         rolls = rolls[:1]

@@ -1,7 +1,8 @@
 """The far field F(u) = Σ wₙ gₙ(u) exp(j2π pₙ·u) of an `Array`, with weights w, element patterns g and positions p.
 
 If the elements are alike, g comes out of the sum, and the field is one pattern times the array factor of `engine`.
-Otherwise each has a pattern of its own, and `turned` or `coupled` makes the sum. `Radiator` hides the difference.
+Otherwise each has a pattern of its own, and `turned` or `coupled` makes the sum. Elements with roles give the product
+of two such fields, by `two_way`. `Radiator` hides the differences.
 """
 
 from collections.abc import Sequence
@@ -19,11 +20,13 @@ from arraysmith.model.element_field import fields_of, table_of_element
 from arraysmith.model.geometry import about_middle, rotated
 from arraysmith.model.orientation import co_basis, element_frames, own_basis
 from arraysmith.model.polarization import JONES, Basis, Polarization, checked_polarization
+from arraysmith.model.virtual import as_seen
 from arraysmith.pattern import engine
 from arraysmith.pattern.coupled import EmbeddedFields, WireFields
 from arraysmith.pattern.lattice import Lattice
 from arraysmith.pattern.sources import Sources
 from arraysmith.pattern.turned import Turned
+from arraysmith.pattern.two_way import TwoWayFields
 
 # Polynomial sines are good to 1e-14, which the phases of more distant elements would feel.
 _POLYNOMIAL_REACH_WL = 1e6
@@ -45,7 +48,8 @@ class Radiator:
     """
 
     def __init__(self, array: Array, axes: np.ndarray | None = None, polarization: Polarization = "total") -> None:
-        if checked_polarization(polarization) != "total" and not array.is_polarised:
+        array = as_seen(array)
+        if checked_polarization(polarization) != "total" and not (array.is_polarised or array.channels):
             raise InputError(f"must be total: the element ({array.element.describe()}) has none", "polarization")
         self.array = array
         self.polarization = polarization
@@ -63,13 +67,29 @@ class Radiator:
             self.coupled = EmbeddedFields(array, self.axes) if array.ports else WireFields(array, self.axes, origin)
         # What sums the field if each element has a pattern of its own.
         self._unlike: WireFields | EmbeddedFields | Turned | None = self.coupled
-        if not self.alike and not self.coupled:
-            self._unlike = Turned(array.element, array.wave.frequency, self.positions, self.frames, array.weights)
         self._bases: dict[str, Basis] = {}
+        self.two_way: TwoWayFields | None = None
+        self._product: TwoWayFields | None = None  # The same, if multiplying the sides gives this array's field.
+        if array.channels:
+            self._join_sides(*(Radiator(side, axes, polarization) for side in array.channels.sides))
+        elif not self.alike and not self.coupled:
+            self._unlike = Turned(array.element, array.wave.frequency, self.positions, self.frames, array.weights)
+
+    def _join_sides(self, transmit: "Radiator", receive: "Radiator") -> None:
+        """Makes this the radiator of a virtual array."""
+        self.two_way = TwoWayFields(self.array, transmit, receive)
+        self.isotropic = transmit.isotropic and receive.isotropic
+        self.alike = transmit.alike and receive.alike
+        if not self.alike:
+            self.frames = np.concatenate([transmit.frames, receive.frames])
+        if self.two_way.scale is not None or not self.alike:
+            self._product = self.two_way
 
     @property
     def radius(self) -> float:
         """The radius of the sphere that holds all that radiates, in wavelengths."""
+        if self.two_way and not self.alike:
+            return sum(side.radius for side in self.two_way.sides)
         return self.coupled.radius if self.coupled else self.sources.radius + self.centre_offset
 
     @cached_property
@@ -80,6 +100,8 @@ class Radiator:
     @property
     def radius_about_z(self) -> float:
         """The radius of the cylinder along z that holds all that radiates, in wavelengths."""
+        if self.two_way and not self.alike:
+            return sum(side.radius_about_z for side in self.two_way.sides)
         return self.coupled.radius_about_z if self.coupled else self.sources.radius_about_z + self.centre_offset
 
     @property
@@ -112,7 +134,13 @@ class Radiator:
 
     def _element_pattern(self, k: np.ndarray) -> np.ndarray:
         """The pattern [component, direction] that elements which are alike have in common."""
+        if self.two_way:
+            return self.two_way.element_pattern(k)
         return fields_of(self.array.element, self.array.wave.frequency, self.frames, k)[..., 0]
+
+    def element_component(self, k: np.ndarray) -> np.ndarray:
+        """That common pattern in the radiator's polarisation, at the unit vectors `k` (3 × M)."""
+        return self._component(self._element_pattern(k), k)
 
     def components(self, vectors: np.ndarray) -> np.ndarray:
         """The precise field [component, direction] at unit vectors (..., 3).
@@ -120,24 +148,28 @@ class Radiator:
         It has three Cartesian components, or one for scalar elements.
         """
         k = engine.by_axis(vectors)
+        if self._product:
+            return self._product.at(k.T, True)[None]
         if self._unlike:
             return self._unlike.components(k, True)
         return self._element_pattern(k) * engine.array_factor(self.sources, k.T, precise=True)
 
     def at(self, vectors: np.ndarray, precise: bool = False) -> np.ndarray:
         """The complex field at unit vectors of shape (..., 3), with the shape (...)."""
+        if self._product:
+            return self._product.at(vectors, precise)
         if self.isotropic:
             return engine.array_factor(self.sources, vectors, precise, unit=True)
         k = engine.by_axis(vectors)
         if self._unlike:
             return self._component(self._unlike.components(k, precise), k).reshape(vectors.shape[:-1])
-        field = engine.array_factor(self.sources, k.T, precise, unit=True) * self._component(
-            self._element_pattern(k), k
-        )
+        field = engine.array_factor(self.sources, k.T, precise, unit=True) * self.element_component(k)
         return field.reshape(vectors.shape[:-1])
 
     def on_grid(self, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> np.ndarray:
         """The complex field [θ, φ] on the grid of two axes in radians."""
+        if self._product:
+            return self._product.on_grid(theta, phi, precise)
         if self.isotropic:
             return engine.array_factor_grid(self.sources, theta, phi, precise)
         step = max(1, _DIRECTIONS_AT_ONCE // len(phi))
@@ -147,11 +179,13 @@ class Radiator:
         if self._unlike:
             return self._component(self._unlike.on_grid(theta, phi, k, precise), k).reshape(len(theta), -1)
         field = engine.array_factor_grid(self.sources, theta, phi, precise)
-        field *= self._component(self._element_pattern(k), k).reshape(field.shape)
+        field *= self.element_component(k).reshape(field.shape)
         return field
 
     def grid_cost_ns(self, theta: np.ndarray, phi: np.ndarray, precise: bool = False) -> float:
         """The estimated time of `on_grid`, on one core."""
+        if self._product:
+            return self._product.grid_cost_ns(theta, phi, precise)
         if self._unlike:
             return self._unlike.grid_cost_ns(theta, phi, precise)
         return engine.grid_cost_ns(self.sources, theta, phi, precise)
@@ -162,6 +196,8 @@ class Radiator:
         There is one part, except for the total of vector elements that are not alike. Its magnitude is not linear in
         the weights, so it comes as two orthogonal parts, along θ and φ.
         """
+        if self.two_way and not self.alike:
+            return self.two_way.rows(vectors, polarization)
         k = engine.by_axis(vectors)
         if self._unlike is None:
             rows = phasors(k.T @ self.positions.T)[:, None]

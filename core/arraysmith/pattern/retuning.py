@@ -16,6 +16,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.feed import DELAY
 from arraysmith.model.geometry import geometry_of, visible_direction
+from arraysmith.model.virtual import on_sides
 
 _SQUINT_STEPS = (
     4  # Gauss-Newton steps on the sphere. The phase error is nearly linear in the squint, so few are needed.
@@ -30,7 +31,10 @@ def retuned(array: Array, ratio: float, wavelength: float | None = None, anew: b
     """
     if ratio == 1 and not anew:
         return array
+    if array.channels:
+        return on_sides(array, lambda side: retuned(side, ratio, wavelength, anew))
     moved = array.replace(
+        footprints=None if array.footprints is None else array.footprints * ratio,
         positions=array.positions * ratio,
         element=array.element.scaled(ratio),
         wavelength=wavelength or (array.wavelength and array.wavelength / ratio),
@@ -66,6 +70,8 @@ def at_wavelength(array: Array, wavelength: float | None) -> Array:
 def shifted(array: Array, aim: Direction) -> Array:
     """The array with its whole pattern moved to `aim`. Only the steering changes, so nulls and beams move too."""
     assert array.aim is not None
+    if array.channels:
+        return on_sides(array, lambda side: shifted(side, aim))
     others = tuple(_lobe_moved(array, other, array.aim, aim, 1.0) for other in array.beam.others)
     return array.pointed(array.unsteered(), aim, others=others)
 
@@ -109,5 +115,7 @@ def _lobe_moved(array: Array, lobe: Direction, old: Direction | None, new: Direc
 
 def ideal(array: Array, element: Element = ISOTROPIC) -> Array:
     """The same beam from uncoupled elements of this kind."""
+    if array.channels:
+        return on_sides(array, lambda side: ideal(side, element))
     plain = array.replace(element=element, ports=None, terminated=None)
     return plain if array.aim is None else plain.pointed(array.unsteered(), array.aim)

@@ -1,15 +1,17 @@
 """The layout in 2-D, and its spatial-frequency coverage."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection, PathCollection, PolyCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
 from arraysmith.analysis.coverage import coverage_map
@@ -25,10 +27,12 @@ from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
     NEUTRAL_COLOUR,
+    ROLE_COLOURS,
     Display,
     Drawing,
     Live,
     add_legend,
+    add_legend_above,
     length_unit,
 )
 
@@ -39,6 +43,8 @@ _MOST_LINKED_ELEMENTS = 20_000
 _LINKED_NEIGHBOURS = 6  # As many as surround an element of a hexagonal grid.
 _LONGEST_LINK = 1.3  # Over the distance to the nearest element. It is below √2, so a square grid gets no diagonals.
 _MOST_LETTERED_ROWS = 16  # A larger square of numbers shows only their colours.
+_CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+_ROLE_NAMES = {"tx": "transmit", "rx": "receive", "both": "do both"}
 _HOLE_COLOUR = NEUTRAL_COLOUR + "30"  # Mostly transparent.
 
 
@@ -64,7 +70,7 @@ def layout(analysed: Analysed, display: Display, with_square: bool = True) -> Dr
             _draw_square(figure.add_subplot(1, 2, 2), squares[0])
 
         return draw_with_square
-    if not design.enabled.all():
+    if not design.enabled.all() or design.elements.footprints is not None:
         return plot.draw
     return Live(plot.draw, plot.moving_data, plot.frame())
 
@@ -77,9 +83,10 @@ class _LayoutPlot:
         self._design = design
         self._shown_axes, scale, self._unit = projection(array)
         self._points = array.positions[:, self._shown_axes] * scale
-        self._colouring = element_colours(design.array, display)
-        self._shows_subarrays = not self._colouring.title
-        self._links = _subarray_links(design.array) if self._shows_subarrays else np.empty((0, 2), int)
+        self._colouring = element_colours(design.elements, display)
+        self._footprints = None if array.footprints is None or self._shown_axes != [0, 1] else array.footprints * scale
+        self._shows_subarrays = not (self._colouring.title or self._colouring.shows_roles)
+        self._links = _subarray_links(design.elements) if self._shows_subarrays else np.empty((0, 2), int)
 
         enabled_points, values = self._points[design.enabled], self._colouring.values
         self.moving_data: dict[str, Any] = {"dots": {"offsets": enabled_points, "array": values}}
@@ -109,7 +116,9 @@ class _LayoutPlot:
         axes.set(xlabel=f"{x_name} ({unit})", ylabel=f"{y_name} ({unit})")
         set_read_out(axes, lambda x, y: f"{x_name} {x:.4g} {unit}, {y_name} {y:.4g} {unit}")
         if self._shows_subarrays:
-            axes.set_title(f"{len(np.unique(np.asarray(self._design.array.subarrays))):,} subarrays")
+            axes.set_title(f"{len(np.unique(np.asarray(self._design.elements.subarrays))):,} subarrays")
+        elif self._colouring.shows_roles:
+            _add_legend_of_roles(axes, self._design.elements.roles or ())
         else:
             figure.colorbar(dots, label=self._colouring.title, pad=0.015, ticks=np.linspace(*self._colouring.limits, 5))
 
@@ -117,17 +126,30 @@ class _LayoutPlot:
         """Draws the links, the dots and the crosses, and returns the dots. `dot_area` is in square points."""
         x, y = self._points.T
         enabled = self._design.enabled
-        values, colour_map, limits, _ = self._colouring
+        values, colour_map, limits, *_ = self._colouring
         edge_width = 0.5 if dot_area > 8 else 0
         if len(self._links):
             links = LineCollection(**self.moving_data["links"], linewidths=dot_area**0.5, zorder=0.5, gid="links")
             axes.add_collection(links)
             edge_width = 0
+        if self._footprints is not None:
+            sizes = self._footprints[enabled]
+            corners = self._points[enabled, None] + sizes[:, None] * _CORNERS
+            axes.add_collection(
+                PolyCollection(list(corners), array=values, cmap=colour_map, clim=limits, alpha=0.45, lw=0)
+            )
+            dot_area /= 4
         is_bitmap = len(x) > _MOST_VECTOR_DOTS
         dots = axes.scatter(x[enabled], y[enabled], dot_area, values, cmap=colour_map, rasterized=is_bitmap)
         dots.set(clim=limits, gid="dots", edgecolors=NEUTRAL_COLOUR, linewidths=edge_width)
         axes.scatter(x[~enabled], y[~enabled], dot_area, NEUTRAL_COLOUR, marker="x", linewidths=1)
         return dots
+
+
+def _add_legend_of_roles(axes: Axes, roles: Sequence[str]) -> None:
+    counts = {role: roles.count(role) for role in ROLE_COLOURS if role in roles}
+    handles = [Line2D([], [], color=ROLE_COLOURS[role], marker="o", ls="none") for role in counts]
+    add_legend_above(axes, handles, [f"{count:,} {_ROLE_NAMES[role]}" for role, count in counts.items()])
 
 
 def _subarray_links(array: Array) -> np.ndarray:

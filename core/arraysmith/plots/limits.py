@@ -37,7 +37,7 @@ def limit_lines(analysed: Analysed, cut: Cut) -> dict[str, Curve]:
         lines["Mask"] = _mask_line(step.parameters, design.figures, cut)
     lines = {name: curve for name, curve in lines.items() if np.isfinite(curve[1]).any()}
     of_mask = step.parameters.get("gain_limits") if step else None
-    if text := wanted.gain_limits or of_mask:
+    if (text := wanted.gain_limits or of_mask) and not design.array.channels:  # They limit the transmitters alone.
         lines["Gain limits"] = _gain_limits_line(analysed, gain_limits_of(text, analysed.metrics.aperture_wl), cut)
     return lines
 

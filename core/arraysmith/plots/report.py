@@ -86,6 +86,8 @@ def _pictures(analysed: Analysed, pinned: Sequence[Analysed], display: Display) 
         "margins": has_margin_maps(design),
         "uv": analysed.metrics.shape == "flat",
         "method": bool(design.layout.graphs or design.excited.graphs),
+        "virtual": analysed.metrics.side == "two-way",
+        "ambiguity": analysed.metrics.side == "two-way",
         "compare": bool(pinned),
         "band": bool(design.recipe.conditions.band),
     }

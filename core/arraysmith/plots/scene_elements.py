@@ -6,8 +6,8 @@ import pyvista
 from arraysmith.base.directions import small_circle
 from arraysmith.plots.colouring import element_colours
 from arraysmith.plots.scene_props import CIRCLE_POINTS, ColourBar, PropFactory
-from arraysmith.plots.style import NEUTRAL_COLOUR, SELECTED_COLOUR, Display, length_unit
-from arraysmith.plots.surface import Model
+from arraysmith.plots.style import NEUTRAL_COLOUR, SELECTED_COLOUR, VIRTUAL_COLOUR, Display, length_unit
+from arraysmith.plots.surface import Model, virtual_points
 
 _SMALLEST_DOT = 1.5
 _LARGEST_DOT = 11
@@ -17,6 +17,7 @@ _DOT_LAWS = {"volume": (65, 2.6), "flat": (85, 2.0)}
 _LINE_DOT_LAW = (85, 1.3)
 _DOT_SHARE_WITH_GLYPH = 0.45
 _SELECTION_RIM = 6
+_ROLE_COLOUR_WORDS = {"tx": "Tx orange", "rx": "Rx blue", "both": "both green"}
 
 
 class ElementProps:
@@ -30,6 +31,7 @@ class ElementProps:
         self._selected, self._selected_actor = factory.mesh_actor(
             color=SELECTED_COLOUR, ambient=0.7, render_points_as_spheres=True
         )
+        self._virtual, virtual_actor = factory.mesh_actor(color=VIRTUAL_COLOUR, point_size=3 * zoom, lighting=False)
         turns = np.linspace(0, 2 * np.pi, CIRCLE_POINTS)
         self._ball_outline = [factory.line(small_circle(axis, np.pi / 2, turns)) for axis in np.eye(3)]
         self.colour_bar = ColourBar(factory, self._dots_actor)
@@ -38,6 +40,7 @@ class ElementProps:
             self._dots_actor,
             self._glyphs_actor,
             disabled_actor,
+            virtual_actor,
             self._selected_actor,
             *self._ball_outline,
             self.colour_bar.bar,
@@ -48,7 +51,9 @@ class ElementProps:
     def show(self, model: Model, display: Display) -> None:
         """Updates the props to this model."""
         design = model.analysed.design
-        values, colour_map, limits, title = element_colours(design.array, display)
+        values, colour_map, limits, title, shows_roles = element_colours(design.elements, display)
+        virtual = virtual_points(model) if display.virtual else model.points[:0]
+        _set_points(self._virtual, virtual)
         _set_points(self._dots, model.points[design.enabled], values)
         _set_points(self._disabled, model.points[~design.enabled])
         self.colour_bar.set_scale(colour_map, limits, title or " ")
@@ -63,7 +68,13 @@ class ElementProps:
         for circle in self._ball_outline:
             circle.SetVisibility(model.in_ball)
         scale, unit = length_unit(design.array.wavelength, model.radius)
-        self.caption.SetInput(f"{len(values):,} elements within {model.radius * scale:.4g} {unit}")
+        caption = f"{len(values):,} elements within {model.radius * scale:.4g} {unit}"
+        if shows_roles:
+            roles = design.elements.roles or ()
+            caption += "\n" + ", ".join(words for role, words in _ROLE_COLOUR_WORDS.items() if role in roles)
+        if len(virtual):
+            caption += ", virtual violet"
+        self.caption.SetInput(caption)
 
     def select(self, points: np.ndarray) -> None:
         """Highlights the elements at these points [element, 3], and no others."""

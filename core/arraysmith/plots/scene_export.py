@@ -87,7 +87,7 @@ def _choose_opengl() -> None:
 
 def write_paraview(model: Model, display: Display, path: Path) -> None:
     """One PolyData file: the elements as points in wavelengths, and the pattern scaled to their radius."""
-    array = model.analysed.design.array
+    array = model.analysed.design.elements
     points, _ = pattern_mesh(model, display.model_copy(update={"show": "apart"}))
     centre = middle_of(array.positions)
     count = len(array)

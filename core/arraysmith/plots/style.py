@@ -18,6 +18,9 @@ SIDELOBE_COLOUR = "#ff9f1c"
 SELECTED_COLOUR = "#12c2e9"
 LIMIT_COLOUR = "#d1242f"
 NEUTRAL_COLOUR = "#8a8f98"  # A grey that shows on light and dark alike.
+ROLE_COLOURS = {"tx": "#e8710a", "rx": "#2f81f7", "both": "#1fa971"}
+SIDE_NAMES = {"two-way": "Two-way", "tx": "Transmit only", "rx": "Receive only"}
+VIRTUAL_COLOUR = "#8e6bd9"
 LINE_COLOURS = ("#2f81f7", "#e8710a", "#1fa971", "#d6479b", "#8e6bd9", "#b59a00", "#17a2b8", NEUTRAL_COLOUR)
 
 # The units of length from the largest down: the least length that is shown in each, its size in metres, and its name.
@@ -60,9 +63,12 @@ class Display(Parameters):
     show: Literal["auto", "apart", "together", "elements", "pattern"] = option(
         "auto", "Show", "Elements and pattern apart or together, or only one. Auto puts a plane's pattern over it."
     )
-    colour: Literal["auto", "phase", "amplitude", "reflection", "subarray"] = option(
-        "auto", "Colour", "What the elements' colour shows: auto is their subarrays if any, or else their phases."
+    colour: Literal["auto", "phase", "amplitude", "reflection", "subarray", "role"] = option(
+        "auto",
+        "Colour",
+        "What the elements' colour shows: auto is their roles or subarrays if any, or else their phases.",
     )
+    virtual: bool = option(False, "Virtual array", "Show a radar's virtual elements too.")
     port: int = option(1, "Port", "Whose embedded pattern the port view shows.", ge=1)
     scale: Literal["dB", "linear"] = option("dB", "Scale", "The scale of the pattern in 3-D and on the maps.")
     floor: float = option(-40.0, "Floor", "The lowest level shown.", unit="dB", ge=-200, le=-3)
@@ -83,9 +89,10 @@ _CUTS = ("cuts", "polar", "compare")
 DISPLAY_VIEWS = {
     "show": ("3d",),
     "colour": ("3d", "layout"),
+    "virtual": ("3d",),
     "port": ("port",),
     "scale": ("3d", "map", "uv"),
-    "floor": ("3d", "map", "uv", "port", "band", *_CUTS),
+    "floor": ("3d", "map", "uv", "port", "band", "ambiguity", *_CUTS),
     "cut_turn": (*_CUTS, "band"),
     "cut_span": ("cuts", "compare", "band"),
 }
@@ -145,6 +152,23 @@ def add_legend(axes: "Axes", handles: list[Any], labels: list[str], **placement:
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_parse_math(False)
         text.set_text(label if len(label) <= _LONGEST_LABEL else f"{label[: _LONGEST_LABEL - 1]}…")
+
+
+def add_legend_above(axes: "Axes", handles: list[Any], labels: list[str], columns: int | None = None) -> None:
+    """Adds a legend in rows above the axes, where it covers no data."""
+    add_legend(
+        axes,
+        handles,
+        labels,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=columns or len(labels),
+        frameon=False,
+        borderaxespad=0.1,
+        borderpad=0.1,
+        columnspacing=1.0,
+        handletextpad=0.4,
+    )
 
 
 def paint(figure: "Figure", drawing: Drawing, theme: Theme, font_size: float = 8.5) -> None:

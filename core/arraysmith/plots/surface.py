@@ -9,7 +9,9 @@ from arraysmith.analysis.metrics import peak_of
 from arraysmith.base.directions import frames, from_radians, to_radians, unit_vectors
 from arraysmith.design.document import Analysed, Design
 from arraysmith.design.editing import all_elements
+from arraysmith.design.two_way import with_no_side
 from arraysmith.model.geometry import geometry_of, middle_of, rotated
+from arraysmith.model.virtual import sides_of
 from arraysmith.plots.glyphs import glyph_lines
 
 # The mesh's step while the design changes, and at rest. These and the next three trade time against detail.
@@ -56,7 +58,8 @@ def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
     if ball_radius is None:
         positions = positions - middle_of(positions)
     radius = ball_radius or float(np.linalg.norm(positions, axis=1).max()) or 1.0
-    glyphs = glyph_lines(design.array)
+    is_one_element = len({side.element.describe() for side in sides_of(with_no_side(design).array)}) == 1
+    glyphs = glyph_lines(design.elements) if is_one_element else None
     return Model(
         analysed,
         directions,
@@ -66,8 +69,16 @@ def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
         radius=radius,
         in_ball=ball_radius is not None,
         glyphs=None if glyphs is None else glyphs / radius,
-        front=_front(metrics, positions, beam),
+        front=_front(metrics, design.array.positions, beam),
     )
+
+
+def virtual_points(model: Model) -> np.ndarray:
+    """A radar's virtual elements about their middle, on the scale of the model's `points`; none for any other design."""
+    array = with_no_side(model.analysed.design).array
+    if array.channels is None:
+        return np.empty((0, 3))
+    return (array.positions - middle_of(array.positions)) / model.radius
 
 
 def _sampled_pattern(
@@ -78,7 +89,7 @@ def _sampled_pattern(
     The mesh has its pole on the beam and a vertex on the peak sidelobe, so that neither is cut short.
     """
     metrics = analysed.metrics
-    if metrics.aperture_wl < _SMALL_APERTURE_WL:
+    if (metrics.virtual_aperture_wl or metrics.aperture_wl) < _SMALL_APERTURE_WL:
         step_deg = max(step_deg, _SMALL_APERTURE_STEP_DEG)
     axes = frames(beam)
     sidelobe_theta, sidelobe_phi = np.pi / 2, 0.0

@@ -29,7 +29,7 @@ def trade_plots(found: Found) -> Drawing:
             axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             axes.grid(True)
         add_legend(axes, list(handles.values()), list(handles), loc="upper left", bbox_to_anchor=(1.02, 1))
-        radius = max(float(np.abs(entry.design.array.positions[:, :2]).max()) for entry in shown)
+        radius = max(float(np.abs(entry.design.elements.positions[:, :2]).max()) for entry in shown)
         for index, entry in enumerate(shown):
             colour = colours.get(entry.family, line_colour(0))
             _draw_thumbnail(figure.add_subplot(below[index]), entry, radius, colour, entry is found.leaders[0])
@@ -39,7 +39,7 @@ def trade_plots(found: Found) -> Drawing:
 
 def _draw_thumbnail(axes: Axes, entry: Entry, radius: float, colour: str, is_winner: bool) -> None:
     """The layout from above, on the scale that all share. A dot's area shows the element's amplitude."""
-    array = entry.design.array
+    array = entry.design.elements
     amplitudes = np.abs(array.weights) / np.abs(array.weights).max()
     width = float(np.clip(30 / np.sqrt(len(array)), _NARROWEST_DOT, _WIDEST_DOT))
     x, y, _ = array.positions.T

@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 from matplotlib.figure import Figure
 
 from arraysmith.design.document import Analysed
-from arraysmith.plots import cut_plots, layout_plots, maps
+from arraysmith.plots import cut_plots, layout_plots, maps, radar_plots
 from arraysmith.plots.band import band_view
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.margins import margins_view
-from arraysmith.plots.style import LIGHT, Display, Drawing, Theme, beside, paint
+from arraysmith.plots.style import LIGHT, SIDE_NAMES, Display, Drawing, Live, Theme, beside, paint
 
 _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
     "map": maps.azimuth_elevation_map,
@@ -24,8 +24,11 @@ _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
     "band": band_view,
     "margins": margins_view,
     "port": maps.port_map,
+    "virtual": radar_plots.virtual_view,
+    "ambiguity": radar_plots.ambiguity_view,
     "method": lambda analysed, _: graphs([*analysed.design.layout.graphs, *analysed.design.excited.graphs]),
 }
+_OF_PATTERN = ("map", "cuts", "polar", "uv", "band", "margins", "ambiguity")
 PLOT_VIEWS = (*_SINGLE, "compare")
 PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
 
@@ -36,7 +39,20 @@ def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[An
         return layout_plots.layout(analysed, display, with_square=False)
     if view == "compare":
         return cut_plots.overlaid_cuts([analysed, *pinned], display)
-    return _SINGLE[view](analysed, display)
+    drawing = _SINGLE[view](analysed, display)
+    return _saying_side(drawing, analysed) if view in _OF_PATTERN else drawing
+
+
+def _saying_side(drawing: Drawing, analysed: Analysed) -> Drawing:
+    """The drawing, with a word in its corner on which of a radar's patterns it shows."""
+    if analysed.metrics.side is None:
+        return drawing
+
+    def draw(figure: Figure) -> None:
+        drawing(figure)
+        figure.text(0.004, 0.01, SIDE_NAMES[analysed.metrics.side or ""], weight="bold", in_layout=False)
+
+    return Live(draw, drawing.data, (drawing.frame, analysed.metrics.side)) if isinstance(drawing, Live) else draw
 
 
 def picture(drawing: Drawing, extension: str, size: tuple[int, int], theme: Theme = LIGHT) -> bytes:
@@ -83,7 +99,8 @@ def prepare_strip(view: str, analysed: Analysed, display: Display, aspect: float
         drawing = cut_plots.cuts(analysed, display, with_polar=aspect > 1.7)
     else:
         drawing = prepare(view, analysed, display)
-    if view not in ("uv", "coverage") or aspect < 2:
-        return drawing
-    other = cut_plots.cuts(analysed, display, False) if view == "uv" else layout_plots.layout(analysed, display, False)
-    return beside(drawing, other, (1.25, aspect - 1.25))
+    if view == "uv" and aspect >= 2:
+        drawing = beside(drawing, cut_plots.cuts(analysed, display, False), (1.25, aspect - 1.25))
+    elif view == "coverage" and aspect >= 2:
+        drawing = beside(drawing, layout_plots.layout(analysed, display, False), (1.25, aspect - 1.25))
+    return _saying_side(drawing, analysed) if view in LIVE_VIEWS else drawing

@@ -13,7 +13,7 @@ from arraysmith.base.parameters import Option, Parameters, options_of
 from arraysmith.base.quantities import CONVERTIBLE
 from arraysmith.catalogue import takes_array
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
-from arraysmith.design.settings import BeamSettings, ResteerSettings, SiteSettings, WaveSettings
+from arraysmith.design.settings import BeamSettings, ResteerSettings, SideSettings, SiteSettings, WaveSettings
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.model.array import Array
 from arraysmith.model.element import Element, ElementKind
@@ -81,7 +81,7 @@ def keywords_of(command: str, method: Method) -> list[Keyword]:
     if takes_array(command, method):
         if command == "study":
             keywords += [_REGION, _POLARIZATION]
-        keywords += model_keywords(ResteerSettings)
+        keywords += [*model_keywords(ResteerSettings), *model_keywords(SideSettings)]
     return [*keywords, JOB]
 
 

@@ -83,7 +83,7 @@ class FindDialog(QDialog):
         except InputError as error:
             self.forms.show_error(error)
             return
-        start = self.found.leaders[0].design.array if earlier and self.found else None
+        start = self.found.leaders[0].design.elements if earlier and self.found else None
         if self.forms.question() != self._question:
             earlier = None
         self._question = self.forms.question()

@@ -140,7 +140,7 @@ class ImportDialog(QDialog):
                 content = replace(content, warnings=list(map(for_people, content.warnings)))
             document = document_of(content, path.stem)
             design = with_settings(document.design, options.wave, job)
-            return replace(document, design=design), largest_separation(design.array.positions)
+            return replace(document, design=design), largest_separation(design.elements.positions)
 
         self._task = self.worker.submit("files", Task(work, self._show, self._refuse))
 
@@ -150,7 +150,7 @@ class ImportDialog(QDialog):
             self._read()
             return
         self.document, aperture = found
-        array = self.document.design.array
+        array = self.document.design.elements
         part = array.subset(range(min(len(array), _PREVIEW_ROWS))) if array.weights[:_PREVIEW_ROWS].any() else array
         columns = layout_columns(Result(part))
         self.understood.show_cells(list(columns), list(zip(*columns.values(), strict=True)))

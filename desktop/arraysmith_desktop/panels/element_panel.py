@@ -19,6 +19,7 @@ from arraysmith.design.element_settings import (
 )
 from arraysmith.formats.solvers.touchstone import read_touchstone
 from arraysmith.model.element import ISOTROPIC, Element
+from arraysmith.model.virtual import sides_of
 from arraysmith_desktop import prompts
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.state.session import Session
@@ -101,7 +102,7 @@ class ElementPanel(QWidget):
 
         def update(design: Design, job: Job) -> Design:
             notes: list[str] = []
-            network = read_touchstone(path, notes, design.layout.array.names) if path else None
+            network = read_touchstone(path, notes, design.in_view.layout.array.names) if path else None
             return with_notes(with_network(design, network, job), notes)
 
         self.session.update("network", update)
@@ -115,5 +116,5 @@ class ElementPanel(QWidget):
 
     def load(self, design: Design) -> None:
         """Fills both forms from the design."""
-        self._show_element(design.array.element)
+        self._show_element(sides_of(design.array)[0].element)
         self.orientation.load(dict(design.recipe.hardware.orientation))

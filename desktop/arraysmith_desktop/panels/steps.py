@@ -25,6 +25,7 @@ from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.panels.method_panel import MethodPanel
 from arraysmith_desktop.panels.power_panel import PowerPanel
 from arraysmith_desktop.panels.requirements_panel import RequirementsPanel
+from arraysmith_desktop.panels.side_row import SideRow
 from arraysmith_desktop.panels.step_list import StepList
 from arraysmith_desktop.panels.tile_row import TileRow
 from arraysmith_desktop.panels.weights_row import WeightsRow
@@ -73,7 +74,8 @@ class Steps(QWidget):
         self.power = PowerPanel(session)
         self.requirements = RequirementsPanel(session, find)
         self.tabs = self._listed_steps()
-        self.setLayout(column(self.tabs, self.beam))
+        self.sides = SideRow(session)
+        self.setLayout(column(self.sides, self.tabs, self.beam))
         self._layout_step: Step | None = None  # The last one asked for, which may still be running.
         self._had_feed = False
         self._connect()
@@ -120,9 +122,9 @@ class Steps(QWidget):
     def load(self) -> None:
         """Fills every form from the design."""
         recipe = self.session.design.recipe
-        self._layout_step = recipe.hardware.layout
+        self._layout_step = recipe.hardware.layout or self.session.design.in_view.recipe.hardware.layout
         self._follow_wave()
-        self.layouts.load(recipe.hardware.layout)
+        self.layouts.load(self._layout_step)
         self.excitations.load(recipe.command.excitation)
         self.feeds.load(recipe.hardware.feed)
         self.element.load(self.session.design)
@@ -178,15 +180,15 @@ class Steps(QWidget):
             step = Step(method=step.method, parameters=step.parameters | {"steer": list(self.beam.direction)})
         self._layout_step = step
         same_size = bool(before and before.method == step.method and not preset)
-        start = self.session.design.layout.array if continuing else None
+        start = self.session.design.in_view.layout.array if continuing else None
         self.session.set_layout(step, self._layout_failed, lambda: self.beam.direction, start, same_size)
 
     def _offer_start(self) -> None:
         """Opens a method that can polish any layout on the present one's count and size, ready for Continue."""
         method, design = self.layouts.method, self.session.design
-        if method and method.start_values and len(design.array) <= _MOST_TO_OFFER:
+        if method and method.start_values and len(design.elements) <= _MOST_TO_OFFER:
             with contextlib.suppress(InputError):
-                self.layouts.load(method.step(method.start_values(design.array, {})))
+                self.layouts.load(method.step(method.start_values(design.in_view.elements, {})))
                 self.layouts.notice.say("Continue polishes the present layout, and Run starts afresh.")
 
     def _layout_failed(self, error: InputError) -> None:

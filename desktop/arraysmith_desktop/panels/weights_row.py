@@ -44,7 +44,7 @@ class WeightsRow(QWidget):
 
         def update(design: Design, job: Job) -> Design:
             table, notes = read_weights(path, ReadOptions())
-            weights = table.for_layout(design.layout.array, notes, design.enabled)
+            weights = table.for_layout(design.in_view.layout.array, notes, design.in_view.enabled)
             return with_notes(changed(design, job, weights=weights), notes)
 
         self._update(update)

@@ -18,11 +18,13 @@ from arraysmith.design.document import Analysed, Design, Document
 from arraysmith.design.editing import Edit, all_elements
 from arraysmith.design.steps import make_layout
 from arraysmith.design.tiles import untiled
+from arraysmith.design.two_way import TwoWay, with_no_side, with_side
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.method import Result, Step
+from arraysmith.model.roles import Side
 from arraysmith.pattern.retuning import at_wavelength
 from arraysmith.plots.surface import COARSE_DEG, Model, model_of
 from arraysmith_desktop.state.edit_queue import EditQueue, Failed, Request
@@ -44,7 +46,7 @@ def _with_way_chosen(document: Document, way: Resteer | None = None) -> Document
         way = "shift"
     elif not way:
         way = "solve"
-    return replace(document, design=replace(design, recipe=design.recipe.changed(resteer=way)))
+    return replace(document, design=design.with_recipe(resteer=way))
 
 
 def _has_automatic_name(design: Design) -> bool:
@@ -127,7 +129,20 @@ class Session(QObject):
         self, key: str | None, edit: Callable[[Design], Edit], failed: Failed | None = None, merges: bool = False
     ) -> None:
         """Queues a change to the elements. See `update` for the other arguments."""
-        self.update(key, lambda design, job: reassembled(design, *edit(design), job), failed, merges)
+
+        def edited(design: Design, job: Job) -> Design:
+            whole = with_no_side(design)  # The table holds both sides of a radar.
+            result = reassembled(whole, *edit(whole), job)
+            return (
+                with_side(result, design.side) if isinstance(result, TwoWay) and isinstance(design, TwoWay) else result
+            )
+
+        self.update(key, edited, failed, merges)
+
+    def choose_side(self, side: Side | None) -> None:
+        """Has the figures and the forms be those of one side of a radar, or of both."""
+        self.update("side", lambda design, job: with_side(with_no_side(design), side))
+        self.reload_forms_next()
 
     def update(
         self,
@@ -220,7 +235,7 @@ class Session(QObject):
             return changes.changed(old, job, feed=step, tiling=tiling)
 
         def search(design: Design) -> None:
-            start = all_elements(design) if continuing else None
+            start = all_elements(design.in_view) if continuing else None
             self._start_search(lambda job: search_subarrays(design, step, job, start), adopt, failed, previewed)
 
         self._end_search()

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, QItemSelectionRange, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QHeaderView, QLineEdit, QStyledItemDelegate, QWidget
+from PySide6.QtWidgets import QApplication, QComboBox, QHeaderView, QLineEdit, QStyledItemDelegate, QWidget
 
 from arraysmith.analysis.matching import matching_of
 from arraysmith.base.errors import InputError
 from arraysmith.design import editing
 from arraysmith.design.document import Design
+from arraysmith.design.two_way import TwoWay
 from arraysmith.formats.tables.numbers import is_number
 from arraysmith.formats.tables.pasting import ROLES, cell_values, clipboard_cells, with_cells
 from arraysmith.plots.layout_plots import projection
@@ -21,6 +22,8 @@ from arraysmith_desktop.views.tables import RIGHT, ROOT, CopyableTable, Index
 from arraysmith_desktop.widgets import STRETCH, Text, button, column, row, sentence
 
 _Role = Qt.ItemDataRole
+_ROLE_CHOICES = {"Transmit": "tx", "Receive": "rx", "Both": "both", "No roles": None}
+_OPPOSITE = {"tx": "rx", "rx": "tx", "both": "both"}
 Apply = Callable[[Callable[[Design], editing.Edit]], None]
 
 
@@ -32,14 +35,18 @@ class ElementModel(QAbstractTableModel):
         self._apply = apply
         self.values, self.enabled = np.empty((0, 5)), np.empty(0, bool)
         self.names: tuple[str, ...] | None = None
+        self.roles: tuple[str, ...] | None = None
         self.scale, self.unit, self.titles = 1.0, "λ", list(ROLES)
 
     def show(self, design: Design) -> None:
         array = editing.all_elements(design)
         values, titles = cell_values(array), ["Amplitude", "Phase (°)", "Normal θ (°)", "Normal φ (°)", "Roll (°)"]
+        # The role is no number, but has a column among them.
+        values, titles = np.c_[values, np.full(len(array), np.nan)], [*titles, "Role"]
         if matching := matching_of(design.array):
             active = np.full((len(array), 4), np.nan)
-            active[design.enabled] = np.array(list(matching.columns().values())).T
+            rows = design.rows_of(design.side) if isinstance(design, TwoWay) and design.side else np.arange(len(array))
+            active[rows[design.enabled[rows]]] = np.array(list(matching.columns().values())).T
             values, titles = np.c_[values, active], [*titles, "Active |Γ|", "Active R (Ω)", "Active X (Ω)", "VSWR"]
         resized = values.shape != self.values.shape
         if resized:
@@ -47,7 +54,7 @@ class ElementModel(QAbstractTableModel):
         _, self.scale, self.unit = projection(array)
         values[:, :3] *= self.scale
         self.values, self.titles = values + 0.0, ["Name", *(f"{axis} ({self.unit})" for axis in "xyz"), *titles]
-        self.names, self.enabled = array.names, design.enabled
+        self.names, self.roles, self.enabled = array.names, array.roles, design.enabled
         if resized:
             self.endResetModel()
         else:
@@ -79,6 +86,8 @@ class ElementModel(QAbstractTableModel):
             if role in (_Role.DisplayRole, _Role.EditRole):
                 return self.names[n] if self.names else ""
             return None
+        if place == ROLES.index("role"):
+            return self.roles[n] if self.roles and role in (_Role.DisplayRole, _Role.EditRole) else None
         value = float(self.values[n, place - 1])
         if not math.isfinite(value):
             return None
@@ -146,7 +155,13 @@ class ElementTable(QWidget):
                 "Paste cells from a spreadsheet at the current one; a header row names the columns (Ctrl+V)",
             ),
         )
-        self.setLayout(column(self.view, self.error, row(*buttons, STRETCH), margin=2))
+        self.role = QComboBox(
+            placeholderText="Role…", toolTip="Make the selected elements transmit, receive or do both"
+        )
+        for title, role in _ROLE_CHOICES.items():
+            self.role.addItem(title, role)
+        self.role.activated.connect(self._role_chosen)
+        self.setLayout(column(self.view, self.error, row(*buttons, self.role, STRETCH), margin=2))
         self._syncing = False
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
         session.selection.changed.connect(self._take_selection)
@@ -154,8 +169,9 @@ class ElementTable(QWidget):
     def show_design(self, design: Design) -> None:
         self._syncing = True
         self.model.show(design)
-        for place in range(ROLES.index("normal_theta"), len(ROLES)):
+        for place in range(ROLES.index("normal_theta"), ROLES.index("role")):
             self.view.setColumnHidden(place, design.array.element.is_isotropic)
+        self.view.setColumnHidden(ROLES.index("role"), self.model.roles is None)
         self._syncing = False
         self.setEnabled(not self.session.showing_preview)
         self._take_selection()
@@ -211,6 +227,28 @@ class ElementTable(QWidget):
     def toggle(self) -> None:
         if rows := self._rows():
             self._apply(lambda design: editing.with_enabled(design, rows, not design.enabled[rows].all()))
+
+    def _role_chosen(self) -> None:
+        role = self.role.currentData()
+        self.role.setCurrentIndex(-1)
+        self.give_role(role)
+
+    def give_role(self, role: str | None) -> None:
+        """Gives the selected elements this role. Others that have none get the opposite. None ends all roles."""
+        rows = self._rows()
+        if role and not rows:
+            self.error.say("Select the elements first.")
+            return
+
+        def edit(design: Design) -> editing.Edit:
+            if role is None:
+                return editing.with_roles(design, None)
+            array = design.layout.array
+            roles = np.array(array.roles or [_OPPOSITE[role]] * len(array), object)
+            roles[rows] = role
+            return editing.with_roles(design, roles.tolist())
+
+        self._apply(edit)
 
     def paste(self) -> None:
         """Pastes at the selection's first cell. With none, or whole rows and a block of numbers, it starts at x."""

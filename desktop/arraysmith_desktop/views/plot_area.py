@@ -28,6 +28,8 @@ VIEWS = {
     "cuts": ("Cuts", "Polar and Cartesian cuts through the beam"),
     "uv": ("(u, v)", "The pattern over direction cosines, with the visible circle"),
     "layout": ("Layout", "The elements from above; drag one to move it"),
+    "virtual": ("Virtual", "A radar's virtual array, with its overlaps and holes"),
+    "ambiguity": ("Ambiguity", "How easily a target in one direction passes for one in another"),
     "coverage": ("Coverage", "Spatial frequencies: which baselines occur, and how often"),
     "method": ("Graphs", "The methods' own graphs"),
     "tables": ("Tables", "The methods' own tables"),
@@ -38,6 +40,7 @@ VIEWS = {
     "margins": ("Margins", "Each requirement's margin over the scan sector; click to steer there"),
 }
 _SETTLE_MS = 160  # A plot is drawn in full once a slider pauses. Until then only its data follow.
+_WHILE_SEARCHING = ("layout", "uv", "map", "method")  # These are drawn beside the convergence.
 _SUITED = {"flat": "uv", "line": "cuts", "volume": "map"}
 
 
@@ -208,6 +211,8 @@ class PlotArea(QWidget):
         design, pinned = analysed.design, self.session.document.pinned if view == "compare" else ()
         self.tabs.setTabVisible(list(VIEWS).index("port"), design.array.is_coupled or view == "port")
         self.tabs.setTabVisible(list(VIEWS).index("margins"), has_margin_maps(design) or view == "margins")
+        for name in ("virtual", "ambiguity"):
+            self.tabs.setTabVisible(list(VIEWS).index(name), design.elements.roles is not None or view == name)
         if view == "elements":
             self.elements.show_design(design)
         if view == "tables":
@@ -226,7 +231,7 @@ class PlotArea(QWidget):
                     return growing(curve), others
                 return beside(prepare_strip(view, analysed, display, 1), growing(curve), (3, 2)), others
 
-            aspect, is_live = self._aspect, self.session.showing_preview and view in ("layout", "uv", "map", "method")
+            aspect, is_live = self._aspect, self.session.showing_preview and view in _WHILE_SEARCHING
             curves = (*design.excited.graphs, *design.layout.graphs) if is_live else ()
             curve = next((each for each in curves if each.title == "Convergence"), None)
             self._task = self.session.worker.submit(

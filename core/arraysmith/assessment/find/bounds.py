@@ -32,12 +32,15 @@ class FindSettings(Parameters):
     shape: Literal["auto", "line", "plane", "ball"] = option(
         "auto", "Shape", "Auto is a plane, or a ball if the sector passes the horizon."
     )
+    two_way: bool = option(
+        False, "Two-way (MIMO)", "Find the fewest transmitters plus receivers whose two-way pattern meets it all."
+    )
     time_limit: float = time_limit_option(60.0)
     iterations: int | None = iterations_option()
     seed: int = seed_option()
 
 
-def brief_of(recipe: Recipe, shape: str) -> Brief:
+def brief_of(recipe: Recipe, shape: str, two_way: bool = False) -> Brief:
     """The recipe's requirements as a brief for layouts of this shape, or an error if nothing can meet them."""
     wanted, element = recipe.requirements, recipe.hardware.element
     low, high = band_ratios(recipe.conditions.band, recipe.conditions.wave)
@@ -77,6 +80,9 @@ def brief_of(recipe: Recipe, shape: str) -> Brief:
         lift=element_lift(recipe.setting, envelope) if counts_element else None,
         errors=wanted.errors,
     )
+    if two_way:  # The virtual array can be twice as large, and the directivity is a product.
+        _refuse_too_small(replace(brief, sidelobe=wanted.sidelobe, max_size=2 * brief.max_size))
+        return brief
     _refuse_too_small(replace(brief, sidelobe=wanted.sidelobe))
     for field, directivity in least.items():
         _refuse_superdirective(brief, directivity, recipe, field)

@@ -38,6 +38,7 @@ class Contender:
         self.title, self.guess, self.is_search = family.title, family.guess, family.is_search
         self.ceiling = family.guess
         self.offset_db = 0.0
+        self.effort = 1  # Multiplies the budget of a search.
         self.job = Job()
         self._judge, self._method, self._seed, self._repeats = judge, method, seed, repeats
         self._deepening_db = 0.0  # How far below the required level a taper has had to be designed.
@@ -165,9 +166,10 @@ class Contender:
         judge, title = self._judge, self.title
         values: dict[str, Any] = dict(attempt.layout)
         if self.is_search:
-            values |= {"iterations": _SEARCH_ITERATIONS} if self._repeats else {"time_limit": _SEARCH_S}
-            values["seed"] = self._seed
-            judge.modelled_s += _SEARCH_S
+            seconds = self.effort * _SEARCH_S
+            values |= {"iterations": self.effort * _SEARCH_ITERATIONS} if self._repeats else {"time_limit": seconds}
+            values.setdefault("seed", self._seed)
+            judge.modelled_s += seconds
         step, steer = layout_step(self._method, values)
         parts: dict[str, Any] = {"layout": step, "steer": steer}
         if attempt.taper:

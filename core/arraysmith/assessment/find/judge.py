@@ -45,7 +45,7 @@ class Entry:
 
     @property
     def count(self) -> int:
-        return len(self.design.array)
+        return len(self.design.elements)
 
     @property
     def passes(self) -> bool:

@@ -19,6 +19,7 @@ from arraysmith.assessment.find.bounds import FindSettings, brief_of
 from arraysmith.assessment.find.contenders import Contender, contenders_for
 from arraysmith.assessment.find.free_contender import FreeContender
 from arraysmith.assessment.find.judge import Entry, Judge
+from arraysmith.assessment.find.radar_contender import RadarContender
 from arraysmith.base.compute import working_clock
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
@@ -51,13 +52,17 @@ class Race:
     def __init__(self, recipe: Recipe, settings: FindSettings, start: Array | None = None) -> None:
         self.recipe, self.settings = recipe, settings
         self.repeats = settings.iterations is not None
-        self.judge = Judge(recipe, brief_of(recipe, settings.shape), settings.seed)
+        self.judge = Judge(recipe, brief_of(recipe, settings.shape, settings.two_way), settings.seed)
         self.free = FreeContender(self.judge, [settings.seed, len(start) if start else 0], self.repeats)
-        self.contenders = {each.title: each for each in contenders_for(self.judge, settings.seed, self.repeats)}
+        if start is not None and (start.roles is not None) != settings.two_way:
+            raise InputError("must have roles if, and only if, the search is --two-way", "start")
+        entering = self.judge, settings.seed, self.repeats
+        contenders = [RadarContender(*entering)] if settings.two_way else contenders_for(*entering)
+        self.contenders = {each.title: each for each in contenders}
         self.verified: list[Entry] = []
         self.screened: list[Entry] = []  # Those that have not been verified.
         self._sizing = list(self.contenders.values())
-        self._is_free_possible = self.free.shrinker.refusal is None
+        self._is_free_possible = self.free.shrinker.refusal is None and not settings.two_way
         self._work = dict.fromkeys(
             ("sizing", "shrinking", "screening", "verifying"), 0.0
         )  # In seconds, by the kind of step.
@@ -191,8 +196,9 @@ class Race:
         start, self._start = self._start, None
         assert start is not None
         amplitudes = np.abs(start.weights if start.aim is None else start.unsteered())
-        layout = Result(Array(start.positions, amplitudes).steered(*ZENITH))
-        self.free.offer(layout.array)
+        layout = Result(Array(start.positions, amplitudes, roles=start.roles).steered(*ZENITH))
+        if start.roles is None:
+            self.free.offer(layout.array)
         try:
             entry = self.judge.screened(START, self.judge.design(START, layout, job, steer=ZENITH))
             self._enter(self.judge.verified(entry) if entry.passes else entry)

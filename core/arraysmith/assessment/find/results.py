@@ -50,9 +50,18 @@ def continued(race: Race, settings: FindSettings, job: Job) -> Found:
         refusal = race.judge.refusal or race.free.shrinker.refusal
         raise InputError("no method can make a candidate" + (f": {refusal}" if refusal else " for these requirements"))
     left = max(began + seconds - working_clock(), _TRADE_SHARE * seconds / 2)
-    trade = trade_of(race, job, left, iterations and max(round(_TRADE_SHARE * iterations), 1))
+    if settings.two_way:  # What relaxing saves is estimated by the free search, which takes no part.
+        trade = Trade(_best_by_count(race.entries), [])
+    else:
+        trade = trade_of(race, job, left, iterations and max(round(_TRADE_SHARE * iterations), 1))
     found = presented(_with_complete_leaders(race, job), trade)
     return replace(found, warnings=_warnings(race, settings, trade))
+
+
+def _best_by_count(entries: list[Entry]) -> list[Entry]:
+    """The best of each count that passes, the smallest first. The entries come in their order of merit."""
+    best = {entry.count: entry for entry in reversed(entries) if entry.passes}
+    return [best[count] for count in sorted(best)]
 
 
 def _with_complete_leaders(race: Race, job: Job) -> list[Entry]:

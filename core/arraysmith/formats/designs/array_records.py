@@ -71,6 +71,7 @@ class ArrayRecord(Record):
     roll_deg: list[float] | None = None
     subarrays: list[int] | None = None
     feed: Feed | None = None
+    footprints_wl: list[tuple[float, float]] | None = None
 
 
 class ElementRecord(Record):
@@ -132,6 +133,7 @@ def dump_array(array: Array) -> dict[str, Any]:
         "roll_deg": None if array.roll_deg is None else array.roll_deg.tolist(),
         "subarrays": None if array.subarrays is None else array.subarrays.tolist(),
         "feed": None if array.feed is None else asdict(array.feed),
+        "footprints_wl": None if array.footprints is None else array.footprints.tolist(),
     }
 
 
@@ -171,6 +173,7 @@ def load_array(stored: ArrayRecord, element: Element, ports: Ports | None = None
         ports=ports,
         subarrays=stored.subarrays,
         feed=None if stored.feed is None else load_feed(stored.feed),
+        footprints=stored.footprints_wl,
     )
     return with_whole_settings(array)
 

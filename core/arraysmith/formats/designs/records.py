@@ -19,6 +19,7 @@ from arraysmith.design.operation import MEANINGS, NOTHING_TO_SOLVE
 from arraysmith.design.recipe import Command, Conditions, Hardware, Recipe, StoredWeights
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import WaveSettings
+from arraysmith.design.two_way import TwoWay, joined
 from arraysmith.formats.designs.array_records import (
     ArrayRecord,
     ElementRecord,
@@ -98,24 +99,50 @@ class _Recipe(Record):
     front_end: dict[str, Any] | None = None
 
 
+class _Radar(Record):
+    """What a radar has besides its transmitters: the receivers, each side's rows, and what laid out both."""
+
+    receive: "DesignRecord"
+    rows: tuple[list[int], list[int]]
+    layout: Step | None
+    findings: _Result
+    notes: list[str]
+
+
 class DesignRecord(Record):
-    """A stored design. `excited` holds its commanded elements, so that it opens without running any method."""
+    """A stored design. `excited` holds its commanded elements, so that it opens without running any method.
+
+    The record of a radar is that of its transmitters, with the rest in `radar`.
+    """
 
     name: str
     recipe: _Recipe
     layout: _Result
     excited: _Result
     ports: PortsRecord | None = None
+    radar: _Radar | None = None
 
 
 def dump_design(design: Design) -> dict[str, Any]:
     """The values of a `DesignRecord`."""
+    if isinstance(design, TwoWay):
+        return dump_design(design.transmit) | {"name": design.name, "radar": _dump_radar(design)}
     return {
         "name": design.name,
         "recipe": _dump_recipe(design.recipe),
         "layout": _dump_result(design.layout),
         "excited": _dump_result(design.commanded),
         "ports": dump_ports(design.layout.array.ports),
+    }
+
+
+def _dump_radar(design: TwoWay) -> dict[str, Any]:
+    return {
+        "receive": dump_design(design.receive),
+        "rows": [rows.tolist() for rows in design.rows],
+        "layout": _dump_step(design.recipe.hardware.layout),
+        "findings": _dump_result(design.layout),
+        "notes": _dump_result(design.commanded)["warnings"],
     }
 
 
@@ -159,6 +186,26 @@ def _dump_weights(weights: StoredWeights | None) -> dict[str, Any] | None:
 
 def load_design(stored: DesignRecord) -> Design:
     """The stored design, with every value checked, since the file may have been edited or damaged."""
+    design = _load_one_way(stored)
+    return design if stored.radar is None else _load_radar(design, stored.radar)
+
+
+def _load_radar(transmit: Design, stored: _Radar) -> TwoWay:
+    receive = _load_one_way(stored.receive)
+    rows = np.array(stored.rows[0], float), np.array(stored.rows[1], float)
+    used = np.union1d(*rows)
+    sizes = [len(side.layout.array) for side in (transmit, receive)]
+    has_each_once = [len(np.unique(each)) for each in rows] == sizes == [len(each) for each in rows]
+    if not (has_each_once and np.array_equal(used, np.arange(len(used))) and stored.receive.radar is None):
+        raise InputError("the two sides and their rows do not add up")
+    if receive.recipe.conditions != transmit.recipe.conditions:
+        raise InputError("the two sides work under different conditions")
+    findings, step = _load_result(stored.findings, ISOTROPIC), _load_step(stored.layout, LAYOUTS)
+    indices = rows[0].astype(int), rows[1].astype(int)
+    return joined(transmit.name, transmit, receive, indices, findings, step, notes=stored.notes)
+
+
+def _load_one_way(stored: DesignRecord) -> Design:
     element = load_element_record(stored.recipe.element)
     layout = _load_result(stored.layout, element, load_ports(stored.ports))
     count = len(layout.array)

@@ -14,6 +14,7 @@ from arraysmith.base.parameters import options_of
 from arraysmith.design.command import before_excitation
 from arraysmith.design.document import Design
 from arraysmith.design.recipe import Hardware
+from arraysmith.design.two_way import TwoWay, with_no_side
 from arraysmith.formats.designs.array_records import element_details
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
@@ -21,19 +22,25 @@ from arraysmith.model.array import Array
 from arraysmith.model.beam import SUM_BEAM
 from arraysmith.model.element import Element
 from arraysmith.model.method import Method, Step
+from arraysmith.model.virtual import sides_of
 from arraysmith.pattern.retuning import shifted
 
 
 def python_script(design: Design) -> str:
     """The text of a script that leaves the design's elements and weights in `array`, and prints its metrics."""
-    if design.array.ports:
+    design = with_no_side(design)
+    if any(side.ports for side in sides_of(design.array)):
         raise InputError("a script cannot hold a solver's results: save the design, and use arraysmith.load")
     conditions = design.recipe.conditions
     views = {"region": conditions.region, "polarization": conditions.polarization}
     chosen_views = {name: value for name, value in views.items() if value not in ("auto", "total")}
     lines = ["import arraysmith", "", f"name = {design.name!r}"]
-    lines += _commanding(design)
-    lines += _operating(design)
+    if isinstance(design, TwoWay):
+        for name, side in zip(("transmit", "receive"), design.sides, strict=True):
+            lines += ["", *_commanding(side), *_operating(side), f"{name} = array"]
+        lines += ["", "array = arraysmith.pair(transmit, receive)"]
+    else:
+        lines += [*_commanding(design), *_operating(design)]
     lines += ["", f"metrics = arraysmith.analyze(array{_keywords(chosen_views)})", "print(metrics)", ""]
     return "\n".join(lines)
 
@@ -135,6 +142,7 @@ def _written_out(array: Array, design: Design) -> list[str]:
         "normals": _as_list(array.normals),
         "roll_deg": _as_list(array.roll_deg),
         "subarrays": _as_list(array.subarrays),
+        "footprints": _as_list(array.footprints),
         "beam": _beam(array) or None,
         "feed": None if array.feed is None else asdict(array.feed),
     }

@@ -27,6 +27,8 @@ from arraysmith.model.site import Site
 # The optional attributes of an Array, by their keys in the archive.
 _OPTIONAL = {
     "names": "names",
+    "roles": "roles",
+    "footprints_wl": "footprints",
     "normals": "normals",
     "roll_deg": "roll_deg",
     "subarray": "subarrays",
@@ -48,7 +50,8 @@ def write_npz(result: Result) -> bytes:
         if value is not None:
             arrays[key] = value
     arrays |= setting_columns(array)
-    arrays |= result.columns
+    if array.roles is None:  # A radar's columns hold the settings of two feeds, which could not be read back.
+        arrays |= result.columns
     described = dump_beam(replace(array.beam, unsteered=None))
     if described != dump_beam(SUM_BEAM):
         arrays["beam"] = json.dumps(described)

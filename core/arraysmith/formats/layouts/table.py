@@ -20,6 +20,8 @@ def layout_columns(result: Result) -> dict[str, list[Any]]:
     columns["amplitude"], columns["phase_deg"] = amplitudes_and_phases(array.weights)
     if array.names:
         columns["name"] = list(array.names)
+    if array.roles:
+        columns["role"] = list(array.roles)
     if array.wavelength:
         for heading, metres in _axis_columns("{}_m", in_metres(array)).items():
             columns[heading] = [float(f"{value:.16g}") for value in metres]  # The 17th digit is the product's noise.
@@ -31,11 +33,11 @@ def layout_columns(result: Result) -> dict[str, list[Any]]:
         columns["subarray"] = array.subarrays.tolist()
     for heading, values in setting_columns(array).items():
         columns[heading] = values.tolist()
-    if matching := matching_of(array):
+    if array.roles is None and (matching := matching_of(array)):  # A radar's columns hold each side's own.
         for heading, values in matching.columns().items():
             columns[heading] = _empty_unless_finite(values)
     for heading, values in result.columns.items():
-        columns[heading] = values.tolist()
+        columns[heading] = _empty_unless_finite(values)
     return columns
 
 

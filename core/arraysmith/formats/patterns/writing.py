@@ -9,6 +9,7 @@ from arraysmith.analysis.power import radiated_power
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.design.document import Analysed
+from arraysmith.design.two_way import require_one_side
 from arraysmith.formats.files import encoded, write_bytes
 from arraysmith.formats.patterns.cst import ffs_text
 from arraysmith.formats.patterns.hfss import ffd_text
@@ -32,6 +33,7 @@ def write_pattern(analysed: Analysed, path: Path, step_deg: float | None = None,
         raise InputError("must lie between 0.1° and 90°", "step")
     notes: list[str] = []
     if kind in _SOLVER_KINDS:
+        require_one_side(analysed.design, "a solver's far field")
         theta, phi = _sphere(_step_for_solver(analysed.design.array, step_deg, notes))
         if kind == "ffs" and not analysed.design.array.wave.frequency:
             raise InputError(f"cannot write {path}: it states a frequency, so give --frequency or --wavelength")

@@ -13,7 +13,7 @@ from arraysmith.formats.tables.values import Numbers
 from arraysmith.model.feed import SETTINGS
 
 LARGEST_RADIANS = 2 * np.pi + 0.01  # A whole turn, with room for rounding. Larger angles can only be degrees.
-_NON_NUMERIC_ROLES = ("skip", "name", "subarray")
+_NON_NUMERIC_ROLES = ("skip", "name", "subarray", "role")
 _COUNTER_HEADINGS = ("", "#", "index", "idx", "no", "no.", "n", "nr", "num", "number", "id", "i", "element", "mic")
 
 

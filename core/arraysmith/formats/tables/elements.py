@@ -25,6 +25,7 @@ from arraysmith.formats.tables.weights import read_weights
 from arraysmith.model.array import Array
 from arraysmith.model.feed import SETTINGS
 from arraysmith.model.method import Result
+from arraysmith.model.roles import Role, role_named
 from arraysmith.model.site import Site
 from arraysmith.pattern.retuning import at_wavelength
 
@@ -125,6 +126,7 @@ def _array(source: ColumnsByRole) -> Array:
         wavelength=positions.wavelength,
         site=_with_diameters(positions.site, source),
         subarrays=_subarrays(source),
+        roles=_roles(source),
     )
     if has_phases:
         return array
@@ -166,6 +168,25 @@ def _subarrays(source: ColumnsByRole) -> np.ndarray | None:
     if all(map(_WHOLE_NUMBER.fullmatch, labels)):
         return np.array(labels, float)
     return np.unique(labels, return_inverse=True)[1] + 1
+
+
+def _roles(source: ColumnsByRole) -> list[Role] | None:
+    """Whether each element transmits, receives or does both. A column of other roles is left out, with a note."""
+    indices = [index for index, column in enumerate(source.columns) if column.role == "role"]
+    index = source.only_one(indices, "role")
+    if index is None:
+        return None
+    cells = [tidy(row[index]) if index < len(row) else "" for row in source.table.rows]
+    roles = [role_named(cell) for cell in cells]
+    if not any(roles):
+        source.notes.append("The role column names neither tx nor rx, so it was left out and the pattern is one-way.")
+        return None
+    if None in roles:
+        raise source.numbers.error(roles.index(None), index, "is not tx, rx or both")
+    if set(roles) in ({"tx"}, {"rx"}):
+        source.notes.append(f"Every element has the role {roles[0]}, so the pattern is one-way.")
+        return None
+    return list(filter(None, roles))
 
 
 def _reflections(source: ColumnsByRole) -> dict[str, np.ndarray]:

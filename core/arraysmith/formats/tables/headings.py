@@ -53,6 +53,7 @@ ROLE_UNITS: dict[str, tuple[str, ...]] = {
     "complex": (),
     "name": (),
     "subarray": (),
+    "role": (),
     **dict.fromkeys(("longitude", "latitude", "roll"), tuple(DEGREES)),
     "radius": LENGTH_UNITS,
     **dict.fromkeys(("azimuth", "theta", "elevation"), tuple(DEGREES)),
@@ -75,6 +76,7 @@ _HEADINGS = {
     "theta": "theta θ colatitude colat zenith inclination polar",
     "roll": "roll",
     "subarray": "subarray",
+    "role": "role roles",
     "amplitude": "amplitude amplitudes amp ampl mag magnitude abs gain taper weight weights w excitation",
     "phase": "phase phases pha phs ph angle arg",
     "real": "real re",
@@ -91,6 +93,7 @@ _PHRASES = {
     frozenset(("reflection", "magnitude")): "reflection_magnitude",
     frozenset(("reflection", "phase")): "reflection_phase",
     frozenset(("sub", "array")): "subarray",
+    frozenset(("tx", "rx")): "role",
 }
 # Words that may stand beside the one that decides.
 _FILLER_WORDS = """pos position positions coord coords coordinate coordinates loc location offset axis local centre

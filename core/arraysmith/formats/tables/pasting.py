@@ -23,10 +23,11 @@ from arraysmith.formats.tables.numbers import NumberReader, is_number
 from arraysmith.formats.tables.text import as_text, parse_text, split_line
 from arraysmith.model.array import Array
 from arraysmith.model.orientation import facing
+from arraysmith.model.roles import role_named
 
 # The columns of the element table, in their order.
-ROLES = ("name", "x", "y", "z", "amplitude", "phase", "normal_theta", "normal_phi", "roll")
-_NUMERIC_ROLES = ROLES[1:]
+ROLES = ("name", "x", "y", "z", "amplitude", "phase", "normal_theta", "normal_phi", "roll", "role")
+_NUMERIC_ROLES = ROLES[1:-1]
 _ORIENTATION_ROLES = {"normal_theta", "normal_phi", "roll"}
 _HIGHEST_DB = 2000  # An amplitude of 10¹⁰⁰. Far higher levels would overflow.
 
@@ -47,7 +48,7 @@ def _is_one_column(lines: list[str]) -> bool:
 
 
 def cell_values(array: Array) -> np.ndarray:
-    """The values [element, role] for the roles after the name. Lengths are in wavelengths, and angles in degrees."""
+    """The values [element, role] for the roles that are numbers. Lengths are in wavelengths, and angles in degrees."""
     normals = np.degrees(to_radians(np.broadcast_to(facing(array), (len(array), 3))))
     rolls = np.zeros(len(array)) if array.roll_deg is None else array.roll_deg
     return np.c_[array.positions, np.abs(array.weights), np.degrees(np.angle(array.weights)), normals.T, rolls]
@@ -81,9 +82,17 @@ def _columns_in_header(cells: list[list[str]]) -> list[Column]:
     """The columns that the block's first row names, with each role once; none if that row is no header."""
     columns = [column_from_heading(cell) for cell in cells[0]]
     roles = [column.role for column in columns]
-    if len(cells) == 1 or any(map(is_number, cells[0])) or set(roles).isdisjoint(_NUMERIC_ROLES):
+    if len(cells) == 1 or any(map(is_number, cells[0])) or set(roles).isdisjoint(ROLES[1:]):
         return []
     return [Column() if column.role in roles[:index] else column for index, column in enumerate(columns)]
+
+
+def _side_named(cell: str, offset: int) -> str:
+    """The role in a cell of the block's row at this offset. An empty cell has none."""
+    role = role_named(cell)
+    if role is None and cell.strip():
+        raise InputError(f"row {offset + 1}: the role must be tx, rx or both")
+    return role or ""
 
 
 class _ElementTable:
@@ -93,6 +102,7 @@ class _ElementTable:
         self.array = array
         self.scale = scale
         self.names = list(array.names or [""] * len(array))
+        self.sides = list(array.roles or [""] * len(array))  # The role of each element, or nothing.
         self.values = dict(zip(_NUMERIC_ROLES, cell_values(array).T, strict=True))
 
     def paste(self, cells: list[list[str]], columns: list[Column], first_row: int) -> None:
@@ -105,6 +115,8 @@ class _ElementTable:
             for index, (cell, column) in enumerate(zip(line, columns, strict=False)):
                 if column.role == "name":
                     self.names[row] = as_text(cell)
+                elif column.role == "role":
+                    self.sides[row] = _side_named(cell, offset)
                 elif column.role in self.values:
                     try:
                         self.values[column.role][row] = self._converted(*reader.read(cell), column)
@@ -142,6 +154,8 @@ class _ElementTable:
         array, values = self.array, self.values
         positions = np.array([values[axis] for axis in AXES]).T
         names = self.names if any(self.names) else None
+        roles = [role or "both" for role in self.sides] if any(self.sides) else None
+        array = array.replace(roles=roles)
         is_turned = bool(changed_roles & _ORIENTATION_ROLES)
         if is_turned:
             normals = unit_vectors(values["normal_theta"], values["normal_phi"])
@@ -151,6 +165,7 @@ class _ElementTable:
             array = array.replace(positions=positions, weights=weights, names=names)
             return editing.with_elements(design, array, "phase" in changed_roles)
         recipe, layout = editing.with_positions(design, positions, names)
+        layout = replace(layout, array=layout.array.replace(roles=roles))
         if is_turned:
             layout = replace(layout, array=layout.array.replace(normals=array.normals, roll_deg=array.roll_deg))
         return recipe, layout

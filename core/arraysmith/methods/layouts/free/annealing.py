@@ -75,6 +75,7 @@ class Annealer:
         samples = (10 * problem.reach * problem.domain.radius) ** problem.domain.dimensions
         self._usual_fineness = _SPARSE if samples > _SPARSE_FROM * problem.count else _COARSE
         self._early_fineness = self._usual_fineness
+        self.fine = FINE  # For measuring.
         self.region_starts = REGION_STARTS
         self.evaluations = _EVALUATIONS
         self._evaluation_work = samples + _SAMPLES_PER_ELEMENT * problem.count
@@ -88,6 +89,10 @@ class Annealer:
         self.evaluations = _HURRIED_EVALUATIONS
         if sidelobe_db > _SQUEEZED_BELOW_DB:
             self._early_fineness = min(self._usual_fineness, _HURRIED)
+
+    def sample_with(self, early: float, usual: float, fine: float) -> None:
+        """Sets the samples across a lobe of the whole domain, for layouts that are known to fill only a part of it."""
+        self._early_fineness, self._usual_fineness, self.fine = early, usual, fine
 
     def annealed(
         self,
@@ -131,7 +136,7 @@ class Annealer:
 
     def measured(self, state: State) -> State:
         """The legal state with its peak sidelobe."""
-        level = max(self.lobes_for(state, FINE).highest(*state.variables.layout(state.x)), 1e-9)
+        level = max(self.lobes_for(state, self.fine).highest(*state.variables.layout(state.x)), 1e-9)
         self.lowest_level = min(self.lowest_level, level)
         return replace(state, level=level, is_legal=True)
 

@@ -3,7 +3,7 @@
 from arraysmith.analysis.survey import Survey, steering_source
 from arraysmith.analysis.yields import Beam, YieldStudy, suspect_beams
 from arraysmith.base.parameters import not_used
-from arraysmith.methods.layouts.free.parameters import FreeParameters
+from arraysmith.methods.layouts.free.parameters import PlacementParameters
 from arraysmith.model.array import Array
 from arraysmith.model.build_errors import USUAL_YIELD, BuildErrors
 from arraysmith.model.envelope import Envelope
@@ -12,7 +12,7 @@ from arraysmith.model.method import Findings
 _NO_FEED = "The level as built is for the given steps, but the design has no feed yet: `feed elements` adds one."
 
 
-def as_built_findings(array: Array, parameters: FreeParameters, envelope: Envelope) -> Findings:
+def as_built_findings(array: Array, parameters: PlacementParameters, envelope: Envelope) -> Findings:
     """The level that the required share of builds keeps under at the worst beam; nothing if the hardware is ideal."""
     errors = BuildErrors.of(parameters)
     warnings = []

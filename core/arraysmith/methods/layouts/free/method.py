@@ -18,7 +18,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.methods.layouts.element_lift import element_lift
 from arraysmith.methods.layouts.free.as_built import as_built_findings
-from arraysmith.methods.layouts.free.parameters import FreeParameters
+from arraysmith.methods.layouts.free.parameters import FreeParameters, PlacementParameters
 from arraysmith.methods.layouts.free.posing import envelope_of, posed
 from arraysmith.methods.layouts.free.problem import Problem
 from arraysmith.methods.layouts.free.search import FreeChain
@@ -50,7 +50,7 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
     if problem.error_floor:  # The search's own score has the floor, which the exact level lacks.
         near_best = near_best[:1]
     result = best_of(near_best, parameters.model_copy(update=_as_posed(parameters, problem, envelope)), setting)
-    as_built = as_built_findings(_with_element(result.array, parameters, setting), parameters, envelope)
+    as_built = as_built_findings(with_counted_element(result.array, parameters, setting), parameters, envelope)
     return outcome.attach(replace(result, figures=result.figures | as_built.figures, warnings=as_built.warnings))
 
 
@@ -63,7 +63,7 @@ def _as_posed(parameters: FreeParameters, problem: Problem, envelope: Envelope) 
 def best_of(arrays: list[Array], parameters: FreeParameters, setting: Setting) -> Result:
     """The one of these layouts whose worst sidelobe in the sector is lowest, with the method's own figures."""
     envelope = envelope_of(parameters, setting)
-    levels = [worst_sidelobe(_with_element(array, parameters, setting), envelope) for array in arrays]
+    levels = [worst_sidelobe(with_counted_element(array, parameters, setting), envelope) for array in arrays]
     level = min(levels)
     figures: dict[str, Any] = {
         "sector_sidelobe_db": float(decibels(level)) if level else None,
@@ -76,7 +76,7 @@ def best_of(arrays: list[Array], parameters: FreeParameters, setting: Setting) -
     return Result(arrays[levels.index(level)], figures=figures)
 
 
-def _with_element(array: Array, parameters: FreeParameters, setting: Setting) -> Array:
+def with_counted_element(array: Array, parameters: PlacementParameters, setting: Setting) -> Array:
     """The layout with the element that the search counts, in the design's wave."""
     element = uncoupled(setting.element) if parameters.count_element else ISOTROPIC
     return array.replace(element=element, wavelength=setting.wave.length, wave_speed=setting.wave.speed)
@@ -105,7 +105,7 @@ def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:
     """The parameters that suit a layout to start from, where the user gives none."""
     points = start.positions
     kind = geometry_of(points).kind
-    values = _outline_around(points, kind, given)
+    values = outline_around(points, kind, given)
     if kind != "volume":  # The beam may get no wider than it is.
         width = beamwidth_of(analyze(Array(points, np.abs(start.weights)).steered(*ZENITH)))
         if width and width < 170:
@@ -115,7 +115,7 @@ def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def _outline_around(points: np.ndarray, kind: str, given: dict[str, Any]) -> dict[str, Any]:
+def outline_around(points: np.ndarray, kind: str, given: dict[str, Any]) -> dict[str, Any]:
     """The parameters of an outline that just holds the points, unless those `given` describe another."""
     radius = min(float(np.linalg.norm(each, axis=1).max()) for each in (points, points - middle_of(points)))
     outline = {"line": "line", "volume": "ball"}.get(kind, "circle")

@@ -17,13 +17,12 @@ from arraysmith.model import build_errors
 from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
 
 MOST_ELEMENTS = 20_000
-_FLAT = {"outline": ("circle", "line", "rectangle", "polygon")}
+FLAT = {"outline": ("circle", "line", "rectangle", "polygon")}
 
 
-class FreeParameters(Parameters):
-    """The options of `layout free`. Lengths are in wavelengths, and angles in degrees."""
+class PlacementParameters(Parameters):
+    """The options that `layout free` and `layout mimo` share. Lengths are in wavelengths, and angles in degrees."""
 
-    elements: int = option(64, "Elements", "How many to place, the fixed ones included.", ge=3, le=MOST_ELEMENTS)
     outline: Literal["circle", "line", "rectangle", "polygon", "ball"] = option(
         "circle", "Outline", "What holds the elements."
     )
@@ -62,18 +61,18 @@ class FreeParameters(Parameters):
     scan_sector: AnySector = sector_option(
         0.0, "Keep sidelobes low for beams this far out. In a ball: 0, or 180 for all beams."
     )
-    scan_about: SectorCentre = centre_option(when=_FLAT)
+    scan_about: SectorCentre = centre_option(when=FLAT)
     symmetry: Literal["none", "rotational", "mirror"] = option(
-        "none", "Symmetry", "About the centre, or across the y axis.", when=_FLAT
+        "none", "Symmetry", "About the centre, or across the y axis.", when=FLAT
     )
     order: int = option(3, "Order", "Of the rotational symmetry.", ge=2, le=360, when={"symmetry": ("rotational",)})
-    keep_out: list[tuple[float, float, Length]] = keep_out_option(when=_FLAT)
-    keep_out_box: list[tuple[float, float, float, float]] = keep_out_box_option(when=_FLAT)
+    keep_out: list[tuple[float, float, Length]] = keep_out_option(when=FLAT)
+    keep_out_box: list[tuple[float, float, float, float]] = keep_out_box_option(when=FLAT)
     fixed: list[tuple[float, float]] = option(
-        [], "Fixed elements", "These stay where they are.", columns=("x", "y"), new_row=(0, 0), unit="λ", when=_FLAT
+        [], "Fixed elements", "These stay where they are.", columns=("x", "y"), new_row=(0, 0), unit="λ", when=FLAT
     )
     count_element: bool = option(
-        False, "Count the element", "Let the element's pattern weaken the sidelobes far from its normal.", when=_FLAT
+        False, "Count the element", "Let the element's pattern weaken the sidelobes far from its normal.", when=FLAT
     )
     amplitude_range: float = option(
         0.0, "Amplitude range", "Amplitudes may differ by this much.", unit="dB", ge=0, le=60
@@ -89,3 +88,11 @@ class FreeParameters(Parameters):
     time_limit: float = time_limit_option(20.0)
     iterations: int | None = iterations_option()
     seed: int = seed_option()
+
+
+class _Count(Parameters):
+    elements: int = option(64, "Elements", "How many to place, the fixed ones included.", ge=3, le=MOST_ELEMENTS)
+
+
+class FreeParameters(PlacementParameters, _Count):
+    """The options of `layout free`. The last base comes first in its form."""

@@ -118,7 +118,8 @@ def _lagrange_weights(offsets: np.ndarray) -> np.ndarray:
 class PlaneLobes:
     """The `Lobes` of a line or plane, over k = u − u₀ out to `reach`, or along each azimuth to `reach_along` it.
 
-    Real amplitudes make |F| even, so half of the plane is enough. `begin_at` must be called before the rest.
+    Real amplitudes make |F| even, so half of the plane is enough. `begin_at` must be called before the rest. Its radii
+    are those of an ellipse's longer axis, and `beam_shape` holds the axes along u and v as shares of that.
     """
 
     def __init__(
@@ -128,23 +129,26 @@ class PlaneLobes:
         fineness: float,
         weighting: Lift | None,
         reach_along: Callable[[np.ndarray], np.ndarray] | None = None,
+        beam_shape: tuple[float, float] = (1.0, 1.0),
     ) -> None:
         low, high = domain.bounds
         is_planar = domain.dimensions == 2
         x = _Axis.of(low[0], high[0], reach, fineness, signed=is_planar)
         y = _Axis.of(low[1], high[1], reach, fineness, signed=False) if is_planar else _Axis.single()
         u, v = np.meshgrid(x.k, y.k)
-        self._radii = np.hypot(u, v)
+        self.k_axes, self._beam_shape = (x.k, y.k), beam_shape
+        self._radii = np.hypot(u / beam_shape[0], v / beam_shape[1])
         self._weighting = weighting or _unweighted
 
         azimuths = np.linspace(0, np.pi, 2 * max(u.shape) if is_planar else 1)
         reaches = np.minimum(reach_along(azimuths), reach) if reach_along else np.full(len(azimuths), reach)
-        is_reached = self._radii <= np.interp(np.arctan2(v, u), azimuths, reaches)
+        is_reached = np.hypot(u, v) <= np.interp(np.arctan2(v, u), azimuths, reaches)
         is_in_half = v >= 0 if is_planar else u >= 0
         self._weights_within_rim = (self._weighting(u, v) * is_reached * is_in_half).astype(np.float32)
 
         rim_u, rim_v = reaches * np.cos(azimuths), reaches * np.sin(azimuths)
         rim = self._rim_stencils(x, y, rim_u, rim_v, is_planar)
+        self.rim = in_plane(rim_u, rim_v)
         self._rim_weights = self._weighting(rim_u, rim_v)
         placing = np.array([[x.origin, x.pitch], [y.origin, y.pitch]])
         transforms = (x.transform, y.transform, x.transform.transposed, y.transform.transposed)
@@ -162,7 +166,8 @@ class PlaneLobes:
 
     def begin_at(self, radius: float, inside: float, error_floor: float = 0.0) -> None:
         """As `Lobes.begin_at`."""
-        ring = in_plane(radius * np.cos(self._ring_azimuths), radius * np.sin(self._ring_azimuths))
+        along_u, along_v = (radius * share for share in self._beam_shape)
+        ring = in_plane(along_u * np.cos(self._ring_azimuths), along_v * np.sin(self._ring_azimuths))
         weights = self._weights_within_rim * (self._radii >= radius)
         self._top_weights = self._weights_within_rim * (self._radii >= inside)
         edge_weights = np.r_[self._rim_weights, self._weighting(*ring.T[:2])]

@@ -6,6 +6,7 @@ region reaches, and its bottom how narrow the beam must be.
 """
 
 import math
+from collections.abc import Callable
 from copy import copy
 from functools import cache
 
@@ -17,7 +18,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.quantities import band_ratios
 from arraysmith.methods.layouts.free.ball import AllScanLobes, BeamLobes
 from arraysmith.methods.layouts.free.domain import Domain
-from arraysmith.methods.layouts.free.parameters import FreeParameters
+from arraysmith.methods.layouts.free.parameters import FreeParameters, PlacementParameters
 from arraysmith.methods.layouts.free.plane import PlaneLobes
 from arraysmith.methods.layouts.free.problem import Lobes, Problem, rotations
 from arraysmith.model.array import in_plane
@@ -39,7 +40,7 @@ _CUTS = 24
 _ALL_SCAN_CUTS = 96
 
 
-def _domain(parameters: FreeParameters) -> Domain:
+def domain_of(parameters: FreeParameters) -> Domain:
     """The domain that the parameters describe.
 
     With no size given, the elements fill about two fifths of what the spacing allows, and on a line two thirds.
@@ -75,7 +76,7 @@ def _polygon_domain(parameters: FreeParameters, areas: dict[str, np.ndarray]) ->
     raise InputError("needs three or more corners that enclose an area", "corners")
 
 
-def envelope_of(parameters: FreeParameters, setting: Setting) -> Envelope:
+def envelope_of(parameters: PlacementParameters, setting: Setting) -> Envelope:
     """The beams and the band that the layout is made for. A ball has all beams, or only its own."""
     band = band_ratios(setting.band, setting.wave)
     if parameters.outline != "ball":
@@ -90,42 +91,56 @@ def posed(parameters: FreeParameters, envelope: Envelope, lift: Lift | None = No
 
     With no beamwidth given, the usual one is multiplied by `widening`.
     """
-    domain = _domain(parameters)
-    most = domain.most_elements()
-    if parameters.elements > most:
-        raise InputError(
-            f"{parameters.elements:,} do not fit {domain.spacing:.4g} λ apart: this outline holds at most {most:,}",
-            "elements",
-        )
+    domain = domain_of(parameters)
+    refuse_too_many_elements(parameters.elements, domain)
     beam_radius = _beam_radius(parameters, domain, envelope.low, widening)
-    reach = _reach(domain, envelope)
-    _refuse_too_many_lobes(parameters, domain, reach, envelope.high)
-
-    @cache
-    def shared_lobes(fineness: float) -> Lobes:
-        if domain.dimensions < 3:
-            return PlaneLobes(domain, reach, fineness, lift, envelope.reach)
-        if parameters.scan_sector:
-            return AllScanLobes(envelope.high)
-        return BeamLobes(domain, envelope.high, 0.8 * fineness, parameters.steer)
-
-    symmetry = _symmetry(parameters, domain.dimensions)
-    edge = _beam_edge(domain.dimensions, beam_radius, None if parameters.scan_sector else parameters.steer)
+    reach = reach_of(domain, envelope)
+    refuse_too_many_lobes(parameters, domain, reach, envelope.high)
+    symmetry = symmetry_of(parameters, domain.dimensions)
+    edge = beam_edge(domain.dimensions, beam_radius, None if parameters.scan_sector else parameters.steer)
     if domain.dimensions < 3 and parameters.scan_about:
-        edge = _foreshortened(edge, envelope.centre)
-    fixed = _fixed(parameters, domain, symmetry)
-    _refuse_broken_orbits(parameters.elements, len(fixed), len(symmetry))
+        edge = foreshortened(edge, envelope.centre)
+    fixed = fixed_points(parameters, domain, symmetry)
+    refuse_broken_orbits(parameters.elements, len(fixed), len(symmetry))
     return Problem(
         domain,
         parameters.elements,
         edge,
         reach,
-        lambda fineness: copy(shared_lobes(fineness)),  # Each thread's copy shares the tables.
+        lobes_maker(parameters, domain, envelope, lift),
         fixed,
         symmetry,
         parameters.amplitude_range,
         BuildErrors.of(parameters).floor(parameters.elements, envelope.high),
     )
+
+
+def lobes_maker(
+    parameters: PlacementParameters,
+    domain: Domain,
+    envelope: Envelope,
+    lift: Lift | None,
+    beam_shape: tuple[float, float] = (1.0, 1.0),
+) -> Callable[[float], Lobes]:
+    """The function that gives the sidelobes of elements in this domain, with so many samples across a lobe."""
+
+    @cache
+    def shared_lobes(fineness: float) -> Lobes:
+        if domain.dimensions < 3:
+            return PlaneLobes(domain, reach_of(domain, envelope), fineness, lift, envelope.reach, beam_shape)
+        if parameters.scan_sector:
+            return AllScanLobes(envelope.high)
+        return BeamLobes(domain, envelope.high, 0.8 * fineness, parameters.steer)
+
+    return lambda fineness: copy(shared_lobes(fineness))  # Each thread's copy shares the tables.
+
+
+def refuse_too_many_elements(count: int, domain: Domain) -> None:
+    """Refuses a count that no packing fits into the outline."""
+    most = domain.most_elements()
+    if count > most:
+        message = f"{count:,} do not fit {domain.spacing:.4g} λ apart: this outline holds at most {most:,}"
+        raise InputError(message, "elements")
 
 
 def _beam_radius(parameters: FreeParameters, domain: Domain, lowest_ratio: float, widening: float) -> float:
@@ -151,7 +166,7 @@ def _beam_radius(parameters: FreeParameters, domain: Domain, lowest_ratio: float
     return radius
 
 
-def _reach(domain: Domain, envelope: Envelope) -> float:
+def reach_of(domain: Domain, envelope: Envelope) -> float:
     """The largest |k| at which any beam of the envelope has a sidelobe."""
     if domain.dimensions == 3:
         return 2 * envelope.high
@@ -159,7 +174,7 @@ def _reach(domain: Domain, envelope: Envelope) -> float:
     return float(envelope.reach(azimuths).max())
 
 
-def _refuse_too_many_lobes(parameters: FreeParameters, domain: Domain, reach: float, highest_ratio: float) -> None:
+def refuse_too_many_lobes(parameters: FreeParameters, domain: Domain, reach: float, highest_ratio: float) -> None:
     low, high = domain.bounds
     extents = (high - low)[: min(domain.dimensions, 2)]
     is_too_large = np.prod(11 * reach * extents + 8) / 2 > _MOST_SAMPLES
@@ -169,7 +184,7 @@ def _refuse_too_many_lobes(parameters: FreeParameters, domain: Domain, reach: fl
         raise InputError(f"an outline {across:,.0f} λ across has too many sidelobes to optimise", "outline")
 
 
-def _beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndarray:
+def beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndarray:
     """The vectors k (M × 3) at which the beam must be down to half power.
 
     They lie a little inside the limit, for the sake of the cuts between them. A ball with no `aim` has all beams.
@@ -187,7 +202,7 @@ def _beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndar
     return small_circle(unit_vectors(*aim), angle, np.r_[azimuths, azimuths + np.pi]) - unit_vectors(*aim)
 
 
-def _foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
+def foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
     """The vectors k in the plane at which a beam towards `centre` is as wide as `edge` has it at broadside.
 
     Its peak is no longer midway between the half-power points in angle, so the width is taken across their chord.
@@ -196,7 +211,7 @@ def _foreshortened(edge: np.ndarray, centre: np.ndarray) -> np.ndarray:
     return edge - np.outer(edge @ tilt, tilt) / (1 + centre[2])
 
 
-def _symmetry(parameters: FreeParameters, dimensions: int) -> np.ndarray:
+def symmetry_of(parameters: FreeParameters, dimensions: int) -> np.ndarray:
     """The matrices of the symmetry that was asked for, the identity first."""
     if parameters.symmetry == "mirror":
         return np.array([np.eye(3), np.diag([-1.0, 1, 1])])
@@ -205,7 +220,7 @@ def _symmetry(parameters: FreeParameters, dimensions: int) -> np.ndarray:
     return rotations(parameters.order if parameters.symmetry == "rotational" else 1)
 
 
-def _fixed(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> np.ndarray:
+def fixed_points(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> np.ndarray:
     """The positions of the fixed elements and of their images under the symmetry, each once."""
     given = in_plane(*np.array(parameters.fixed, float).reshape(-1, 2).T)
     images = np.einsum("sij,nj->sni", symmetry, given).reshape(-1, 3)
@@ -218,7 +233,7 @@ def _fixed(parameters: FreeParameters, domain: Domain, symmetry: np.ndarray) -> 
     return points
 
 
-def _refuse_broken_orbits(count: int, fixed: int, order: int) -> None:
+def refuse_broken_orbits(count: int, fixed: int, order: int) -> None:
     """Refuses a count that leaves no element to place, or more than one outside the symmetry's whole orbits."""
     movable = count - fixed
     if movable < 1:

@@ -87,7 +87,7 @@ class Penalties(NamedTuple):
     least_effective_count: float = 0.0
 
 
-class _Mapping(NamedTuple):
+class Mapping(NamedTuple):
     """The way from the variables to a layout, as kernels take it."""
 
     sources: np.ndarray  # For each movable element, the index of its free point,
@@ -106,7 +106,7 @@ class Variables:
 
     def __init__(self, problem: Problem, symmetry: np.ndarray) -> None:
         self.problem = problem
-        self.order = len(symmetry)
+        self.symmetry, self.order = symmetry, len(symmetry)
         orbits, left_over = divmod(problem.count - len(problem.fixed), self.order)
         matrices = np.repeat(symmetry, orbits, axis=0)
         if left_over:  # The mean of the symmetry's matrices projects a point onto the mirror, or to the centre.
@@ -116,7 +116,7 @@ class Variables:
         self.free = orbits + left_over
         self.movable = len(self._sources)
         self._range_nepers = problem.range_db * math.log(10) / 20
-        self._mapping = _Mapping(
+        self.mapping = Mapping(
             self._sources, self._matrices, problem.fixed, problem.domain.dimensions, self.free, self._range_nepers
         )
 
@@ -138,14 +138,19 @@ class Variables:
 
     def layout(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points (N × 3, the fixed ones last), and amplitudes that add up to 1."""
-        return _expand(x, self._mapping)
+        return expand(x, self.mapping)
+
+    def deepest_breach(self, x: np.ndarray) -> float:
+        """The most by which the layout breaks a limit on its positions, in wavelengths."""
+        points, _ = self.layout(x)
+        return self.problem.domain.penalty(points, np.zeros((len(points), 4)), 1.0, 0.0, self.movable)[1]
 
     def descend(self, state: Descent, lobes: Lobes | None, power: int, penalties: Penalties, evaluations: int) -> bool:
         """Lowers the cost for so many evaluations, and returns False once there is no more to gain.
 
         With no `lobes`, the cost is the penalties alone.
         """
-        terms = (self._mapping, self.problem.domain.limits, self.problem.half_power, penalties)
+        terms = (self.mapping, self.problem.domain.limits, self.problem.half_power, penalties)
         if lobes is None:
             return _descend(state, *terms, None, power, evaluations)
         if isinstance(lobes, PlaneLobes):
@@ -166,7 +171,7 @@ def beam_edge_levels(problem: Problem, points: np.ndarray, amplitudes: np.ndarra
 
 
 @kernel
-def _beam_penalty(
+def beam_penalty(
     points: np.ndarray,
     amplitudes: np.ndarray,
     k: np.ndarray,
@@ -183,7 +188,7 @@ def _beam_penalty(
 
 
 @kernel
-def _expand(x: np.ndarray, mapping: _Mapping) -> tuple[np.ndarray, np.ndarray]:
+def expand(x: np.ndarray, mapping: Mapping) -> tuple[np.ndarray, np.ndarray]:
     """The points and the amplitudes that the variables stand for."""
     sources, matrices, fixed, dimensions, free, range_nepers = mapping
     points, amplitudes = np.zeros((len(sources) + len(fixed), 3)), np.ones(len(sources) + len(fixed))
@@ -201,8 +206,8 @@ def _expand(x: np.ndarray, mapping: _Mapping) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _contract(x: np.ndarray, mapping: _Mapping, amplitudes: np.ndarray, gradient: np.ndarray) -> np.ndarray:
-    """The gradient by the variables, from that by the elements (N × 4): the chain rule through `_expand`."""
+def contract(x: np.ndarray, mapping: Mapping, amplitudes: np.ndarray, gradient: np.ndarray) -> np.ndarray:
+    """The gradient by the variables, from that by the elements (N × 4): the chain rule through `expand`."""
     sources, matrices, _, dimensions, free, range_nepers = mapping
     by_variable = np.zeros(len(x))
     mean = np.sum(amplitudes * gradient[:, 3])  # The amplitudes add up to 1, so raising one lowers all the others.
@@ -225,7 +230,7 @@ def _contract(x: np.ndarray, mapping: _Mapping, amplitudes: np.ndarray, gradient
 
 @kernel
 def _advance(
-    state: Descent, mapping: _Mapping, limits: Limits, edge: np.ndarray, penalties: Penalties,
+    state: Descent, mapping: Mapping, limits: Limits, edge: np.ndarray, penalties: Penalties,
     points: np.ndarray, amplitudes: np.ndarray, value: float, gradient: np.ndarray,
 ) -> bool:  # fmt: skip
     """Adds the penalties to the norm's `value` and `gradient`, and takes one step.
@@ -233,24 +238,24 @@ def _advance(
     False means that the descent is over.
     """
     value += domain_penalty(limits, points, gradient, penalties.stiffness, penalties.margin, len(mapping.sources))[0]
-    value += _beam_penalty(points, amplitudes, edge, penalties.beam_limits, penalties.beam_stiffness, gradient)
+    value += beam_penalty(points, amplitudes, edge, penalties.beam_limits, penalties.beam_stiffness, gradient)
     shortfall = penalties.least_effective_count * np.sum(amplitudes * amplitudes) - 1
     if shortfall > 0:
         stiffness = _COUNT_STIFFNESS * penalties.beam_stiffness
         value += stiffness * shortfall * shortfall / 2
         for n in range(len(amplitudes)):
             gradient[n, 3] += stiffness * shortfall * penalties.least_effective_count * 2 * amplitudes[n]
-    return advance(state, value, _contract(state.trial, mapping, amplitudes, gradient))
+    return advance(state, value, contract(state.trial, mapping, amplitudes, gradient))
 
 
 @kernel
 def _descend(
-    state: Descent, mapping: _Mapping, limits: Limits, edge: np.ndarray, penalties: Penalties,
+    state: Descent, mapping: Mapping, limits: Limits, edge: np.ndarray, penalties: Penalties,
     plane: Plane | None, power: int, evaluations: int,
 ) -> bool:  # fmt: skip
     """The loop of `Variables.descend` for a line or plane, as one kernel so that other threads can run meanwhile."""
     for _ in range(evaluations):
-        points, amplitudes = _expand(state.trial, mapping)
+        points, amplitudes = expand(state.trial, mapping)
         gradient = np.zeros((len(points), 4))
         value = 0.0 if plane is None else plane_norm(plane, points, amplitudes, power, gradient)
         if not _advance(state, mapping, limits, edge, penalties, points, amplitudes, value, gradient):

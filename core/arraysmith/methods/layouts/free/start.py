@@ -131,14 +131,16 @@ def cored(variables: Variables, random: np.random.Generator) -> np.ndarray:
     return variables.packed(points, np.r_[levels, np.ones(left_over)])
 
 
-def _is_legal(variables: Variables, x: np.ndarray, with_beam: bool) -> bool:
+def is_legal(variables: Variables, x: np.ndarray, with_beam: bool = True) -> bool:
     """Whether the layout obeys the domain's limits and, if `with_beam`, the limit on the beamwidth."""
-    problem = variables.problem
-    points, amplitudes = variables.layout(x)
-    _, depth = problem.domain.penalty(points, np.zeros((len(points), 4)), 1.0, 0.0, variables.movable)
-    if depth > _ROUNDING_WL:
+    if variables.deepest_breach(x) > _ROUNDING_WL:
         return False
-    return not (with_beam and beam_edge_levels(problem, points, amplitudes).max() > _HIGHEST_BEAM_EDGE)
+    return not with_beam or has_narrow_beam(variables.problem, *variables.layout(x))
+
+
+def has_narrow_beam(problem: Problem, points: np.ndarray, amplitudes: np.ndarray) -> bool:
+    """Whether these elements keep to the limit on the beamwidth. Their amplitudes add up to 1."""
+    return bool(beam_edge_levels(problem, points, amplitudes).max() <= _HIGHEST_BEAM_EDGE)
 
 
 def made_legal(
@@ -156,7 +158,7 @@ def made_legal(
     for _ in range(evaluations // _CHECK_EVERY):
         checkpoint()
         goes_on = variables.descend(state, None, 0, penalties, _CHECK_EVERY)
-        if _is_legal(variables, state.x, with_beam):
+        if is_legal(variables, state.x, with_beam):
             return state.x
         if not goes_on:
             break
@@ -172,7 +174,7 @@ def first_legal(problem: Problem, seed: int, start: Array | None) -> np.ndarray:
     random = np.random.default_rng(seed)
     elements_fit = False
     for _ in range(1 if start else _TRIES):
-        x = variables.of(*_matched(start, problem)) if start else tapered(variables, random)
+        x = variables.of(*matched(start, problem)) if start else tapered(variables, random)
         legal = made_legal(variables, x)
         if legal is not None:
             return legal
@@ -184,7 +186,7 @@ def first_legal(problem: Problem, seed: int, start: Array | None) -> np.ndarray:
     raise InputError(f"no way was found to make so narrow a beam with {spacing} in this outline", "max_beamwidth")
 
 
-def _matched(start: Array, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+def matched(start: Array, problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """The points and amplitudes of the start's movable elements, in the order that the symmetry wants."""
     if len(start) != problem.count:
         raise InputError(f"has {len(start):,} elements, and not {problem.count:,}", "start")

@@ -32,6 +32,7 @@ from arraysmith.methods.layouts.free.method import free
 from arraysmith.methods.layouts.free.parameters import FreeParameters
 from arraysmith.methods.layouts.sphere.placement import Ball
 from arraysmith.methods.layouts.sphere.search import BallChain, check_searchable
+from arraysmith.methods.layouts.sphere.splitting import check_split, split_ball
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array
 from arraysmith.model.brief import Attempt, Brief, Family
@@ -83,12 +84,24 @@ class SphereParameters(Parameters):
         1, "Best of", "Draw this many layouts and keep the one with the lowest sidelobe.",
         unit="draws", ge=1, le=1_000_000, when={"optimize": ("none",)},
     )  # fmt: skip
+    transmitters: int | None = option(
+        None,
+        "Transmitters",
+        "So many of the elements transmit, and the others receive. The figures then compare that with sharing all.",
+        none="no roles",
+        ge=1,
+        le=MAX_ELEMENTS,
+    )
     time_limit: float = time_limit_option(60.0)
     iterations: int | None = iterations_option(when=_SEARCHING)
 
 
 def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -> Result:
     """A random array in a ball: one draw, the best of several, or one that is optimised from a draw or from `start`."""
+    if parameters.transmitters:
+        check_split(parameters.transmitters, parameters.elements)
+    if start is not None:
+        start = start.replace(roles=None)
     ball = _ball(parameters)
     first_draw = fitted(ball, parameters.elements, parameters.seed, 0)
     if parameters.optimize == "none":
@@ -99,7 +112,11 @@ def sphere(parameters: SphereParameters, job: Job, start: Array | None = None) -
     else:
         positions = first_draw if start is None else _checked_start(start, parameters, ball)
         result = _optimised(parameters, ball, positions, job)
-    return _with_all_beams(result, ball)
+    result = _with_all_beams(result, ball)
+    if not parameters.transmitters:
+        return result
+    for_all_beams = parameters.optimize == "all-scan"
+    return split_ball(result, parameters.transmitters, parameters.steer, for_all_beams, parameters.seed, job)
 
 
 def _with_all_beams(result: Result, ball: Ball) -> Result:
@@ -290,6 +307,7 @@ METHOD = Method(
         "best-of-100": Preset(_PAPER | {"draws": 100}, steer=(90, 180)),
         "optimised-beam": Preset(_PAPER | {"optimize": "beam"}, steer=(90, 180)),
         "optimised-all-scan": Preset(_PAPER | {"optimize": "all-scan"}, steer=(90, 180)),
+        "split": Preset(_PAPER | {"transmitters": 64}, steer=(90, 180)),
         "1024-elements": Preset(_PAPER | {"elements": 1024, "min_spacing": 1.65}, steer=(90, 180)),
         "2048-tapered": Preset(_PAPER | {"elements": 2048, "min_spacing": 0.9, "density_taper": 0.8}, (90, 180)),
     },
@@ -298,6 +316,10 @@ METHOD = Method(
         "all_scan_sidelobe": "As a field ratio",
         "spacing_limit_wl": "Spacing limit",
         "draws": "Draws",
+        "shared_sidelobe_db": "Sidelobe if all shared",
+        "shared_directivity_dbi": "Directivity if all shared",
+        "split_all_scan_sidelobe_db": "Worst over all beams",
+        "shared_all_scan_sidelobe_db": "The same if all shared",
         **SEARCH_LABELS,
     },
     sizing=_sizing,

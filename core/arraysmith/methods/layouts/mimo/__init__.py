@@ -1,0 +1,1 @@
+"""Transmitters and receivers, placed together for the lowest two-way sidelobe."""
