@@ -79,6 +79,13 @@ def buildable() -> dict[str, Callable[[], Design]]:
         ),
         "tiled-panel": tiled_panel,
         "terminal": terminal,
+        "imaging-radar": lambda: design(
+            "mimo",
+            "imaging-board",
+            {"time_limit": 40},
+            wavelength=SPEED_OF_LIGHT / 77e9,
+            requirements=Requirements(sidelobe=-16, scan_sector="50x15"),
+        ),
         "cosecant": lambda: design(
             "line", None, {"elements": 32}, excitation=EXCITATIONS["shaped"].step({}, "cosecant")
         ),

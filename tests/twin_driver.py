@@ -121,9 +121,10 @@ def flags(options):
 
 
 def columns_of(headings, rows):
-    """A table as a dictionary of numeric columns. An empty cell is NaN, and names are left out."""
+    """A table as a dictionary of numeric columns. An empty cell is NaN, and names and roles are left out."""
     columns = dict(zip(headings, zip(*rows, strict=True), strict=True))
     columns.pop("name", None)
+    columns.pop("role", None)
     return {name: np.array([None if cell == "" else cell for cell in cells], float) for name, cells in columns.items()}
 
 

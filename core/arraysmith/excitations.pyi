@@ -23,6 +23,7 @@ def taper(
     shape: Literal['auto', 'separable', 'radial'] = 'auto',
     preset: Literal['taylor-30', 'chebyshev-40', 'circular-taylor-30', 'monopulse-difference'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Taper.
@@ -57,6 +58,9 @@ def taper(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -85,6 +89,7 @@ def max_directivity(
     region: str | float = 'auto',
     preset: Literal['paper-7x0.5', 'paper-10x0.5', 'paper-10x0.35', 'paper-15x0.35', 'paper-7x0.25', 'paper-10x0.25', 'paper-10x0.2', 'paper-15x0.2'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Maximum directivity.
@@ -120,6 +125,9 @@ def max_directivity(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -150,6 +158,7 @@ def low_scattering(
     beam_loss: float = 0.0,
     preset: Literal['paper-7x0.5', 'paper-10x0.5', 'paper-10x0.35', 'paper-15x0.35', 'paper-7x0.25', 'paper-10x0.25', 'paper-10x0.2', 'paper-15x0.2'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Low scattering (two stages).
@@ -189,6 +198,9 @@ def low_scattering(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -224,6 +236,7 @@ def mask(
     seed: int = 1,
     preset: Literal['lowest-sidelobes', 'null-sector'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Mask synthesis.
@@ -278,6 +291,9 @@ def mask(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -311,6 +327,7 @@ def shaped(
     seed: int = 1,
     preset: Literal['flat-top', 'phase-only-sector', 'cosecant'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Shaped beam.
@@ -359,6 +376,9 @@ def shaped(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -384,6 +404,7 @@ def mvdr(
     amplitude_range: float | None = None,
     preset: Literal['two-jammers'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Adaptive nulls (MVDR).
@@ -410,6 +431,9 @@ def mvdr(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -432,6 +456,7 @@ def beams(
     beams: Sequence[Sequence[float]] | str | PathLike[str] = (),
     preset: Literal['two-more'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Simultaneous beams.
@@ -451,6 +476,9 @@ def beams(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -475,6 +503,7 @@ def max_gain(
     seed: int = 1,
     preset: Literal['vswr-2'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Maximum realised gain.
@@ -497,6 +526,9 @@ def max_gain(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 

@@ -21,6 +21,7 @@ def elements(
     element_control: Literal['phase', 'delay'] = 'phase',
     preset: Literal['6-bit'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""A channel for each element.
@@ -49,6 +50,9 @@ def elements(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -80,6 +84,7 @@ def regular(
     seed: int = 1,
     preset: Literal['delay-over-phase'] | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Regular subarrays.
@@ -118,6 +123,9 @@ def regular(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -153,6 +161,7 @@ def irregular(
     preset: Literal['tetrominoes', 'one-shape'] | None = None,
     start: Array | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Result:
     r"""Irregular subarrays.
@@ -199,6 +208,9 @@ def irregular(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 

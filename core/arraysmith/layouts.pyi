@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from arraysmith import Array, Element, Findings, Job, Result
 
-__all__ = ['sphere', 'latin', 'hadamard', 'radial', 'free', 'thinned', 'difference_set', 'line', 'rectangular', 'hexagonal', 'ring', 'sunflower', 'cylinder', 'sphere_surface', 'dome', 'underbrink', 'random_disc', 'nested', 'coprime', 'min_redundancy', 'golomb', 'ports']
+__all__ = ['sphere', 'latin', 'hadamard', 'radial', 'free', 'mimo', 'thinned', 'difference_set', 'line', 'rectangular', 'hexagonal', 'ring', 'sunflower', 'cylinder', 'sphere_surface', 'dome', 'underbrink', 'random_disc', 'nested', 'coprime', 'min_redundancy', 'golomb', 'ports']
 
 class _Options(TypedDict, total=False):
     steer: tuple[float, float] | None
@@ -73,9 +73,10 @@ def sphere(
     optimize: Literal['none', 'beam', 'all-scan'] = 'none',
     free: bool = False,
     draws: int = 1,
+    transmitters: int | None = None,
     time_limit: float = 60.0,
     iterations: int | None = None,
-    preset: Literal['paper', 'best-of-100', 'optimised-beam', 'optimised-all-scan', '1024-elements', '2048-tapered'] | None = None,
+    preset: Literal['paper', 'best-of-100', 'optimised-beam', 'optimised-all-scan', 'split', '1024-elements', '2048-tapered'] | None = None,
     start: Array | None = None,
     job: Job | None = None,
     **options: Unpack[_Options],
@@ -108,12 +109,15 @@ def sphere(
     draws : int, default 1
         Best of. Draw this many layouts and keep the one with the lowest sidelobe. In draws. It applies
         if `optimize` is 'none'.
+    transmitters : int | None, default None
+        Transmitters. So many of the elements transmit, and the others receive. The figures then compare
+        that with sharing all. None: no roles.
     time_limit : float, default 60.0
         Time limit. How long to search. In s.
     iterations : int | None, default None
         Iterations. Run this many iterations instead of a time limit, for a result that repeats exactly.
         None: use the time limit. It applies if `optimize` is 'beam' or 'all-scan'.
-    preset : Literal['paper', 'best-of-100', 'optimised-beam', 'optimised-all-scan', '1024-elements', '2048-tapered'] | None, default None
+    preset : Literal['paper', 'best-of-100', 'optimised-beam', 'optimised-all-scan', 'split', '1024-elements', '2048-tapered'] | None, default None
         A published or useful case. Other keywords override it.
     start : Array | None, default None
         An array for the search to continue from.
@@ -527,6 +531,196 @@ def free(
     --------
     >>> import arraysmith
     >>> result = arraysmith.layouts.free(elements=32, max_beamwidth=14, scan_sector=20, iterations=20)
+    """
+
+def mimo(
+    *,
+    tx: int = 12,
+    rx: int = 16,
+    outline: Literal['circle', 'line', 'rectangle', 'polygon', 'ball'] = 'circle',
+    radius: float | str | None = None,
+    length: float | str | None = None,
+    width: float | str | None = None,
+    corners: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    min_spacing: float | str = 0.5,
+    max_beamwidth: float | None = None,
+    scan_sector: float | str | tuple[float, float] = 0.0,
+    scan_about: tuple[float, float] | None = None,
+    symmetry: Literal['none', 'rotational', 'mirror'] = 'none',
+    order: int = 3,
+    keep_out: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    keep_out_box: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    fixed: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    count_element: bool = False,
+    amplitude_range: float = 0.0,
+    phase_bits: int | None = None,
+    attenuator_step: float | None = None,
+    phase_error: float = 0.0,
+    amplitude_error: float = 0.0,
+    position_error: float | str = 0.0,
+    failed: float = 0.0,
+    yield_percent: float = 90.0,
+    time_limit: float = 20.0,
+    iterations: int | None = None,
+    seed: int = 1,
+    azimuth_width: float | None = None,
+    elevation_width: float | None = None,
+    tx_footprint: Sequence[float | str] | float | str | None = None,
+    rx_footprint: Sequence[float | str] | float | str | None = None,
+    gap: float | str | None = None,
+    tx_area: Sequence[float | str] | float | str | None = None,
+    rx_area: Sequence[float | str] | float | str | None = None,
+    row_distance: float | str = 0.0,
+    grid: bool = False,
+    fixed_tx: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    fixed_rx: Sequence[Sequence[float | str]] | str | PathLike[str] = (),
+    preset: Literal['line-12x16', 'line-8x8', 'plane-12x16', 'imaging-board'] | None = None,
+    start: Array | None = None,
+    job: Job | None = None,
+    **options: Unpack[_Options],
+) -> Result:
+    r"""MIMO radar.
+
+    Transmitters and receivers placed together, for the lowest two-way sidelobe on a real board.
+
+    Parameters
+    ----------
+    tx : int, default 12
+        Transmitters. How many to place, the fixed ones included.
+    rx : int, default 16
+        Receivers. How many to place, the fixed ones included.
+    outline : Literal['circle', 'line', 'rectangle', 'polygon', 'ball'], default 'circle'
+        Outline. What holds the elements.
+    radius : float | str | None, default None
+        Radius. Of the circle or ball. In wavelengths, or a text with a unit. None: by the count. It
+        applies if `outline` is 'circle' or 'ball'.
+    length : float | str | None, default None
+        Length. Along x. In wavelengths, or a text with a unit. None: by the count. It applies if
+        `outline` is 'line' or 'rectangle'.
+    width : float | str | None, default None
+        Width. Along y. In wavelengths, or a text with a unit. None: the length. It applies if `outline`
+        is 'rectangle'.
+    corners : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Corners. Of the polygon, in order. Each row is (x, y). The name of a table's file will do too.
+        In wavelengths, or a text with a unit. It applies if `outline` is 'polygon'.
+    min_spacing : float | str, default 0.5
+        Min. spacing. No two elements are closer. In wavelengths, or a text with a unit.
+    max_beamwidth : float | None, default None
+        Max. beamwidth. Half-power width of the widest cut at broadside, at the band's lowest frequency.
+        In degrees. None: 1.2 × filled.
+    scan_sector : float | str | tuple[float, float], default 0.0
+        Scan sector. Keep sidelobes low for beams this far out. In a ball: 0, or 180 for all beams. Two
+        half-angles, such as 60x20, make it oblong. In degrees.
+    scan_about : tuple[float, float] | None, default None
+        Scan about. θ and φ of the sector's centre. In degrees. None: broadside. It applies if `outline`
+        is 'circle' or 'line' or 'rectangle' or 'polygon'.
+    symmetry : Literal['none', 'rotational', 'mirror'], default 'none'
+        Symmetry. About the centre, or across the y axis. It applies if `outline` is 'circle' or 'line'
+        or 'rectangle' or 'polygon'.
+    order : int, default 3
+        Order. Of the rotational symmetry. It applies if `symmetry` is 'rotational'.
+    keep_out : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Keep-out circles. No element lies inside. Each row is (x, y, radius). The name of a table's file
+        will do too. In wavelengths, or a text with a unit. It applies if `outline` is 'circle' or
+        'line' or 'rectangle' or 'polygon'.
+    keep_out_box : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Keep-out boxes. No element lies between these corners. Each row is (x0, y0, x1, y1). The name of
+        a table's file will do too. In wavelengths, or a text with a unit. It applies if `outline` is
+        'circle' or 'line' or 'rectangle' or 'polygon'.
+    fixed : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Fixed elements. These stay where they are. Each row is (x, y). The name of a table's file will
+        do too. In wavelengths, or a text with a unit. It applies if `outline` is 'circle' or 'line' or
+        'rectangle' or 'polygon'.
+    count_element : bool, default False
+        Count the element. Let the element's pattern weaken the sidelobes far from its normal. It
+        applies if `outline` is 'circle' or 'line' or 'rectangle' or 'polygon'.
+    amplitude_range : float, default 0.0
+        Amplitude range. Amplitudes may differ by this much. In dB.
+    phase_bits : int | None, default None
+        Phase bits. The phase shifters have this many bits. None: exact.
+    attenuator_step : float | None, default None
+        Attenuator step. The attenuators' least change. In dB. None: exact.
+    phase_error : float, default 0.0
+        Phase error. RMS, normal. In degrees.
+    amplitude_error : float, default 0.0
+        Amplitude error. RMS, normal in dB. In dB.
+    position_error : float | str, default 0.0
+        Position error. RMS along each axis, normal. In wavelengths, or a text with a unit.
+    failed : float, default 0.0
+        Failed elements. The chance that each is dead. In %.
+    yield_percent : float, default 90.0
+        Yield. The share of builds with those errors that must pass. In %.
+    time_limit : float, default 20.0
+        Time limit. How long to search. In s.
+    iterations : int | None, default None
+        Iterations. Run this many iterations instead of a time limit, for a result that repeats exactly.
+        None: use the time limit.
+    seed : int, default 1
+        Random seed. The same seed gives the same result.
+    azimuth_width : float | None, default None
+        Max. width in azimuth. The two-way half-power width in the xz plane. In degrees. None: the max.
+        beamwidth. It applies if `outline` is 'circle' or 'rectangle' or 'polygon'.
+    elevation_width : float | None, default None
+        Max. width in elevation. The two-way half-power width in the yz plane. In degrees. None: the
+        max. beamwidth. It applies if `outline` is 'circle' or 'rectangle' or 'polygon'.
+    tx_footprint : Sequence[float | str] | float | str | None, default None
+        Tx footprint. Its width along x and its height along y. It must lie within the outline, and
+        overlap no other. In wavelengths, or a text with a unit. None: a point. It applies if `outline`
+        is 'circle' or 'line' or 'rectangle' or 'polygon'.
+    rx_footprint : Sequence[float | str] | float | str | None, default None
+        Rx footprint. Its width along x and its height along y. It must lie within the outline, and
+        overlap no other. In wavelengths, or a text with a unit. None: a point. It applies if `outline`
+        is 'circle' or 'line' or 'rectangle' or 'polygon'.
+    gap : float | str | None, default None
+        Gap between kinds. The least clear distance between a transmitter and a receiver, from footprint
+        to footprint. In wavelengths, or a text with a unit. None: none.
+    tx_area : Sequence[float | str] | float | str | None, default None
+        Tx area. The transmitters lie within x₀, y₀, x₁, y₁ too. On a line, give x₀ and x₁. In
+        wavelengths, or a text with a unit. None: the whole outline. It applies if `outline` is 'circle'
+        or 'line' or 'rectangle' or 'polygon'.
+    rx_area : Sequence[float | str] | float | str | None, default None
+        Rx area. The receivers lie within x₀, y₀, x₁, y₁ too. On a line, give x₀ and x₁. In wavelengths,
+        or a text with a unit. None: the whole outline. It applies if `outline` is 'circle' or 'line' or
+        'rectangle' or 'polygon'.
+    row_distance : float | str, default 0.0
+        Rx row at y. The receivers lie on a parallel line this far away, which changes no pattern. In
+        wavelengths, or a text with a unit. It applies if `outline` is 'line'.
+    grid : bool, default False
+        Half-wave grid. Every element lies on a multiple of 0.5 λ, so that an FFT can form the beams. It
+        applies if `outline` is 'circle' or 'line' or 'rectangle' or 'polygon'.
+    fixed_tx : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Fixed transmitters. These stay where they are. Each row is (x, y). The name of a table's file
+        will do too. In wavelengths, or a text with a unit. It applies if `outline` is 'circle' or
+        'line' or 'rectangle' or 'polygon'.
+    fixed_rx : Sequence[Sequence[float | str]] | str | PathLike[str], default ()
+        Fixed receivers. These stay where they are. Each row is (x, y). The name of a table's file will
+        do too. In wavelengths, or a text with a unit. It applies if `outline` is 'circle' or 'line' or
+        'rectangle' or 'polygon'.
+    preset : Literal['line-12x16', 'line-8x8', 'plane-12x16', 'imaging-board'] | None, default None
+        A published or useful case. Other keywords override it.
+    start : Array | None, default None
+        An array for the search to continue from.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+    **options
+        The conditions, the element and the command, as for `adjust`: steer, frequency, wavelength,
+        medium, wave_speed, rescale, band, resteer, beam_polarization, active_within, element, exponent,
+        omni_share, dipole_axis, hand, patch_length, patch_width, dipole_length, wire_radius, impedance,
+        element_beamwidth, azimuth_beamwidth, elevation_beamwidth, front_to_back, nominal_gain,
+        ground_height, pattern_angles, pattern_levels, pattern_columns, pattern_variation, orient,
+        normal, roll, roll_step, orient_seed, amplifiers, element_power, fixed_loss, noise_figure,
+        sky_temperature, ground_temperature, tilt, tilt_phi, site, observatory, diameter, element_file,
+        touchstone, weights, disable, tile_design.
+
+    Returns
+    -------
+    Result
+        The `array`, with the method's own `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> result = arraysmith.layouts.mimo(tx=4, rx=6, outline='line', length=12, scan_sector=45, iterations=20)
     """
 
 def thinned(

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from arraysmith import Array, Element, Findings, Job, Result
 
-__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table']
+__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table', 'virtual']
 
 def sphere(
     *,
@@ -77,6 +77,7 @@ def tolerance(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Building errors.
@@ -111,6 +112,9 @@ def tolerance(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -137,6 +141,7 @@ def scan(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Scan sweep.
@@ -163,6 +168,9 @@ def scan(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -189,6 +197,7 @@ def frequency(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Frequency sweep.
@@ -219,6 +228,9 @@ def frequency(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -243,6 +255,7 @@ def focus(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Near-field focus.
@@ -267,6 +280,9 @@ def focus(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -290,6 +306,7 @@ def globe(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Globe of all beams.
@@ -310,6 +327,9 @@ def globe(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -334,6 +354,7 @@ def monopulse(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Monopulse.
@@ -357,6 +378,9 @@ def monopulse(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -381,6 +405,7 @@ def failures(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Failures and repair.
@@ -404,6 +429,9 @@ def failures(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -430,6 +458,7 @@ def beam_table(
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
 ) -> Findings:
     r"""Beam table.
@@ -458,6 +487,9 @@ def beam_table(
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
         shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
     job : Job | None, default None
         Follows the work, and can end it from another thread.
 
@@ -471,4 +503,52 @@ def beam_table(
     >>> import arraysmith
     >>> array = arraysmith.layouts.rectangular(size='8x8').array
     >>> result = arraysmith.studies.beam_table(array, scan_sector=30, step=10)
+    """
+
+def virtual(
+    array: Array,
+    /,
+    *,
+    field_of_view: float | None = None,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Virtual array.
+
+    A radar's virtual elements with their overlaps and holes, and its ambiguity over the field of view.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    field_of_view : float | None, default None
+        Field of view. How far the ambiguity maps reach on each side. In degrees. None: the sector, or
+        60°.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.mimo(tx=3, rx=4, outline='line', iterations=4).array
+    >>> result = arraysmith.studies.virtual(array, field_of_view=45)
     """

@@ -20,6 +20,7 @@ def _everyday(job: Job) -> None:
 
 def _free(job: Job) -> None:
     api.layout("free", elements=8, iterations=4, job=job)
+    api.layout("mimo", tx=3, rx=4, iterations=4, job=job)
 
 
 def _tiles(job: Job) -> None:

@@ -22,6 +22,7 @@ EXAMPLES = {
     "loops": ("Ball of loops", "The spherical array with its horizontal loops"),
     "circular-panel": ("Circularly polarised panel", "Crossed dipoles over ground, scanned to 25°"),
     "terminal": ("Ku-band terminal", "Meets its EIRP, G/T and mask out to 50° of scan"),
+    "imaging-radar": ("77 GHz imaging radar", "12 transmitters and 16 receivers act as 192"),
 }
 
 

@@ -113,6 +113,18 @@ def test_terminal(qtbot, monkeypatch):
     app.close()
 
 
+def test_radar(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    app.window.take([example_file("imaging-radar")])
+    app.settle()
+    app.show("virtual")
+    pause(500)
+    assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "radar.png"))
+    app.close()
+
+
 def test_previews(qtbot, monkeypatch):
     def take(path):
         dialog = app.window.documents.import_dialog

@@ -180,13 +180,14 @@ def render(
     path : str or path, optional
         A .png; for the plots also an .svg or a .pdf; or a .gif of a scan. With none, the picture is returned.
     view : {"3d", "map", "cuts", "polar", "uv", "layout", "coverage", "band", "margins", "port", "method"}
+        A radar also has "virtual" and "ambiguity".
     size : (int, int)
         The width and the height, in pixels.
     dark : bool
         Whether the background is dark.
     region, polarization
         As for `analyze`.
-    band, resteer
+    band, resteer, side
         As for `check`.
     **display
         floor : float

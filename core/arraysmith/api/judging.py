@@ -90,8 +90,8 @@ def study(
     Parameters
     ----------
     name : str
-        "scan", "frequency", "tolerance", "failures", "globe", "monopulse", "focus" or "beam-table". "sphere" draws its
-        own layouts, and takes no array.
+        "scan", "frequency", "tolerance", "failures", "globe", "monopulse", "focus", "beam-table", "virtual", "tracks"
+        or "scattering". "sphere" draws its own layouts, and takes no array.
     array : Array, optional
         The array to study.
     preset : str, optional
@@ -216,6 +216,8 @@ def find(*, start: Array | None = None, job: Job | None = None, **options: Any) 
         The requirements, as for `check`; the conditions and the element, as for `adjust`; and these:
 
         shape : {"auto", "line", "plane", "ball"}
+        two_way : bool
+            Find a MIMO radar with the fewest transmitters plus receivers.
         time_limit : float
             In seconds. The default is 60.
         iterations : int

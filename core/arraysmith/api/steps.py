@@ -230,6 +230,8 @@ def adjust(array: Array, /, **options: Any) -> Array:
         sky_temperature, ground_temperature, tilt, tilt_phi : float
             In kelvins. The array's +z axis leans by `tilt` degrees from the zenith, which lowers the side at
             `tilt_phi`.
+        side : {"tx", "rx"}
+            Of an array with roles, change only the transmitters or the receivers, and not both.
         touchstone : str
             The name of a file with the elements' S matrix.
 

@@ -25,7 +25,7 @@ from arraysmith.model.method import Findings
 
 # These shared options need an array that exists already.
 _NOT_FOR_FIND = (
-    "steer", "weights", "disable", "touchstone", "set_at", "rescale", *BeamSettings.model_fields,
+    "steer", "weights", "disable", "touchstone", "set_at", "rescale", "side", *BeamSettings.model_fields,
     *OrientationSettings.model_fields,
 )  # fmt: skip
 

@@ -59,7 +59,7 @@ def virtual_view(analysed: Analysed, display: Display) -> Drawing:
         ]
         groups = [group for group in groups if len(group[0])]
         handles = [
-            axes.scatter(*own.T, size, colour, lw=0, rasterized=len(own) > _MOST_VECTOR_DOTS)
+            axes.scatter(own[:, 0], own[:, 1], size, colour, lw=0, rasterized=len(own) > _MOST_VECTOR_DOTS)
             for own, colour, size, _ in groups
         ]
         add_legend_above(axes, handles, [label for *_, label in groups])

@@ -11,7 +11,7 @@ from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.assessment.verdicts import VERDICT_HEADINGS, verdict_rows
 from arraysmith.base.presentation import number
 from arraysmith.design.document import Analysed
-from arraysmith.design.summary import comparison, figure_rows, metric_rows, recipe_rows
+from arraysmith.design.summary import comparison, design_rows, figure_rows, metric_rows
 from arraysmith.plots.style import Display
 from arraysmith.plots.views import picture, prepare
 
@@ -28,6 +28,8 @@ _TITLES = {
     "map": "Pattern over azimuth and elevation",
     "cuts": "Cuts through the beam",
     "layout": "Layout",
+    "virtual": "Virtual array",
+    "ambiguity": "Ambiguity over the field of view",
     "uv": "Pattern over (u, v)",
     "band": "Across the band",
     "method": "From the method",
@@ -59,7 +61,7 @@ def _summary(analysed: Analysed, pinned: Sequence[Analysed]) -> list[str]:
     metrics = metric_rows(analysed) + figure_rows(design.figures, design.labels)
     parts = [
         f'<div class="columns"><div><h2>Metrics</h2>{_table(metrics)}</div>',
-        f"<div><h2>Parameters</h2>{_table(recipe_rows(design.recipe))}</div></div>",
+        f"<div><h2>Parameters</h2>{_table(design_rows(design))}</div></div>",
     ]
     if budget := budget_table(analysed.metrics):
         parts.append(f"<h2>Budget</h2>{_table(budget)}")

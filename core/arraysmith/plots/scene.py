@@ -19,6 +19,7 @@ from arraysmith.plots.scene_props import ColourBar, PolarGrid, PropFactory
 from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
+    SIDE_NAMES,
     SIDELOBE_COLOUR,
     Display,
     Theme,
@@ -182,7 +183,8 @@ class Scene:
         margin = line / 2
         self._elements.caption.SetPosition(margin, height - margin)
         beam, sidelobe = self._pattern.beam_pin.caption, self._pattern.sidelobe_pin.caption
-        first_row = 1 if self._arrangement == "together" else 0
+        caption_rows = (self._elements.caption.GetInput() or "").count("\n") + 1
+        first_row = caption_rows if self._arrangement == "together" else 0
         beam.SetPosition(margin, height - line * (first_row + 0.5))
         if self._arrangement == "apart":  # In half the width, a second line would run into the rings.
             sidelobe.GetTextProperty().SetJustification(VTK_TEXT_RIGHT)
@@ -265,6 +267,8 @@ def _beam_text(metrics: Metrics) -> str:
     """
     is_off_aim = metrics.peak_directivity_dbi - metrics.directivity_dbi > 0.005
     name = "Beam’s peak" if is_off_aim else "Beam"
+    if metrics.side:
+        name = f"{SIDE_NAMES[metrics.side]}, {name.lower()}"
     return f"{name}: {metrics.peak_directivity_dbi:.2f} dBi"
 
 

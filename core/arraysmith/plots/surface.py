@@ -74,7 +74,7 @@ def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
 
 
 def virtual_points(model: Model) -> np.ndarray:
-    """A radar's virtual elements about their middle, on the scale of the model's `points`; none for any other design."""
+    """A radar's virtual elements about their middle, on the scale of the model's `points`. Other designs have none."""
     array = with_no_side(model.analysed.design).array
     if array.channels is None:
         return np.empty((0, 3))

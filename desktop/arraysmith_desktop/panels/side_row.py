@@ -22,7 +22,10 @@ class SideRow(QWidget):
         self.session = session
         self.buttons = QButtonGroup(self)
         for index, (_, title, tip) in enumerate(_CHOICES):
-            self.buttons.addButton(QPushButton(title, checkable=True, toolTip=tip), index)
+            choice = QPushButton(title)
+            choice.setCheckable(True)
+            choice.setToolTip(tip)
+            self.buttons.addButton(choice, index)
         self.setLayout(row(*self.buttons.buttons()))
         self.buttons.idClicked.connect(lambda index: session.choose_side(_CHOICES[index][0]))
         session.shown.connect(self._follow_design)

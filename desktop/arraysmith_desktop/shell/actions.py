@@ -91,6 +91,7 @@ def menus_of(window: Window) -> list[Menu]:
         Command("&Run", window.steps.run, ("F5",), icon="play-outline"),
         Command("&Stop or cancel", window.status.cancel, ("Esc",), icon="stop"),
         Command("&Pin for comparison", typed(window.metrics.pin), ("Ctrl+P",), icon="pin-outline"),
+        Command("Pair with recei&vers from a file…", typed(documents.choose_receivers)),
         Command("Play or stop the s&can", window.player.toggle, ("F6",), icon="radar"),
         Command("S&tudies…", window.show_studies, ("Ctrl+T",), icon="chart-line"),
     ]

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from arraysmith.base.errors import InputError
 from arraysmith.design.document import Document
+from arraysmith.design.pairing import paired
 from arraysmith.formats.designs.file import write_document
 from arraysmith.formats.files import write_bytes
 from arraysmith.formats.options import ReadOptions
@@ -28,6 +29,7 @@ from arraysmith_desktop.state.worker import Task
 from arraysmith_desktop.widgets import delay, sentence
 
 _KEEP_AFTER_MS = 700
+_DESIGNS_AND_LAYOUTS = f"Designs and layouts ({' '.join(f'*{extension}' for extension in READ_EXTENSIONS)})"
 
 
 class Documents(QObject):
@@ -78,11 +80,20 @@ class Documents(QObject):
         self._opening = self.session.worker.submit("files", task, self._opening)
 
     def choose_and_open(self) -> None:
-        patterns = " ".join(f"*{extension}" for extension in READ_EXTENSIONS)
-        if path := prompts.file_to_open(
-            self.window, "Open a design, or import a layout", f"Designs and layouts ({patterns})"
-        ):
+        if path := prompts.file_to_open(self.window, "Open a design, or import a layout", _DESIGNS_AND_LAYOUTS):
             self.open(path)
+
+    def choose_receivers(self) -> None:
+        """Makes a radar that transmits with the design in hand, and receives with one from a file."""
+        path = prompts.file_to_open(self.window, "Choose the design that receives", _DESIGNS_AND_LAYOUTS)
+        if path and is_design_file(path):
+            self._load(path, self._pair_with)
+        elif path:
+            self._import(path, self._pair_with)
+
+    def _pair_with(self, found: Document) -> None:
+        self.session.update("pair", lambda design, job: paired(design.name, design, found.design, job=job))
+        self.session.reload_forms_next()
 
     def choose_folder(self) -> None:
         if path := prompts.folder_to_open(self.window, "Open an OSKAR telescope, or a solver's export"):
@@ -94,7 +105,7 @@ class Documents(QObject):
             self.import_ports(PortFiles((path,)))
             return
         if not is_design_file(path):
-            self._import(path)
+            self._import(path, self._adopt)
             return
 
         def opened(document: Document) -> None:
@@ -106,13 +117,12 @@ class Documents(QObject):
     def open_example(self, path: Path) -> None:
         self._load(path, lambda document: self.unless_unsaved(lambda: self.session.open(document, None)))
 
-    def _import(self, path: Path) -> None:
-        self._offer(
-            ImportDialog(self.window, self.session.worker, path, self.session.design.recipe.conditions.wave), path
-        )
+    def _import(self, path: Path, use: Callable[[Document], None]) -> None:
+        wave = self.session.design.recipe.conditions.wave
+        self._offer(ImportDialog(self.window, self.session.worker, path, wave), path, use)
 
     def import_ports(self, files: PortFiles) -> None:
-        self._offer(PortsDialog(self.window, self.session.worker, files, self._theme()), files.patterns[0])
+        self._offer(PortsDialog(self.window, self.session.worker, files, self._theme()), files.patterns[0], self._adopt)
 
     def import_element(self, path: Path, use: Callable[[Element], None]) -> None:
         """Shows the pattern's preview, and hands the element to `use` if it is accepted."""
@@ -131,23 +141,27 @@ class Documents(QObject):
     def _theme(self) -> Theme:
         return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
-    def _offer(self, dialog: ImportDialog | PortsDialog, path: Path) -> None:
+    def _offer(self, dialog: ImportDialog | PortsDialog, path: Path, use: Callable[[Document], None]) -> None:
         self.import_dialog = dialog
 
         def finished(accepted: int) -> None:
             if accepted and (found := dialog.document):
                 Settings().remember(path)
-                self.session.cancel()
-                self.session.rearrange(
-                    lambda document: replace(document, design=found.design, pinned=document.pinned + found.pinned)
-                )
-                self.session.after_edits(self.session.opened.emit)
-                self.session.reload_forms_next()
+                use(found)
             self.import_dialog = None
             dialog.deleteLater()
 
         dialog.finished.connect(finished)
         dialog.open()
+
+    def _adopt(self, found: Document) -> None:
+        """Makes an imported layout the design in hand."""
+        self.session.cancel()
+        self.session.rearrange(
+            lambda document: replace(document, design=found.design, pinned=document.pinned + found.pinned)
+        )
+        self.session.after_edits(self.session.opened.emit)
+        self.session.reload_forms_next()
 
     def save(self, choose: bool = False, then: Callable[[], object] = lambda: None) -> None:
         self._finish_typing()

@@ -155,9 +155,8 @@ class ElementTable(QWidget):
                 "Paste cells from a spreadsheet at the current one; a header row names the columns (Ctrl+V)",
             ),
         )
-        self.role = QComboBox(
-            placeholderText="Role…", toolTip="Make the selected elements transmit, receive or do both"
-        )
+        self.role = QComboBox(placeholderText="Role…")
+        self.role.setToolTip("Make the selected elements transmit, receive or do both")
         for title, role in _ROLE_CHOICES.items():
             self.role.addItem(title, role)
         self.role.activated.connect(self._role_chosen)

@@ -28,8 +28,6 @@ VIEWS = {
     "cuts": ("Cuts", "Polar and Cartesian cuts through the beam"),
     "uv": ("(u, v)", "The pattern over direction cosines, with the visible circle"),
     "layout": ("Layout", "The elements from above; drag one to move it"),
-    "virtual": ("Virtual", "A radar's virtual array, with its overlaps and holes"),
-    "ambiguity": ("Ambiguity", "How easily a target in one direction passes for one in another"),
     "coverage": ("Coverage", "Spatial frequencies: which baselines occur, and how often"),
     "method": ("Graphs", "The methods' own graphs"),
     "tables": ("Tables", "The methods' own tables"),
@@ -38,6 +36,8 @@ VIEWS = {
     "band": ("Band", "The pattern against frequency and angle"),
     "port": ("Port", "The embedded pattern of the selected port"),
     "margins": ("Margins", "Each requirement's margin over the scan sector; click to steer there"),
+    "virtual": ("Virtual", "A radar's virtual array, with its overlaps and holes"),
+    "ambiguity": ("Ambiguity", "How easily a target in one direction passes for one in another"),
 }
 _SETTLE_MS = 160  # A plot is drawn in full once a slider pauses. Until then only its data follow.
 _WHILE_SEARCHING = ("layout", "uv", "map", "method")  # These are drawn beside the convergence.

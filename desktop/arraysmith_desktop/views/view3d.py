@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPixmap
-from PySide6.QtWidgets import QLabel, QSizePolicy, QSpinBox, QStackedWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy, QSpinBox, QStackedWidget, QWidget
 from pyvistaqt import QtInteractor
 
 from arraysmith.base.parameters import options_of
@@ -59,7 +59,11 @@ class View3D(QWidget):
             choice.activated.connect(self._restyle)
             controls += [Text(options[name].title, "faint"), choice]
         self.floor.valueChanged.connect(self._restyle)
-        self.controls = holding(row(*controls, Text("Floor", "faint"), self.floor, margin=2))  # For the toolbar.
+        self.virtual = QCheckBox("Virtual")
+        self.virtual.setToolTip(options["virtual"].help)
+        self.virtual.toggled.connect(self._restyle)
+        self.controls = holding(row(*controls, Text("Floor", "faint"), self.floor, self.virtual, margin=2))
+        self.virtual.hide()  # Until there is a radar.
         self.setLayout(column(self._stack))
 
         self._fine: Model | None = None
@@ -72,7 +76,8 @@ class View3D(QWidget):
         session.selection.changed.connect(self._redraw.start)
 
     def settings(self) -> dict[str, Any]:
-        return {name: choice.currentData() for name, choice in self.choices.items()} | {"floor": self.floor.value()}
+        chosen = {name: choice.currentData() for name, choice in self.choices.items()}
+        return chosen | {"floor": self.floor.value(), "virtual": self.virtual.isChecked()}
 
     @property
     def settled(self) -> bool:
@@ -84,6 +89,7 @@ class View3D(QWidget):
 
     def _new_model(self) -> None:
         self._fine = None
+        self.virtual.setVisible(self.session.design.elements.roles is not None)
         self.session.worker.drop(self._refining)
         if self.session.showing_preview:  # At once: a search leaves timers waiting, and the labels would lag.
             self._draw()

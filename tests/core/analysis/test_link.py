@@ -1,5 +1,6 @@
 """Gain, EIRP and G/T against closed forms, and section 9 of the methods' reference figures."""
 
+from arraysmith import pattern_at
 import math
 import runpy
 
@@ -157,6 +158,12 @@ def test_the_3gpp_element_has_the_published_figures():
     panel = layout("rectangular", size="8x8", element="3gpp", nominal_gain=5).array
     gains = [analyze(panel.steered(theta, 0)).standard_gain_dbi for theta in (0, 60)]
     assert gains == pytest.approx([23.062, 12.837], abs=1e-3)
+
+
+def test_rolling_a_3gpp_element_swaps_its_beamwidths():
+    wide = layout("line", elements=1, element="3gpp", azimuth_beamwidth=90, elevation_beamwidth=30, roll=90).array
+    levels = np.abs(pattern_at(wide, [0, 15, 45], [0, 0, 90]))
+    assert 20 * np.log10(levels[1:] / levels[0]) == pytest.approx([-3, -3], abs=1e-3)
 
 
 @pytest.mark.parametrize("width", [8, 60, 150])

@@ -11,6 +11,7 @@ import pytest
 import twin
 import twin_formats
 import twin_lobes
+import twin_radar
 import twin_recipes
 import twin_studies
 import twin_wires
@@ -39,13 +40,20 @@ def test_the_product_follows_the_twin(seed, tmp_path):
     assert tally["attempts", "refused"] < tally["attempts", "accepted"]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_radar_follows_the_twin(seed, tmp_path):
+    tally = Counter()
+    twin_radar.walk(seed, 3, tmp_path / "walk", tally)
+    assert tally["attempts", "refused"] < tally["attempts", "accepted"]
+
+
 @pytest.mark.parametrize(
     ("registered", "walked"),
     [
-        (LAYOUTS, twin_recipes.LAYOUTS),
+        (LAYOUTS, twin_recipes.LAYOUTS | twin_radar.LAYOUTS),
         (EXCITATIONS, twin_recipes.EXCITATIONS),
         (FEEDS, twin_recipes.FEEDS),
-        (STUDIES, twin_studies.STUDIES | twin_studies.STUDIES_LEFT_OUT),
+        (STUDIES, [*twin_studies.STUDIES, *twin_radar.STUDIES, *twin_studies.STUDIES_LEFT_OUT]),
         (get_args(ElementKind), twin_recipes.ELEMENTS),
         (get_args(OrientationSettings.model_fields["orient"].annotation), twin_recipes.ORIENTATIONS),
         (FORMATS, twin_formats.REOPENERS),

@@ -113,7 +113,7 @@ def product_norm(
     field = np.empty(samples.weights.shape, np.complex64)
     for row in range(len(field)):
         parts, a, b = field[row].view(np.float32), first[row], second[row]
-        for m in range(field.shape[1]):
+        for m in range(len(field[0])):
             parts[2 * m] = a[0, m] * b[0, m] - a[1, m] * b[1, m]
             parts[2 * m + 1] = a[0, m] * b[1, m] + a[1, m] * b[0, m]
     edges = samples.edges

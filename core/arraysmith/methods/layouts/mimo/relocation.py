@@ -23,7 +23,7 @@ def good_places(
     rest, others = _field(samples, points, amplitudes), np.abs(_field(samples, *other)) * samples.weights
     levels = np.abs(rest) * others
     pull = (levels / levels.max(initial=1e-30)) ** (_POWER - 2) * others**2 * rest.conj()
-    x, y = (_places(*box[:, axis], k) for axis, k in enumerate((samples.u, samples.v)))
+    x, y = (_places(box[0, axis], box[1, axis], k) for axis, k in enumerate((samples.u, samples.v)))
     change = (_waves(y, samples.v) @ pull @ _waves(x, samples.u).T).real
     padded = np.pad(change, 1, constant_values=np.inf)
     neighbours = [padded[:-2, 1:-1], padded[2:, 1:-1], padded[1:-1, :-2], padded[1:-1, 2:]]
