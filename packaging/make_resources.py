@@ -16,6 +16,7 @@ from arraysmith.design.document import Analysed, Design, Document
 from arraysmith.design.element_settings import OrientationSettings
 from arraysmith.design.recipe import Recipe
 from arraysmith.design.requirements import Requirements
+from arraysmith.design.settings import SiteSettings, with_site
 from arraysmith.design.steps import layout_step, make_layout
 from arraysmith.formats.designs.file import write_document
 from arraysmith.formats.options import ReadOptions
@@ -25,9 +26,12 @@ from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith.model.element import Element
 from arraysmith.model.front_end import FrontEnd
+from arraysmith.model.observation import Observation
 from arraysmith.plots.scene_export import scene_picture
 from arraysmith.plots.style import LIGHT, Display
 from arraysmith.plots.surface import model_of
+from arraysmith.plots.track_plots import all_observed, track_panels
+from arraysmith.plots.views import picture
 from arraysmith_resources import EXAMPLES, ICON, example_file
 
 
@@ -63,6 +67,12 @@ def terminal() -> Design:
     )
 
 
+def telescope() -> Design:
+    square = design("latin", "telescope", {}, wavelength=SPEED_OF_LIGHT / 1.4e9)
+    placed = with_site(square, SiteSettings(site=[-107.6, 34], diameter=12))
+    return placed.with_recipe(observation=Observation(declination=30, field=900, sky="double"))
+
+
 def buildable() -> dict[str, Callable[[], Design]]:
     camera = {"radius": "0.75m", "min_spacing": "50mm", "max_beamwidth": 1.755, "scan_sector": 30}
     station = {"elements": 256, "radius": "19m", "min_spacing": "1.5m", "scan_sector": 45, "max_beamwidth": 10.5}
@@ -79,6 +89,7 @@ def buildable() -> dict[str, Callable[[], Design]]:
         ),
         "tiled-panel": tiled_panel,
         "terminal": terminal,
+        "telescope": telescope,
         "imaging-radar": lambda: design(
             "mimo",
             "imaging-board",
@@ -170,5 +181,9 @@ if __name__ == "__main__":
             made_anew = made.get(name) or Document(replace(buildable()[name](), name=title))
             example_file(name).write_bytes(write_document(made_anew))
         document = read(example_file(name), ReadOptions())
-        png = scene_picture(model_of(Analysed.of(document.design)), Display(), (798, 380), LIGHT)
+        if observation := document.design.recipe.observation:
+            found = all_observed(document.design, (), observation, Job())
+            png = picture(track_panels(found, observation.sky, ("tracks", "beam")), ".png", (798, 380))
+        else:
+            png = scene_picture(model_of(Analysed.of(document.design)), Display(), (798, 380), LIGHT)
         Image.open(io.BytesIO(png)).quantize(256).save(example_file(name).with_suffix(".png"), optimize=True)

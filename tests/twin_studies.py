@@ -6,6 +6,7 @@ import numpy as np
 
 import twin_lobes
 import twin_recipes as recipes
+import twin_tracks
 from twin import Twin, Z, decibels, frame, listed_weights, shape_of, towards, unit
 from twin_changes import band_about
 from twin_checks import (
@@ -229,7 +230,24 @@ def focus(driver):
     run_study(driver, "focus", distance=6, width=3)
 
 
+def tracks(driver):
+    """The samples are the baselines of the exported table, weighted by the amplitudes that reach the elements."""
+    name, options = driver.new_name(".csv"), {"declination": 50, "hours": 1, "interval": 1800}
+    if driver.attempt("study", "tracks", driver.file, site=(5, 40), max_shadow=100, **options, output=name) is None:
+        return
+    twin, table = driver.known.twin_of(driver.export(driver.file)), read_table(name)
+    amplitudes = np.abs(twin.weights)
+    used = amplitudes > 0
+    expected = twin_tracks.samples_of(twin.positions[used], 40, **options)[:, :2]
+    weights = np.tile(np.outer(amplitudes[used], amplitudes[used])[np.triu_indices(used.sum(), 1)], 3)
+    places = np.array([(0.3, 0.1), (-0.2, 0.7)]) / np.abs(expected).max()
+    uv = np.c_[table["u_wl"], table["v_wl"]] / table["frequency_ratio"][:, None]
+    found = twin_tracks.beam_at(uv, table["weight"], places)
+    assert np.allclose(found, twin_tracks.beam_at(expected, weights, places), atol=1e-6)
+
+
 STUDIES = {
+    "tracks": tracks,
     "scan": scan,
     "frequency": frequency_sweep,
     "beam-table": beam_table,

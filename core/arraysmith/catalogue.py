@@ -56,6 +56,11 @@ _EXAMPLES = {
     ("study", "virtual"): Example(
         {"field_of_view": 45}, "mimo", {"tx": 3, "rx": 4, "outline": "line", "iterations": 4}
     ),
+    ("study", "tracks"): Example(
+        {"declination": 30, "hours": 2},
+        "latin",
+        {"preset": "LC5", "spacing": "10m", "frequency": "1.4GHz", "site": (6.6, 52.9)},
+    ),
     ("study", "beam-table"): Example({"scan_sector": 30, "step": 10}),
 }
 

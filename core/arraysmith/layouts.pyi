@@ -160,11 +160,17 @@ def latin(
     x_points: Sequence[float] | float | str = (0, 4, 5, 6, 13),
     y_points: Sequence[float] | float | str = (0, 3, 4, 9),
     spacing: float | str = 0.5,
-    optimize: Literal['none', 'sidelobe', 'coverage'] = 'none',
+    optimize: Literal['none', 'sidelobe', 'coverage', 'tracks'] = 'none',
+    declinations: Sequence[float] | float | str | None = None,
+    hours: float = 4.0,
+    latitude: float | None = None,
+    resolution: float | None = None,
+    field: float | None = None,
+    min_elevation: float = 8.0,
     time_limit: float = 30.0,
     iterations: int | None = None,
     seed: int = 1,
-    preset: Literal['LC3', 'LC4', 'LC5', 'LC6', 'LC9s', 'LC9m', 'LC9b', 'LM3', 'M9', 'K20'] | None = None,
+    preset: Literal['LC3', 'LC4', 'LC5', 'LC6', 'LC9s', 'LC9m', 'LC9b', 'telescope', 'LM3', 'M9', 'K20'] | None = None,
     start: Array | None = None,
     job: Job | None = None,
     **options: Unpack[_Options],
@@ -207,19 +213,39 @@ def latin(
         y points. In lattice steps. It applies if `source` is 'product'.
     spacing : float | str, default 0.5
         Spacing. One step of the lattice. In wavelengths, or a text with a unit.
-    optimize : Literal['none', 'sidelobe', 'coverage'], default 'none'
-        Optimise. Search the set's orderings, translates and multiples. It applies if `source` is 'set'.
+    optimize : Literal['none', 'sidelobe', 'coverage', 'tracks'], default 'none'
+        Optimise. Search the set's orderings, translates and multiples. Tracks: for a telescope's
+        synthesised beam. It applies if `source` is 'set'.
+    declinations : Sequence[float] | float | str | None, default None
+        Declinations. Of the sources for which the synthesised beam must be good. In degrees. None: the
+        latitude. It applies if `source` is 'set'. It applies if `optimize` is 'tracks'.
+    hours : float, default 4.0
+        Hours. The length of the track; 0 is a snapshot. In hours. It applies if `source` is 'set'. It
+        applies if `optimize` is 'tracks'.
+    latitude : float | None, default None
+        Latitude. Of the site. In degrees. None: the site's. It applies if `source` is 'set'. It applies
+        if `optimize` is 'tracks'.
+    resolution : float | None, default None
+        Resolution. The synthesised beam is no wider than this, in any cut at any of the declinations.
+        In arcseconds. None: by the spacing. It applies if `source` is 'set'. It applies if `optimize`
+        is 'tracks'.
+    field : float | None, default None
+        Field. The radius of sky in which the beam's sidelobes count. In arcseconds. None: 15 beams. It
+        applies if `source` is 'set'. It applies if `optimize` is 'tracks'.
+    min_elevation : float, default 8.0
+        Elevation limit. A dish takes no data below this. In degrees. It applies if `source` is 'set'.
+        It applies if `optimize` is 'tracks'.
     time_limit : float, default 30.0
         Time limit. How long to search. In s. It applies if `source` is 'set'. It applies if `optimize`
-        is 'sidelobe' or 'coverage'.
+        is 'sidelobe' or 'coverage' or 'tracks'.
     iterations : int | None, default None
         Iterations. Run this many iterations instead of a time limit, for a result that repeats exactly.
         None: use the time limit. It applies if `source` is 'set'. It applies if `optimize` is
-        'sidelobe' or 'coverage'.
+        'sidelobe' or 'coverage' or 'tracks'.
     seed : int, default 1
         Random seed. The same seed gives the same result. It applies if `source` is 'set'. It applies if
-        `optimize` is 'sidelobe' or 'coverage'.
-    preset : Literal['LC3', 'LC4', 'LC5', 'LC6', 'LC9s', 'LC9m', 'LC9b', 'LM3', 'M9', 'K20'] | None, default None
+        `optimize` is 'sidelobe' or 'coverage' or 'tracks'.
+    preset : Literal['LC3', 'LC4', 'LC5', 'LC6', 'LC9s', 'LC9m', 'LC9b', 'telescope', 'LM3', 'M9', 'K20'] | None, default None
         A published or useful case. Other keywords override it.
     start : Array | None, default None
         An array for the search to continue from.
@@ -399,6 +425,13 @@ def radial(
 def free(
     *,
     elements: int = 64,
+    goal: Literal['pattern', 'tracks'] = 'pattern',
+    declinations: Sequence[float] | float | str | None = None,
+    hours: float = 4.0,
+    latitude: float | None = None,
+    resolution: float | None = None,
+    field: float | None = None,
+    min_elevation: float = 8.0,
     outline: Literal['circle', 'line', 'rectangle', 'polygon', 'ball'] = 'circle',
     radius: float | str | None = None,
     length: float | str | None = None,
@@ -425,7 +458,7 @@ def free(
     time_limit: float = 20.0,
     iterations: int | None = None,
     seed: int = 1,
-    preset: Literal['disc-100', 'line-78', 'camera-64', 'ball-128'] | None = None,
+    preset: Literal['disc-100', 'line-78', 'camera-64', 'telescope-27', 'ball-128'] | None = None,
     start: Array | None = None,
     job: Job | None = None,
     **options: Unpack[_Options],
@@ -438,6 +471,23 @@ def free(
     ----------
     elements : int, default 64
         Elements. How many to place, the fixed ones included.
+    goal : Literal['pattern', 'tracks'], default 'pattern'
+        Goal. Whose sidelobe is lowered: the pattern's, or that of a telescope's synthesised beam.
+    declinations : Sequence[float] | float | str | None, default None
+        Declinations. Of the sources for which the synthesised beam must be good. In degrees. None: the
+        latitude. It applies if `goal` is 'tracks'.
+    hours : float, default 4.0
+        Hours. The length of the track; 0 is a snapshot. In hours. It applies if `goal` is 'tracks'.
+    latitude : float | None, default None
+        Latitude. Of the site. In degrees. None: the site's. It applies if `goal` is 'tracks'.
+    resolution : float | None, default None
+        Resolution. The synthesised beam is no wider than this, in any cut at any of the declinations.
+        In arcseconds. None: by the outline. It applies if `goal` is 'tracks'.
+    field : float | None, default None
+        Field. The radius of sky in which the beam's sidelobes count. In arcseconds. None: 15 beams. It
+        applies if `goal` is 'tracks'.
+    min_elevation : float, default 8.0
+        Elevation limit. A dish takes no data below this. In degrees. It applies if `goal` is 'tracks'.
     outline : Literal['circle', 'line', 'rectangle', 'polygon', 'ball'], default 'circle'
         Outline. What holds the elements.
     radius : float | str | None, default None
@@ -506,7 +556,7 @@ def free(
         None: use the time limit.
     seed : int, default 1
         Random seed. The same seed gives the same result.
-    preset : Literal['disc-100', 'line-78', 'camera-64', 'ball-128'] | None, default None
+    preset : Literal['disc-100', 'line-78', 'camera-64', 'telescope-27', 'ball-128'] | None, default None
         A published or useful case. Other keywords override it.
     start : Array | None, default None
         An array for the search to continue from.

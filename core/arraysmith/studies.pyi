@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from arraysmith import Array, Element, Findings, Job, Result
 
-__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table', 'virtual']
+__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table', 'virtual', 'tracks']
 
 def sphere(
     *,
@@ -196,6 +196,7 @@ def frequency(
     steering: Literal['phase', 'delay'] = 'phase',
     region: str | float = 'auto',
     polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    band: Sequence[float | str] | float | str | None = None,
     resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
     side: Literal['tx', 'rx'] | None = None,
     job: Job | None = None,
@@ -224,6 +225,9 @@ def frequency(
         Where sidelobes count, as for `analyze`.
     polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
         The component that the figures are for.
+    band : Sequence[float | str] | float | str | None, default None
+        Band. The lowest and the highest frequency. Free positions, requirements and the band view allow
+        for it. In Hz, or a text with a unit. None: one frequency.
     resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
         Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
         excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
@@ -551,4 +555,93 @@ def virtual(
     >>> import arraysmith
     >>> array = arraysmith.layouts.mimo(tx=3, rx=4, outline='line', iterations=4).array
     >>> result = arraysmith.studies.virtual(array, field_of_view=45)
+    """
+
+def tracks(
+    array: Array,
+    /,
+    *,
+    declination: float | None = None,
+    hours: float = 4.0,
+    hour_angle: float = 0.0,
+    interval: float = 60.0,
+    min_elevation: float = 8.0,
+    max_shadow: float = 5.0,
+    weighting: Literal['natural', 'uniform', 'briggs'] = 'natural',
+    robust: float = 0.0,
+    channels: int | None = None,
+    field: float | None = None,
+    sky: str | PathLike[str] = 'points',
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    band: Sequence[float | str] | float | str | None = None,
+    site: Sequence[float] | float | str | None = None,
+    diameter: float | str | None = None,
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Telescope tracks.
+
+    The (u, v) tracks as the Earth turns, the synthesised beam, and the dirty image of a sky.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    declination : float | None, default None
+        Declination. Of the source. In degrees. None: the latitude.
+    hours : float, default 4.0
+        Hours. The length of the track; 0 is a snapshot. In hours.
+    hour_angle : float, default 0.0
+        Hour angle. At the middle of the track; 0 is transit. In hours.
+    interval : float, default 60.0
+        Interval. Between two samples. In s.
+    min_elevation : float, default 8.0
+        Elevation limit. A dish takes no data below this. In degrees.
+    max_shadow : float, default 5.0
+        Shadow limit. A dish takes no data while a neighbour covers more of its area than this. In %.
+    weighting : Literal['natural', 'uniform', 'briggs'], default 'natural'
+        Weighting. Natural weights are the most sensitive, and uniform ones give the narrowest beam.
+    robust : float, default 0.0
+        Robustness. From −2, near uniform, to 2, near natural. It applies if `weighting` is 'briggs'.
+    channels : int | None, default None
+        Channels. Into how many the band is cut. None: 8, with a band.
+    field : float | None, default None
+        Field. The radius of sky in which the beam's sidelobes count. In arcseconds. None: 15 beams.
+    sky : str | PathLike[str], default 'points'
+        Sky. What the dirty image shows: points, double, disc, ring, spiral, or the file of a picture.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    band : Sequence[float | str] | float | str | None, default None
+        Band. The lowest and the highest frequency. Free positions, requirements and the band view allow
+        for it. In Hz, or a text with a unit. None: one frequency.
+    site : Sequence[float] | float | str | None, default None
+        Site. Longitude and latitude of the origin in degrees, and its height in metres if known. None:
+        the file's.
+    diameter : float | str | None, default None
+        Dish diameter. Of every dish, for shadows and for CASA. In m, or a text with a unit. None: the
+        file's.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.latin(preset='LC5', spacing='10m', frequency='1.4GHz', site=(6.6, 52.9)).array
+    >>> result = arraysmith.studies.tracks(array, declination=30, hours=2)
     """

@@ -8,6 +8,7 @@ ICON = FOLDER / "icon.png"
 EXAMPLES = {
     "crows-nest": ("Random spherical array", "128 elements that scan the whole sphere"),
     "latin-square": ("Latin square", "81 elements, 5,986 distinct baselines"),
+    "telescope": ("Latin square as a telescope", "25 dishes with a 60″ beam, and their tracks"),
     "hadamard": ("Hadamard set", "The best that its class allows, at any scan angle"),
     "radial": ("Radial grid", "Nine rings with a round pattern"),
     "optimised-rings": ("Optimised rings", "The same elements, with far lower sidelobes"),
@@ -24,6 +25,9 @@ EXAMPLES = {
     "terminal": ("Ku-band terminal", "Meets its EIRP, G/T and mask out to 50° of scan"),
     "imaging-radar": ("77 GHz imaging radar", "12 transmitters and 16 receivers act as 192"),
 }
+
+
+OPENING_VIEWS = {"telescope": "tracks", "imaging-radar": "virtual"}  # The plot that an example is there to show.
 
 
 def example_file(name: str) -> Path:

@@ -125,6 +125,17 @@ def test_radar(qtbot, monkeypatch):
     app.close()
 
 
+def test_telescope(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    app.window.open_example(example_file("telescope"))
+    app.settle()
+    pause(500)
+    assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "telescope.png"))
+    app.close()
+
+
 def test_previews(qtbot, monkeypatch):
     def take(path):
         dialog = app.window.documents.import_dialog

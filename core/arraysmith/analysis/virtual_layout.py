@@ -11,14 +11,16 @@ from arraysmith.model.channels import Channels
 SAME_POINT_WL = 0.01
 _FINEST_GRID_WL = 0.2  # Any few positions would fit a finer grid by chance.
 _MOST_CELLS = 4_000_000
+_NEIGHBOURS = 9  # Of each point, itself included, among which the steps of a grid are looked for.
 
 
 @dataclass(frozen=True, eq=False)
 class VirtualLayout:
     """The distinct points tᵢ + rⱼ, in wavelengths, and how many channels fall on each.
 
-    If they lie on a grid along x, y and z, `holes` are the grid's empty points within their bounding box, and
-    `longest_row` counts the longest run without a hole along any axis. Otherwise both are None.
+    If they lie on a grid, `holes` are its empty points: within their bounding box for a grid along x, y and z, and
+    within their convex hull for a turned or oblique one. `longest_row` counts the longest run without a hole.
+    Otherwise both are None.
     """
 
     points: np.ndarray
@@ -31,7 +33,7 @@ class VirtualLayout:
     def of(cls, channels: Channels) -> "VirtualLayout":
         sums = channels.transmit.positions[:, None] + channels.receive.positions
         flat = sums.reshape(-1, 3)
-        grid = _grid_of(channels)
+        grid = _coarsest_grid(channels, flat)
         labels = _clusters(flat) if grid is None else _cells(flat, grid)[0]
         _, first, point_of, multiplicities = np.unique(labels, True, True, True)
         points = flat[first]
@@ -39,15 +41,52 @@ class VirtualLayout:
         return cls(points, multiplicities, point_of.reshape(sums.shape[:2]), holes, longest_row)
 
 
-def _grid_of(channels: Channels) -> np.ndarray | None:
-    """The steps along x, y and z of a grid that holds both sides, each from a corner of its own; None if none does."""
-    sides = [side.positions - side.positions.min(axis=0) for side in channels.sides]
+def _coarsest_grid(channels: Channels, sums: np.ndarray) -> np.ndarray | None:
+    """The steps, as the rows of a matrix, of the grid with the largest cells that holds both sides; None if none
+    does.
+    """
+    upright, own = _grid_along(np.eye(3), channels), _grid_along(_own_axes(sums), channels)
+    if upright is None or own is None:
+        return own if upright is None else upright
+    return own if _cell_size(sums, own) > 1.01 * _cell_size(sums, upright) else upright
+
+
+def _cell_size(points: np.ndarray, grid: np.ndarray) -> float:
+    """The size of a cell, over the axes along which the points extend. With fewer such axes it counts as far larger."""
+    steps = grid[np.array(_cells(points, grid)[1][::-1]) > 1]
+    return float(np.sqrt(np.linalg.det(steps @ steps.T))) * 1e6 ** (3 - len(steps))
+
+
+def _own_axes(points: np.ndarray) -> np.ndarray:
+    """Unit vectors, as rows: along the shortest step between the points, and along the shortest ones across that."""
+    from scipy.spatial import cKDTree
+
+    points = np.unique(points.round(6), axis=0)
+    nearest = cKDTree(points).query(points, min(len(points), _NEIGHBOURS))[1].reshape(len(points), -1)
+    steps = (points[nearest] - points[:, None]).reshape(-1, 3)
+    steps = steps[np.argsort(np.linalg.norm(steps, axis=1), kind="stable")]
+    axes = np.empty((0, 3))
+    for candidates in (steps, points - points[0], np.eye(3)):
+        while len(axes) < 3:
+            across = candidates - candidates @ np.linalg.pinv(axes) @ axes if len(axes) else candidates
+            is_new = np.linalg.norm(across, axis=1) > _FINEST_GRID_WL / 2
+            if not is_new.any():
+                break
+            step = candidates[is_new.argmax()]
+            axes = np.vstack([axes, step / np.linalg.norm(step)])
+    return axes
+
+
+def _grid_along(axes: np.ndarray, channels: Channels) -> np.ndarray | None:
+    """The steps along these axes of a grid that holds both sides, each from a corner of its own; None if none does."""
+    sides = [side.positions @ np.linalg.inv(axes) for side in channels.sides]
+    sides = [each - each.min(axis=0) for each in sides]
     steps = [_step_of(values) for values in np.vstack(sides).T]
     if None in steps:
         return None
-    grid = np.array(steps, float)
-    cells = np.prod((sides[0].max(axis=0) + sides[1].max(axis=0)) / grid + 1)
-    return grid if cells <= _MOST_CELLS else None
+    lengths = np.array(steps, float)
+    cells = np.prod((sides[0].max(axis=0) + sides[1].max(axis=0)) / lengths + 1)
+    return axes * lengths[:, None] if cells <= _MOST_CELLS else None
 
 
 def _step_of(offsets: np.ndarray) -> float | None:
@@ -65,8 +104,9 @@ def _step_of(offsets: np.ndarray) -> float | None:
 
 
 def _cells(points: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
-    """The number of each point's cell, with x running fastest, and the counts of cells along z, y and x."""
-    indices = np.rint((points - points.min(axis=0)) / grid).astype(int)[:, ::-1]
+    """The number of each point's cell, with the first axis running fastest, and the counts of cells, last axis first."""
+    places = points @ np.linalg.inv(grid)
+    indices = np.rint(places - places.min(axis=0)).astype(int)[:, ::-1]
     shape = tuple((indices.max(axis=0) + 1).tolist())
     return np.ravel_multi_index(tuple(indices.T), shape), shape
 
@@ -87,10 +127,32 @@ def _holes_and_longest_row(points: np.ndarray, grid: np.ndarray) -> tuple[np.nda
     cells, shape = _cells(points, grid)
     is_filled = np.zeros(shape, bool)
     is_filled.flat[cells] = True
-    holes = points.min(axis=0) + np.argwhere(~is_filled)[:, ::-1] * grid
-    longest = 0
-    for axis in range(3):
-        rows = np.moveaxis(is_filled, axis, -1).reshape(-1, shape[axis])
-        empty = np.flatnonzero(~np.pad(rows, ((0, 0), (1, 1))).ravel())
-        longest = max(longest, int(np.diff(empty).max()) - 1)
-    return holes, longest
+    filled, empty = (np.argwhere(mask)[:, ::-1] for mask in (is_filled, ~is_filled))
+    directions = np.eye(3, dtype=int).tolist()
+    if np.count_nonzero(np.abs(grid) > 1e-9) > 3:  # It is turned or oblique.
+        empty = empty[_is_within_hull(empty, filled)]
+        diagonal = min(([1, 1, 0], [1, -1, 0]), key=lambda each: float(np.linalg.norm(each @ grid)))
+        if np.linalg.norm(diagonal @ grid) < 1.01 * np.linalg.norm(grid[1]):  # The third row of a triangular grid.
+            directions.append(diagonal)
+    corner = (points @ np.linalg.inv(grid)).min(axis=0)
+    return (corner + empty) @ grid, max(_longest_run(filled, np.array(each)) for each in directions)
+
+
+def _is_within_hull(cells: np.ndarray, filled: np.ndarray) -> np.ndarray:
+    from scipy.spatial import ConvexHull, QhullError
+
+    extends = np.ptp(filled, axis=0) > 0
+    try:
+        faces = ConvexHull(filled[:, extends]).equations
+    except (QhullError, ValueError):  # A line.
+        return np.ones(len(cells), bool)
+    return np.all([cells[:, extends] @ face[:-1] + face[-1] < 1e-9 for face in faces], axis=0)
+
+
+def _longest_run(cells: np.ndarray, step: np.ndarray) -> int:
+    """The most of these cells that follow each other by this step."""
+    along = cells[:, np.flatnonzero(step)[0]]
+    rows = cells - along[:, None] * step
+    in_order = cells[np.lexsort((along, *rows.T))]
+    breaks = np.flatnonzero((np.diff(in_order, axis=0) != step).any(axis=1))
+    return int(np.diff(np.r_[-1, breaks, len(cells) - 1]).max())

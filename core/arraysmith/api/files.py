@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.api.shared import design_for, request_of
+from arraysmith.base.errors import InputError
 from arraysmith.base.notices import code_of
 from arraysmith.base.quantities import Wave
 from arraysmith.design.document import OF_OWN_FIGURES, Design, Document
@@ -17,10 +18,11 @@ from arraysmith.formats.exports import export
 from arraysmith.formats.patterns.options import PatternOptions
 from arraysmith.formats.patterns.reading import read_element
 from arraysmith.formats.pictures import DEFAULT_SIZE, open_view, render_view
+from arraysmith.formats.study_files import write_findings
 from arraysmith.model.array import Array, checked_wavelength
 from arraysmith.model.beam import Resteer
 from arraysmith.model.element import Element
-from arraysmith.model.method import Result
+from arraysmith.model.method import Findings, Result
 from arraysmith.model.polarization import Polarization
 from arraysmith.model.roles import Side
 from arraysmith.plots.style import Display
@@ -122,13 +124,14 @@ def load_element(path: FileName, /, *, wavelength: float | None = None, **option
     return read_element(Path(path), frequency, PatternOptions.checked(options))
 
 
-def save(subject: Array | Result, path: FileName, /, *, format: str | None = None) -> list[str]:
-    """Write an array to a file. An older file is replaced only once the new one is whole.
+def save(subject: Array | Findings, path: FileName, /, *, format: str | None = None) -> list[str]:
+    """Write an array, or a study's findings, to a file. An older file is replaced only once the new one is whole.
 
     Parameters
     ----------
-    subject : Array or Result
-        A result's own columns, such as reflection coefficients, are written too.
+    subject : Array, Result or Findings
+        A result's own columns, such as reflection coefficients, are written too. A study's findings go to the same
+        files as with ``arraysmith study -o``.
     path : str or path
         Its extension picks the format. Only a design file (.json) holds everything.
     format : str, optional
@@ -147,6 +150,11 @@ def save(subject: Array | Result, path: FileName, /, *, format: str | None = Non
     >>> len(arraysmith.load("ring.csv"))
     8
     """
+    if isinstance(subject, Findings) and not isinstance(subject, Result):
+        if format is not None:
+            raise InputError("applies only to an array", "format")
+        write_findings(subject, Path(path))
+        return []
     return export(Document(design_behind(Path(path).stem, subject)), Path(path), format)
 
 
@@ -180,7 +188,7 @@ def render(
     path : str or path, optional
         A .png; for the plots also an .svg or a .pdf; or a .gif of a scan. With none, the picture is returned.
     view : {"3d", "map", "cuts", "polar", "uv", "layout", "coverage", "band", "margins", "port", "method"}
-        A radar also has "virtual" and "ambiguity".
+        A radar also has "virtual" and "ambiguity", and a telescope "tracks".
     size : (int, int)
         The width and the height, in pixels.
     dark : bool

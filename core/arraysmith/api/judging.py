@@ -1,5 +1,6 @@
 """The functions that measure an array, study it, hold it against requirements, or find one that meets them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ from arraysmith.analysis import metrics
 from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.region import RegionChoice
 from arraysmith.api.shared import design_for
-from arraysmith.assessment import STUDIES, compliance, run_study
+from arraysmith.assessment import STUDIES, compliance, run_study, study_step
 from arraysmith.assessment.find import results
 from arraysmith.assessment.find.bounds import FindSettings
 from arraysmith.assessment.verdicts import verdict_table
@@ -18,7 +19,7 @@ from arraysmith.design.changes import with_requirements
 from arraysmith.design.document import Analysed
 from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.requirements import Requirements
-from arraysmith.design.settings import take, with_site
+from arraysmith.design.settings import IDLE_BAND, take, with_site
 from arraysmith.design.two_way import with_side
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
@@ -80,6 +81,9 @@ def study(
     polarization: Polarization = "total",
     resteer: Resteer | None = None,
     side: Side | None = None,
+    band: Any = None,
+    site: Sequence[float] | None = None,
+    diameter: float | str | None = None,
     job: Job | None = None,
     **parameters: Any,
 ) -> Findings:
@@ -102,6 +106,12 @@ def study(
         How the study moves the beam: see `adjust`.
     side : {"tx", "rx"}, optional
         Of an array with roles, study only the transmitters or the receivers.
+    band : (float, float), optional
+        The lowest and the highest frequency, for the studies that allow for a band.
+    site : sequence of float, optional
+        For "tracks": the longitude and the latitude in degrees, and perhaps the height in metres.
+    diameter : float, optional
+        For "tracks": that of every dish, in metres.
     job : Job, optional
         Follows the work, and can end it from another thread.
     **parameters
@@ -110,7 +120,7 @@ def study(
     Returns
     -------
     Findings
-        Its `figures`, `warnings` and `tables`.
+        Its `figures`, `warnings` and `tables`. `save` writes its table, its graphs or its own exports.
 
     Examples
     --------
@@ -120,13 +130,16 @@ def study(
     >>> sweep.tables[0].to_dict()["scan_theta_deg"]
     [0.0, 30.0, 60.0]
     """
-    given = {"region": region != "auto", "polarization": polarization != "total", "resteer": resteer, "side": side}
-    for option, is_given in given.items():
+    views = {"band": band, "resteer": resteer, "side": side, "site": site, "diameter": diameter}
+    given = {"region": region != "auto", "polarization": polarization != "total"}
+    for option, is_given in (given | {option: value is not None for option, value in views.items()}).items():
         if array is None and is_given:
             raise InputError("applies only to the study of an array", option)
     chosen, notes = find_method(STUDIES, name), list[str]()
-    step = chosen.step(with_rows_read(chosen.parameters, parameters, notes), preset, array.wave if array else None)
-    design = design_for(array, region, polarization, resteer=resteer, side=side) if array else None
+    design = design_for(array, region, polarization, **views) if array else None
+    step = study_step(chosen, with_rows_read(chosen.parameters, parameters, notes), preset, design)
+    if band is not None and not chosen.uses_band(step.parameters):
+        notes.append(IDLE_BAND)
     found = run_study(step, design, job or Job())
     return replace(found, warnings=[*found.warnings, *notes])
 

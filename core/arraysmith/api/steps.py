@@ -14,6 +14,7 @@ from arraysmith.design.changes import search_subarrays, with_feed, with_weights_
 from arraysmith.design.document import Design
 from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.pairing import PairSettings, paired
+from arraysmith.design.settings import IDLE_BAND
 from arraysmith.design.two_way import with_side
 from arraysmith.formats.requests import Request
 from arraysmith.formats.rows import with_rows_read
@@ -73,6 +74,8 @@ def layout(
         return _ports(parameters, job or Job())
     chosen = find_method(LAYOUTS, method)
     refuse_views(parameters, takes_band=chosen.needs_setting)
+    if not isinstance(start, Array | None):
+        raise InputError("must be an Array, such as a result's `array` or one from `load`", "start")
     request = Request.take_from(parameters, reads=False)
     if start is not None:
         start = request.starting_from(design_of("start", Result(start)))
@@ -80,6 +83,8 @@ def layout(
     parameters.pop("tile_design", None)
     design = request.made(method, step, job or Job(), start)
     notes = [*design.warnings, *_notes_on_unused(chosen, parameters, step)]
+    if design.recipe.conditions.band and not chosen.uses_band(step.parameters):
+        notes.append(IDLE_BAND)
     return replace(design.layout, array=array_of(design), warnings=notes, columns=design.excited.columns)
 
 

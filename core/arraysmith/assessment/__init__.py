@@ -5,10 +5,22 @@ Each study is a module, and is listed here. Its first table is its export.
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from arraysmith.analysis.analysis_warnings import AMBIGUOUS_AIM
 from arraysmith.analysis.metrics import analyze
-from arraysmith.assessment import beam_table, failures, focus, globe, monopulse, sphere, sweeps, tolerance, virtual
+from arraysmith.assessment import (
+    beam_table,
+    failures,
+    focus,
+    globe,
+    monopulse,
+    sphere,
+    sweeps,
+    tolerance,
+    tracks,
+    virtual,
+)
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice, distinct
@@ -30,12 +42,20 @@ STUDIES: dict[str, Method[Callable[..., Findings]]] = registry(
     failures.METHOD,
     beam_table.METHOD,
     virtual.METHOD,
+    tracks.METHOD,
 )
 _OF_SIDE = {
     "two-way": Notice("two-way", "These figures are two-way. A directivity or gain is the product of the two sides'."),
     "tx": Notice("one-side", "These figures are those of the transmitters alone."),
     "rx": Notice("one-side", "These figures are those of the receivers alone."),
 }
+
+
+def study_step(method: Method, values: dict[str, Any], preset: str | None, design: Design | None) -> Step:
+    """The checked step for these values. What they leave open is as the design keeps it, if it does."""
+    if design is None:
+        return method.step(values, preset)
+    return method.step(method.kept_values(design.in_view) | values, preset, design.array.wave)
 
 
 def run_study(step: Step, design: Design | None, job: Job) -> Findings:

@@ -248,6 +248,7 @@ SCAN = Method(
 )
 FREQUENCY = Method(
     name="frequency",
+    uses_band=lambda parameters: True,
     title="Frequency sweep",
     summary="The same hardware across its band or these frequencies, steered by phase shifters or by true time delay.",
     parameters=FrequencyStudy,

@@ -43,7 +43,7 @@ class Option:
     when: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # Applies only with these values.
     singular: str = ""  # Names one row of a table on the command line.
     implies: bool = False  # Giving it picks the first of the choices in `when`, unless another of them is picked.
-    takes_limits_file: bool = False  # A text that may also name a file of gain limits.
+    takes_file: str = ""  # A text that may also name a file of this kind: "limits" or "picture".
     flag_name: str = ""  # Its name on the command line, where that is a word that Python reserves.
 
     @property
@@ -106,7 +106,11 @@ def _as_text(value: Any, described: Option) -> Any:
     """A list as its entries with blanks between, and a list of lists with slashes between its rows."""
     if described.name == "region" and isinstance(value, int | float):
         return str(value)
-    if described.takes_limits_file and isinstance(value, str) and value.strip().lower() in ("", "none", described.none):
+    if (
+        described.takes_file == "limits"
+        and isinstance(value, str)
+        and value.strip().lower() in ("", "none", described.none)
+    ):
         return None
     if not isinstance(value, list | tuple):
         return value

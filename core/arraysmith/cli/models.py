@@ -9,7 +9,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option, Parameters, not_used, options_of
 from arraysmith.catalogue import METHODS, takes_array
 from arraysmith.cli.parser import Parser, example_lines
-from arraysmith.formats.gain_limits import with_limits_read
+from arraysmith.formats.option_files import with_file_read
 from arraysmith.formats.rows import read_rows
 from arraysmith.model.method import Method, Step, find_method
 
@@ -132,8 +132,8 @@ def model_values(parsed: argparse.Namespace, model: type[Parameters]) -> dict[st
             value = " ".join(value)
         if option.kind == "table" and (path := getattr(parsed, f"{name}_file", None)):
             value = (value or []) + read_rows(path, option, parsed.table_notes)
-        if option.takes_limits_file:
-            value = with_limits_read(value, option, parsed.table_notes)
+        if option.takes_file:
+            value = with_file_read(value, option, parsed.table_notes)
         if value is not None:
             values[name] = value
     return values

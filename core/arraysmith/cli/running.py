@@ -73,7 +73,7 @@ def finish(document: Document, parsed: argparse.Namespace, notes: Sequence[str] 
 def _was_made_for_band(design: Design, parsed: argparse.Namespace) -> bool:
     """Whether this very command ran a layout method that allows for the band."""
     step = design.recipe.hardware.layout
-    return step is not None and LAYOUTS[step.method].needs_setting and not hasattr(parsed, "file")
+    return step is not None and LAYOUTS[step.method].uses_band(step.parameters) and not hasattr(parsed, "file")
 
 
 def report_written(parsed: argparse.Namespace, warnings: list[str]) -> None:

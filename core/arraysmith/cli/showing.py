@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from arraysmith.assessment import run_study
+from arraysmith.assessment import run_study, study_step
 from arraysmith.base.errors import InputError
 from arraysmith.base.notices import distinct
 from arraysmith.catalogue import takes_array
@@ -18,14 +18,16 @@ from arraysmith.design.settings import IDLE_BAND
 from arraysmith.design.summary import figure_rows
 from arraysmith.formats.animation import ScanAnimation
 from arraysmith.formats.exports import export, target_of
-from arraysmith.formats.files import check_writable
 from arraysmith.formats.options import NeedsWavelength
-from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, render_view, write_graphs
-from arraysmith.formats.writing import FORMATS, check_table_path, write_tables
+from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, render_view
+from arraysmith.formats.study_files import check_study_path, write_findings
+from arraysmith.formats.writing import FORMATS
 from arraysmith.model.method import Findings, Method
 from arraysmith.plots.style import Display
 
-_VIEWS = "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port, virtual, ambiguity or compare"
+_VIEWS = (
+    "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port, virtual, ambiguity, tracks or compare"
+)
 
 
 def analyze(arguments: list[str]) -> None:
@@ -47,19 +49,15 @@ def study(arguments: list[str]) -> None:
         add_input(parser)
     else:
         add_steer(parser)
-    outputs = "the table (.csv, .tsv, .xlsx) or the plot (.png, .svg, .pdf); may be repeated"
+    outputs = "the table (.csv, .tsv, .xlsx) or the plot (.png, .svg, .pdf)"
+    outputs += "".join(f"; {kind}: {title}" for kind, title in method.files.items()) + "; may be repeated"
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", action="append", default=[], help=outputs)
     parsed = parser.parse_args(arguments[1:])
     for path in parsed.output:
-        check_writable(path)
-        if not _is_picture(path):
-            check_table_path(path)
+        check_study_path(path, method.files)
     findings = _run(method, parsed)
     for path in parsed.output:
-        if _is_picture(path):
-            write_graphs(findings.graphs, path)
-        else:
-            write_tables(findings.tables, path)
+        write_findings(findings, path)
     if parsed.json:
         print_json(findings.figures | {"warnings": findings.warnings})
     else:
@@ -68,17 +66,13 @@ def study(arguments: list[str]) -> None:
         print_warnings(findings.warnings)
 
 
-def _is_picture(path: Path) -> bool:
-    return path.suffix.lower() in (".png", ".svg", ".pdf")
-
-
 def _run(method: Method, parsed: argparse.Namespace) -> Findings:
     """The study's findings, with the warnings about its options."""
     given = model_values(parsed, method.parameters)
     design = opened(parsed).design if takes_array("study", method) else None
-    step = method.step(given, getattr(parsed, "preset", None), design.array.wave if design else None)
+    step = study_step(method, given, getattr(parsed, "preset", None), design)
     notes = check_all_apply(parsed, given, method, step)
-    if getattr(parsed, "band", None) and method.name != "frequency":
+    if getattr(parsed, "band", None) and not method.uses_band(step.parameters):
         notes.append(IDLE_BAND)
     with terminal_job() as job:
         findings = run_study(step, design, job)

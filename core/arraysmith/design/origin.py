@@ -5,6 +5,7 @@ from functools import cached_property
 
 from arraysmith.analysis.region import RegionChoice, checked_region
 from arraysmith.base.directions import Direction
+from arraysmith.base.errors import InputError
 from arraysmith.design.assembly import design_of, spread
 from arraysmith.design.command import as_built, before_excitation
 from arraysmith.design.document import Design
@@ -55,6 +56,9 @@ class DesignOrigin:
         """The array with its beam moved to this aim, just as `--steer` moves that of a design file."""
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
+    def check_bare_copy(self) -> None:
+        """One array holds all the hardware of a one-way design."""
+
     @property
     def seen(self) -> Array:
         return self._source.array
@@ -67,6 +71,15 @@ class RadarOrigin(DesignOrigin):
     def design(self) -> Design:
         """The radar as it stands, with no views or requirements."""
         return self._source.with_recipe(requirements=Requirements(), band=None)
+
+    def check_bare_copy(self) -> None:
+        assert isinstance(self._source, TwoWay)
+        transmit, receive = (side.array for side in self._source.sides)
+        if transmit.element != receive.element or transmit.front_end != receive.front_end:
+            raise InputError(
+                "the two sides have their own elements or amplifiers, which a bare copy cannot hold: use `adjust`, "
+                "or change each side's array and `pair` them again"
+            )
 
 
 def array_of(design: Design) -> Array:

@@ -15,6 +15,7 @@ from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.front_end import NO_FRONT_END, FrontEnd
 from arraysmith.model.method import Result, Setting, Step
+from arraysmith.model.observation import Observation
 from arraysmith.model.polarization import BeamPolarization, Polarization
 
 
@@ -92,6 +93,7 @@ class Recipe:
     command: Command = Command()
     conditions: Conditions = Conditions()
     requirements: Requirements = field(default_factory=Requirements)
+    observation: Observation | None = None  # What the Tracks view shows, once it has been chosen.
 
     @property
     def setting(self) -> Setting:
@@ -99,11 +101,12 @@ class Recipe:
         return Setting(self.conditions.wave, self.hardware.element, self.conditions.band)
 
     def changed(self, **parts: Any) -> "Recipe":
-        """A copy with these parts changed: `requirements`, or fields of the hardware, command or conditions."""
+        """A copy with these parts changed: `requirements`, `observation`, or fields of a group."""
         groups = [
             replace(group, **{each.name: parts.pop(each.name) for each in fields(group) if each.name in parts})
             for group in (self.hardware, self.command, self.conditions)
         ]
         requirements = parts.pop("requirements", self.requirements)
+        observation = parts.pop("observation", self.observation)
         assert not parts, parts
-        return Recipe(*groups, requirements)  # type: ignore[arg-type, call-arg]
+        return Recipe(*groups, requirements, observation)  # type: ignore[arg-type, call-arg]

@@ -24,9 +24,7 @@ from arraysmith.model.steering import in_phase
 Medium = Literal["vacuum", "air", "water"]
 
 
-IDLE_BAND = (
-    "The band changes none of these figures. Free positions, requirements, its view and the frequency sweep use it."
-)
+IDLE_BAND = "The band changes none of these figures. Free positions, requirements, its view and some studies use it."
 
 
 def band_option(**details: Any) -> Any:
@@ -158,7 +156,7 @@ def _wavelength_set_at(frequency: float, working: Wave, is_steered: bool) -> flo
 
 
 class SiteSettings(Parameters):
-    """The options that say where an array stands, for the exports that need it."""
+    """The options that say where an array stands, for its tracks and for the exports that need it."""
 
     site: list[float] | None = option(
         None,
@@ -168,7 +166,7 @@ class SiteSettings(Parameters):
     )
     observatory: str | None = option(None, "Observatory", "Its name, for CASA.", none="the file's")
     diameter: float | None = option(
-        None, "Dish diameter", "Of every dish, for CASA.", unit="m", none="the file's", gt=0
+        None, "Dish diameter", "Of every dish, for shadows and for CASA.", unit="m", none="the file's", gt=0
     )
 
 

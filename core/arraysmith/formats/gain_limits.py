@@ -45,12 +45,8 @@ _NOT_ABSOLUTE = re.compile(r"(?i)db[crd](?![a-z])|relative|normali[sz]ed|linear|
 _HEADER_ROLES = frozenset(("theta", "azimuth", "amplitude"))
 
 
-def with_limits_read(value: Any, option: Option, notes: list[str]) -> Any:
-    """The text of the gain limits in a file, if the value names one. Any other value passes untouched."""
-    return read_gain_limits(Path(value), notes) if _names_file(value, option) else value
-
-
-def _names_file(value: Any, option: Option) -> bool:
+def names_limits_file(value: Any, option: Option) -> bool:
+    """Whether the value of some gain limits is the name of a file."""
     if not isinstance(value, str):
         return isinstance(value, os.PathLike)
     if value.strip().lower() in (*PUBLISHED, "", "none", option.none) or is_typed_table(value):

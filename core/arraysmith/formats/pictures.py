@@ -43,7 +43,7 @@ def render_view(
     check_picture(path, view, size)
     theme = DARK if dark else LIGHT
     is_animated = path.suffix.lower() == ".gif"
-    pinned = [Analysed.of(design) for design in document.pinned] if view == "compare" else []
+    pinned = [Analysed.of(design) for design in document.pinned] if view in ("compare", "tracks") else []
 
     def drawn(analysed: Analysed) -> bytes:
         if view == "3d":

@@ -12,6 +12,7 @@ from arraysmith.analysis.region import checked_region
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice
+from arraysmith.base.parameters import options_of
 from arraysmith.base.quantities import Wave
 from arraysmith.design.assembly import assemble, design_of
 from arraysmith.design.changes import with_network, with_notes
@@ -51,6 +52,8 @@ from arraysmith.model.roles import Side
 
 _READ_NAMES = tuple(each.name for each in fields(ReadOptions) if each.name != "wave")
 
+_OF_ONE_RUN = ("time_limit", "iterations", "seed", "steer")
+
 
 @dataclass
 class Request:
@@ -66,6 +69,7 @@ class Request:
     pattern_options: PatternOptions
     notes: list[str]
     side: Side | None = None
+    start_step: Step | None = None  # What made the layout that a search continues from.
 
     @classmethod
     def take_from(cls, values: dict[str, Any], reads: bool = True, of_ports: bool = False) -> "Request":
@@ -151,6 +155,8 @@ class Request:
         if self.touchstone:
             require_one_side(radar, "an S matrix")
         given = self.parts | parts
+        if radar.side:
+            _refuse_disabling_other_side(radar, given.get("disabled", ()))
         if self.weights:
             listed = radar.in_view
             given["weights"] = self.weights.for_layout(listed.layout.array, self.notes, listed.enabled)
@@ -183,6 +189,7 @@ class Request:
     def starting_from(self, design: Design) -> Array:
         """The array for an optimiser to improve on. The new layout inherits its frequency, unless one is given."""
         array, given = with_settings(design, self.reading.wave).elements, self.reading.wave
+        self.start_step = design.recipe.hardware.layout
         if array.wavelength and not given.is_given:
             own = WaveSettings(wavelength=array.wavelength, wave_speed=array.wave_speed, band=given.band)
             self.reading = replace(self.reading, wave=own)
@@ -197,13 +204,33 @@ class Request:
             self.parts["element"], self.notes = tile.element, self.notes + own.warnings
         if start is not None and method.start_values and not preset:
             values = method.start_values(start, values) | values
+        values = self._with_latitude(method, values, preset, start)
         own_phases = "steer" not in self.parts and "weights" in self.parts and self.parts["weights"].has_phases
         step, steer = layout_step(method, values | {"steer": self.parts.get("steer")}, preset, self.wave)
+        if start is not None:
+            self.notes += _notes_on_start(method, step, values, start, self.start_step)
         self.parts["steer"] = None if own_phases else steer
         if self.parts.get("resteer") == "shift" and "weights" in self.parts and self.parts["weights"].has_phases:
             self.parts |= {"steer": None, "moved": self.parts["steer"]}
         self.parts |= self._element(self.wave, self.parts.get("element", ISOTROPIC)) | self._front_end()
         return step
+
+    def _with_latitude(
+        self, method: Method, values: dict[str, Any], preset: str | None, start: Array | None
+    ) -> dict[str, Any]:
+        """The values, with the latitude of the site or of the start if they ask for a telescope's layout."""
+        if "latitude" not in method.parameters.model_fields:
+            return values
+        chosen = method.step(values, preset, self.wave).parameters
+        if "tracks" not in (chosen.get("goal"), chosen.get("optimize")):
+            return values
+        if self.site.site and len(self.site.site) > 1:
+            if "latitude" in values and chosen["latitude"] != self.site.site[1]:
+                raise InputError("differs from that of --site", "latitude")
+            return values | {"latitude": self.site.site[1]}
+        if chosen["latitude"] is None and start is not None and start.site:
+            return values | {"latitude": start.site.latitude_deg}
+        return values
 
     def recipe_for(self, requirements: dict[str, Any]) -> Recipe:
         """What `find` starts from."""
@@ -282,3 +309,30 @@ def _weights(table: Any, options: ReadOptions) -> tuple[WeightTable, list[str]]:
         return read_weights(Path(table), options)
     values = Array(np.zeros((np.size(table), 3)), table).weights
     return WeightTable(StoredWeights(values, np.iscomplexobj(table), "the list"), is_file=False), []
+
+
+def _refuse_disabling_other_side(radar: TwoWay, disabled: tuple[int, ...]) -> None:
+    """Elements are numbered in the whole layout, which is easily forgotten when only one side is on show."""
+    others = radar.rows_of("rx" if radar.side == "tx" else "tx")
+    if strays := sorted(set(disabled) & set(others.tolist())):
+        raise InputError(
+            f"elements are numbered in the whole layout, where {strays[0] + 1} belongs to the other side too or "
+            "alone: leave out --side to switch it off",
+            "disable",
+        )
+
+
+def _notes_on_start(method: Method, step: Step, given: dict[str, Any], start: Array, earlier: Step | None) -> list[str]:
+    """Warnings of what the start had, and the new search does not keep to."""
+    notes = []
+    if start.roles is not None and method.name != "mimo":
+        notes.append("The start's roles were dropped: this layout is one array. `layout mimo` keeps them.")
+    if earlier and earlier.method == method.name:
+        left_out = [
+            option.flag
+            for name, option in options_of(method.parameters).items()
+            if name not in (*given, *_OF_ONE_RUN) and earlier.parameters[name] != step.parameters[name]
+        ]
+        if left_out:
+            notes.append(f"The start was made with {', '.join(left_out)}, which this search lacks. Give them again.")
+    return notes

@@ -15,7 +15,7 @@ from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option, Parameters, options_of
 from arraysmith.formats.files import naming, read_bytes
-from arraysmith.formats.gain_limits import with_limits_read
+from arraysmith.formats.option_files import with_file_read
 from arraysmith.formats.tables.finding import FoundTable, find_table
 from arraysmith.formats.tables.headings import DEGREES, LENGTH_UNITS, UNIT_OF, WAVELENGTHS, words_of
 from arraysmith.formats.tables.numbers import is_value
@@ -58,12 +58,12 @@ def with_rows_read(model: type[Parameters], values: dict[str, Any], notes: list[
         for name, option in options_of(model).items()
         if option.kind == "table" and isinstance(values.get(name), str | os.PathLike)
     }
-    limits = {
-        name: with_limits_read(values[name], option, notes)
+    texts = {
+        name: with_file_read(values[name], option, notes)
         for name, option in options_of(model).items()
-        if option.takes_limits_file and name in values
+        if option.takes_file and name in values
     }
-    return values | tables | limits
+    return values | tables | texts
 
 
 def _units_in_titles(sheet: Sheet, first_line: int) -> list[str]:

@@ -163,6 +163,7 @@ def _parts_of(design: Design, has_pinned: bool) -> dict[str, bool]:
         "reflection coefficients": bool(design.excited.columns),
         "element pattern": not array.element.is_isotropic,
         "amplifiers": array.front_end.is_given,
+        "disabled elements' share of the power": array.front_end.is_given and has_disabled,
         "subarrays": array.subarrays is not None,
         "feed itself": array.feed is not None,
         "way of re-steering": design.recipe.command.resteer is not None and design.ways_differ,

@@ -31,6 +31,9 @@ class Origin(Protocol):
 
     def steered(self, aim: Direction) -> "Array": ...
 
+    def check_bare_copy(self) -> None:
+        """Refuses a changed copy if one array alone would stand for other hardware."""
+
     @property
     def seen(self) -> "Array":
         """The array whose pattern the design shows."""
@@ -234,6 +237,8 @@ class Array(Printable):
         >>> line.replace(weights=[1, 2, 1]).weights.real.tolist()
         [1.0, 2.0, 1.0]
         """
+        if changes and self.origin:
+            self.origin.check_bare_copy()
         if changes.keys() & {"weights", "positions"} and self.beam.unsteered is not None:
             changes.setdefault("beam", replace(self.beam, unsteered=None))
         if "weights" in changes:

@@ -183,4 +183,4 @@ def gain_limits_option(**details: Any) -> Any:
         f"Against the angle from the aim: {', '.join(PUBLISHED)}, a table's file, or rows of an angle and a level "
         "such as 2 30 / 10 5. Levels are in dBi, or are EIRP if dBW follows."
     )
-    return option(None, "Gain limits", text, none="open", suggestions=PUBLISHED, takes_limits_file=True, **details)
+    return option(None, "Gain limits", text, none="open", suggestions=PUBLISHED, takes_file="limits", **details)

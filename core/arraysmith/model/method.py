@@ -95,6 +95,7 @@ class Image(Record):
     values: list[list[float | None]]
     square: bool = False  # Both axes have one unit.
     globe: bool = False  # The axes are azimuth and elevation, in degrees.
+    is_sky: bool = False  # x is an offset to the east, which is drawn to the left.
 
 
 def image(label: str, x: np.ndarray, y: np.ndarray, values: np.ndarray, square: bool = False) -> Image:
@@ -143,6 +144,7 @@ class Findings(Printable):
     warnings: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     graphs: list[Graph] = field(default_factory=list)
+    _source: Any = None  # A study's own solution, from which its larger exports are made. It is never stored.
 
     def _blocks(self) -> list[Block]:
         """Figures that are records are left out, since the tables hold them."""
@@ -252,6 +254,9 @@ class Method(Generic[Run]):
     keeps_amplitudes: Callable[[Any], bool] = lambda parameters: False  # An excitation that builds on those it finds.
     moves_beam: bool = False  # A study whose result depends on the way of re-steering.
     is_two_way: bool = False  # A study that takes both sides of a radar. Any other needs one side chosen.
+    uses_band: Callable[[dict[str, Any]], bool] = lambda parameters: False  # A layout or study that allows for it.
+    kept_values: Callable[[Any], dict[str, Any]] = lambda design: {}  # A study's parameters that a design keeps.
+    files: dict[str, str] = field(default_factory=dict)  # What else a study exports: a title by each extension.
     opening: dict[str, Any] = field(default_factory=dict)  # What its form starts with, to show what it is for.
     view: str = "map"  # The plot that shows it best.
 

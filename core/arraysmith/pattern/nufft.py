@@ -19,6 +19,8 @@ _TOLERANCE = 2e-7
 # Well inside the box it is a few times the tolerance, so arrays with little weight near its faces need less.
 _INNER_TOLERANCE = 1e-6
 _PRECISE_TOLERANCE = 1e-11
+_GRID_TOLERANCE = 1e-5
+_FEWEST_TO_SHARE = 1_000_000  # Sources and samples. With fewer, threads wait longer than they work.
 # An array counts as well inside if under a fifth of Σ|w| lies beyond this share of a half extent. Both are by trial.
 _NEAR_FACE = 0.85
 _MOST_WEIGHT_NEAR_FACES = 0.2
@@ -88,3 +90,18 @@ def evaluate(sources: Sources, vectors: np.ndarray, precise: bool = False) -> np
             nthreads=available_cores(),
         )
     return field
+
+
+def on_even_grid(points: np.ndarray, weights: np.ndarray, half_count: int) -> np.ndarray:
+    """The field [y, x] of sources in a plane (2 × N), at the whole k from −half_count to half_count on both axes.
+
+    An even grid needs only FINUFFT's type 1 transform, which is far cheaper for millions of sources. It is within
+    1e-5 of Σ|w|.
+    """
+    import finufft
+
+    checkpoint()
+    x, y = 2 * np.pi * points
+    count = 2 * half_count + 1
+    threads = available_cores() if len(x) + count**2 > _FEWEST_TO_SHARE else 1
+    return finufft.nufft2d1(y, x, weights + 0j, (count, count), eps=_GRID_TOLERANCE, isign=1, nthreads=threads)

@@ -128,6 +128,8 @@ def _draw_image(axes: Axes, shown: Image) -> None:
         cmap=LEVEL_COLOURS,
         aspect="equal" if shown.square else "auto",
     )
+    if shown.is_sky:
+        axes.invert_xaxis()
     axes.figure.colorbar(drawn, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=shown.label)
 
     def text_at(x: float, y: float) -> str:

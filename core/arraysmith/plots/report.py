@@ -9,10 +9,11 @@ from arraysmith.analysis.figures import budget_table
 from arraysmith.assessment.compliance import check
 from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.assessment.verdicts import VERDICT_HEADINGS, verdict_rows
+from arraysmith.base.errors import InputError
 from arraysmith.base.presentation import number
 from arraysmith.design.document import Analysed
 from arraysmith.design.summary import comparison, design_rows, figure_rows, metric_rows
-from arraysmith.plots.style import Display
+from arraysmith.plots.style import Display, message
 from arraysmith.plots.views import picture, prepare
 
 _STYLE = (
@@ -32,6 +33,7 @@ _TITLES = {
     "ambiguity": "Ambiguity over the field of view",
     "uv": "Pattern over (u, v)",
     "band": "Across the band",
+    "tracks": "Tracks and the synthesised beam",
     "method": "From the method",
     "compare": "Cuts of the compared designs",
 }
@@ -90,13 +92,18 @@ def _pictures(analysed: Analysed, pinned: Sequence[Analysed], display: Display) 
         "method": bool(design.layout.graphs or design.excited.graphs),
         "virtual": analysed.metrics.side == "two-way",
         "ambiguity": analysed.metrics.side == "two-way",
+        "tracks": design.recipe.observation is not None or "tracks_sidelobe_percent" in design.figures,
         "compare": bool(pinned),
         "band": bool(design.recipe.conditions.band),
     }
     parts = []
     for view, title in _TITLES.items():
         if applies.get(view, True):
-            png = picture(prepare(view, analysed, display, pinned), ".png", _PICTURE_SIZE)
+            try:
+                drawing = prepare(view, analysed, display, pinned)
+            except InputError as error:  # Such as a source that never rises. The rest of the report still holds.
+                drawing = message(str(error))
+            png = picture(drawing, ".png", _PICTURE_SIZE)
             parts.append(f"<h2>{title}</h2>{_image(png, title)}")
     return parts
 

@@ -1,5 +1,6 @@
 """Display settings, colours and units shared by all pictures."""
 
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -201,6 +202,6 @@ def message(text: str) -> Drawing:
     """A drawing of this text alone, for a view that has nothing to show."""
 
     def draw(figure: "Figure") -> None:
-        figure.text(0.5, 0.5, text, ha="center", va="center")
+        figure.text(0.5, 0.5, textwrap.fill(text, 90), ha="center", va="center")
 
     return draw

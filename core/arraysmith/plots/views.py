@@ -13,6 +13,7 @@ from arraysmith.plots.band import band_view
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.margins import margins_view
 from arraysmith.plots.style import LIGHT, SIDE_NAMES, Display, Drawing, Live, Theme, beside, paint
+from arraysmith.plots.track_plots import tracks_view
 
 _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
     "map": maps.azimuth_elevation_map,
@@ -29,7 +30,8 @@ _SINGLE: dict[str, Callable[[Analysed, Display], Drawing]] = {
     "method": lambda analysed, _: graphs([*analysed.design.layout.graphs, *analysed.design.excited.graphs]),
 }
 _OF_PATTERN = ("map", "cuts", "polar", "uv", "band", "margins", "ambiguity")
-PLOT_VIEWS = (*_SINGLE, "compare")
+COMPARING_VIEWS = ("tracks", "compare")  # These show the pinned designs too.
+PLOT_VIEWS = (*_SINGLE, *COMPARING_VIEWS)
 PLOT_EXTENSIONS = (".png", ".svg", ".pdf")
 
 
@@ -39,6 +41,8 @@ def prepare(view: str, analysed: Analysed, display: Display, pinned: Sequence[An
         return layout_plots.layout(analysed, display, with_square=False)
     if view == "compare":
         return cut_plots.overlaid_cuts([analysed, *pinned], display)
+    if view == "tracks":
+        return tracks_view(analysed, display, pinned)
     drawing = _SINGLE[view](analysed, display)
     return _saying_side(drawing, analysed) if view in _OF_PATTERN else drawing
 

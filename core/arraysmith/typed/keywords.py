@@ -22,7 +22,13 @@ from arraysmith.model.method import Method
 from arraysmith.model.polarization import Polarization
 
 FileName = str | PathLike[str]
-_UNIT_NAMES = {"λ": "wavelengths", "°": "degrees", "× f₀": "multiples of the working frequency"}
+_UNIT_NAMES = {
+    "λ": "wavelengths",
+    "°": "degrees",
+    "″": "arcseconds",
+    "h": "hours",
+    "× f₀": "multiples of the working frequency",
+}
 
 
 @dataclass(frozen=True)
@@ -80,9 +86,16 @@ def keywords_of(command: str, method: Method) -> list[Keyword]:
         keywords.append(_START)
     if takes_array(command, method):
         if command == "study":
-            keywords += [_REGION, _POLARIZATION]
+            keywords += [_REGION, _POLARIZATION, *_for_study(method)]
         keywords += [*model_keywords(ResteerSettings), *model_keywords(SideSettings)]
     return [*keywords, JOB]
+
+
+def _for_study(method: Method) -> list[Keyword]:
+    """The band and the site, for the studies that use them."""
+    names = {"frequency": ("band",), "scattering": ("band",), "tracks": ("band", "site", "diameter")}
+    shared = [*model_keywords(WaveSettings), *model_keywords(SiteSettings)]
+    return [each for each in shared if each.name in names.get(method.name, ())]
 
 
 def layout_options() -> list[Keyword]:
@@ -123,7 +136,9 @@ def _annotation(option: Option) -> Any:
         return RegionChoice
     if option.kind == "choice":
         return Literal[option.choices]
-    if option.takes_limits_file:
+    if option.takes_file == "picture":
+        return FileName
+    if option.takes_file:
         return FileName | Sequence[Sequence[float]]
     if option.kind == "text":  # Sets and squares may also be lists of numbers.
         return str | Sequence[Any]

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from arraysmith.base.errors import InputError
 from arraysmith.base.parameters import Option
 from arraysmith.base.quantities import prefixed, words_with_units
-from arraysmith.formats.gain_limits import read_gain_limits
+from arraysmith.formats.option_files import FILE_KINDS, TABLE_FILES
 from arraysmith.formats.rows import read_rows
 from arraysmith_desktop import prompts
 from arraysmith_desktop.widgets import STRETCH, Choice, Text, column, holding, row
@@ -192,8 +192,8 @@ class SuggestionEditor(Editor):
         self.line.setCursorPosition(0)
 
 
-class LimitsEditor(SuggestionEditor):
-    """Gain limits: a published envelope from the list, typed rows, or those of a file."""
+class FileTextEditor(SuggestionEditor):
+    """A text from the list, a typed one, or that which a file gives, as for gain limits."""
 
     def __init__(self, option: Option, edited: Edited) -> None:
         super().__init__(option, edited)
@@ -201,8 +201,9 @@ class LimitsEditor(SuggestionEditor):
         self.line.setMaxLength(_LONGEST_TEXT)
         self.file_button = QToolButton()
         self.file_button.setText("…")
-        self.file_button.setToolTip("Read the limits from a table")
-        self.file_button.clicked.connect(lambda: _read_table(self, option.title, read_gain_limits, edited))
+        self.file_button.setToolTip("Read it from a file")
+        kind = FILE_KINDS[option.takes_file]
+        self.file_button.clicked.connect(lambda: _read_file(self, option.title, kind.offered, kind.read, edited))
         self.widget = holding(row(self.box, self.file_button))
         self.wide = True
 
@@ -210,9 +211,11 @@ class LimitsEditor(SuggestionEditor):
         return [self.box, self.file_button]
 
 
-def _read_table(editor: Editor, title: str, read: Callable[[Path, list[str]], Any], edited: Edited) -> None:
-    """Asks for a table's file, loads the editor with what `read` makes of it, and shows the reader's notes."""
-    path = prompts.file_to_open(editor.widget, title, "Tables (*.csv *.tsv *.txt *.xlsx)")
+def _read_file(
+    editor: Editor, title: str, offered: str, read: Callable[[Path, list[str]], Any], edited: Edited
+) -> None:
+    """Asks for a file, loads the editor with what `read` makes of it, and shows the reader's notes."""
+    path = prompts.file_to_open(editor.widget, title, offered)
     if path is None:
         return
     notes: list[str] = []
@@ -322,7 +325,9 @@ class TableEditor(Editor):
         self.edited(True)
 
     def _read(self) -> None:
-        _read_table(self, self.option.title, lambda path, notes: read_rows(path, self.option, notes), self.edited)
+        _read_file(
+            self, self.option.title, TABLE_FILES, lambda path, notes: read_rows(path, self.option, notes), self.edited
+        )
 
     def _remove(self) -> None:
         rows = self.value()
@@ -335,8 +340,8 @@ def editor_for(option: Option, edited: Edited) -> Editor:
     """The editor that suits the option's kind."""
     if option.kind == "text" and option.lines > 1:
         return BlockEditor(option, edited)
-    if option.takes_limits_file:
-        return LimitsEditor(option, edited)
+    if option.takes_file:
+        return FileTextEditor(option, edited)
     if option.kind == "text" and option.suggestions:
         return SuggestionEditor(option, edited)
     kinds: dict[str, Callable[[Option, Edited], Editor]] = {

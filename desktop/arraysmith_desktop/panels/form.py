@@ -14,7 +14,7 @@ from arraysmith_desktop.panels.editors import LineEditor, editor_for
 from arraysmith_desktop.widgets import Text, delay, sentence
 
 _TYPING_PAUSE_MS = 280  # Typing is applied after a pause this long, so that half a number is not computed.
-_UNIT_NAMES = {"λ": "wavelengths", "°": "degrees"}
+_UNIT_NAMES = {"λ": "wavelengths", "°": "degrees", "″": "arcseconds", "h": "hours"}
 
 
 class Form(QWidget):

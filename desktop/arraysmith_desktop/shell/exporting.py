@@ -26,7 +26,7 @@ from arraysmith.formats.writing import FORMATS, write_tables
 from arraysmith.plots.scene_export import scene_picture
 from arraysmith.plots.style import LIGHT, Display, Theme
 from arraysmith.plots.surface import Model, model_of
-from arraysmith.plots.views import PLOT_VIEWS, picture, prepare
+from arraysmith.plots.views import COMPARING_VIEWS, PLOT_VIEWS, picture, prepare
 from arraysmith_desktop import prompts
 from arraysmith_desktop.dialogs import form_dialog
 from arraysmith_desktop.dialogs.study_dialog import PLOT_KINDS, TABLE_KINDS
@@ -144,7 +144,7 @@ class Exporting:
             )
 
     def _plot_maker(self, view: str, model: Model, extension: str) -> Callable[[], bytes]:
-        display, pinned = self.plots.display(), self.session.document.pinned if view == "compare" else ()
+        display, pinned = self.plots.display(), self.session.document.pinned if view in COMPARING_VIEWS else ()
         return lambda: picture(
             prepare(view, model.analysed, display, list(map(self.session.analysed, pinned))), extension, _PLOT_SIZE
         )

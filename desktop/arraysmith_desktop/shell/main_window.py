@@ -12,6 +12,7 @@ from arraysmith.formats.patterns.reading import PATTERN_EXTENSIONS
 from arraysmith.formats.reading import read
 from arraysmith.formats.solvers.listing import PortFiles, is_touchstone
 from arraysmith_desktop import prompts
+from arraysmith_desktop.dialogs import form_dialog
 from arraysmith_desktop.dialogs.find_dialog import FindDialog
 from arraysmith_desktop.dialogs.gallery import Gallery
 from arraysmith_desktop.dialogs.study_dialog import StudyDialog
@@ -33,7 +34,7 @@ from arraysmith_desktop.views.plot_area import PlotArea
 from arraysmith_desktop.views.view3d import View3D
 from arraysmith_desktop.warm_up import warm_up
 from arraysmith_desktop.widgets import delay, sentence
-from arraysmith_resources import START_DESIGN
+from arraysmith_resources import OPENING_VIEWS, START_DESIGN
 
 _WARM_UP_AFTER_MS = 1500
 
@@ -49,7 +50,8 @@ class MainWindow(QMainWindow):
         self.steps = Steps(session, self.import_element, self.show_finder)
         self.view = View3D(session, theme)
         self.plots, self.more_plots = (
-            PlotArea(session, self.view.settings, self.steps.add_direction) for _ in range(2)
+            PlotArea(session, self.view.settings, self.steps.add_direction, form_dialog.ask_parameters)
+            for _ in range(2)
         )
         self.more_plots.suits_array = False
         self.docks = Docks(self.view, self.plots, self.more_plots)
@@ -81,8 +83,9 @@ class MainWindow(QMainWindow):
         self.steps.view_suggested.connect(self.plots.select)
         self.view.steered.connect(self.steps.steer_to)
         for plots in (self.plots, self.more_plots):
-            plots.canvas.set_theme(theme)
-            plots.canvas.read_out.connect(self.status.readout.setText)
+            for canvas in plots.findChildren(Canvas):
+                canvas.set_theme(theme)
+                canvas.read_out.connect(self.status.readout.setText)
             self.steps.aimed.connect(plots.lead)
             plots.steered.connect(self.steps.steer_to)
             self.view.display_changed.connect(plots.refresh)
@@ -176,9 +179,14 @@ class MainWindow(QMainWindow):
     def show_gallery(self) -> None:
         if self.gallery is None:
             self.gallery = Gallery(self)
-            self.gallery.chosen.connect(self.documents.open_example)
+            self.gallery.chosen.connect(self.open_example)
             self.gallery.find_wanted.connect(self.show_finder)
         self.gallery.open()
+
+    def open_example(self, path: Path) -> None:
+        self.documents.open_example(path)
+        if path.stem in OPENING_VIEWS:
+            self.plots.select(OPENING_VIEWS[path.stem])
 
     def import_element(self, path: Path | None = None) -> None:
         kinds = f"Element patterns (*.csv *.tsv *.txt *{' *'.join(PATTERN_EXTENSIONS)})"

@@ -21,6 +21,7 @@ from arraysmith_desktop.views.dragging import Dragging
 from arraysmith_desktop.views.element_table import ElementTable
 from arraysmith_desktop.views.markers import Markers
 from arraysmith_desktop.views.tables import TableBook
+from arraysmith_desktop.views.tracks_pane import Ask, TracksPane
 from arraysmith_desktop.widgets import STRETCH, Text, column, delay, holding, row
 
 VIEWS = {
@@ -38,6 +39,7 @@ VIEWS = {
     "margins": ("Margins", "Each requirement's margin over the scan sector; click to steer there"),
     "virtual": ("Virtual", "A radar's virtual array, with its overlaps and holes"),
     "ambiguity": ("Ambiguity", "How easily a target in one direction passes for one in another"),
+    "tracks": ("Tracks", "A telescope's (u, v) tracks and synthesised beam as the Earth turns"),
 }
 _SETTLE_MS = 160  # A plot is drawn in full once a slider pauses. Until then only its data follow.
 _WHILE_SEARCHING = ("layout", "uv", "map", "method")  # These are drawn beside the convergence.
@@ -48,7 +50,7 @@ class PlotArea(QWidget):
     steered = Signal(object)
 
     def __init__(
-        self, session: Session, settings: Callable[[], dict[str, Any]], take: Callable[[Direction], bool]
+        self, session: Session, settings: Callable[[], dict[str, Any]], take: Callable[[Direction], bool], ask: Ask
     ) -> None:
         """`take` is offered each direction that is clicked; those that it leaves get a marker."""
         super().__init__()
@@ -59,6 +61,7 @@ class PlotArea(QWidget):
         self.canvas = Canvas()
         self.tables = TableBook("This design's methods have no tables of their own.")
         self.elements, self.comparison = ElementTable(session), Comparison(session)
+        self.tracks = TracksPane(session, ask)
         self.turn = QDoubleSpinBox(minimum=-180, maximum=180, singleStep=15, decimals=1, suffix="°")
         self.turn.setToolTip("Turns the cuts about the beam, in degrees")
         self.span = QDoubleSpinBox(maximum=180, singleStep=5, prefix="±", suffix="°")
@@ -69,7 +72,7 @@ class PlotArea(QWidget):
         )
         self._cut_controls.setFixedWidth(self.span.sizeHint().width() + 8)
         self._split = QSplitter(childrenCollapsible=False)
-        for widget in (self.canvas, self.tables, self.elements, self.comparison):
+        for widget in (self.canvas, self.tables, self.elements, self.comparison, self.tracks):
             self._split.addWidget(widget)
         layout = column(self.tabs, row(self._split, self._cut_controls))
         layout.setSpacing(0)
@@ -101,7 +104,7 @@ class PlotArea(QWidget):
 
     @property
     def settled(self) -> bool:
-        return not self._settle.isActive()
+        return not self._settle.isActive() and self.tracks.settled
 
     def select(self, view: str) -> None:
         self.tabs.setCurrentIndex(list(VIEWS).index(view if view in VIEWS else "map"))
@@ -119,7 +122,7 @@ class PlotArea(QWidget):
         self.refresh()
 
     def resizeEvent(self, event: Any) -> None:
-        if self.view in ("uv", "coverage", "cuts"):
+        if self.view in ("uv", "coverage", "cuts", "tracks"):
             self.refresh()
 
     def _clicked(self, event: Any) -> None:
@@ -190,15 +193,16 @@ class PlotArea(QWidget):
     def _switched(self) -> None:
         view = self.view
         self.markers.places.clear()
-        self.canvas.setVisible(view != "tables")
+        self.canvas.setVisible(view not in ("tables", "tracks"))
         self._cut_controls.setVisible(view == "cuts")
         for name, widget in (
             ("tables", self.tables),
             ("elements", self.elements),
             ("compare", self.comparison),
+            ("tracks", self.tracks),
         ):
             widget.setVisible(view == name)
-        self._split.setSizes([400, 1000, 600, 560])
+        self._split.setSizes([400, 1000, 600, 560, 1000])
         self.canvas.show_drawing(lambda figure: None)
         self._compute()
 
@@ -218,6 +222,10 @@ class PlotArea(QWidget):
         if view == "tables":
             self.session.worker.drop(self._task)
             self.tables.show_tables([*design.layout.tables, *design.excited.tables])
+            self.drawn = analysed
+        elif view == "tracks":
+            self.session.worker.drop(self._task)
+            self.tracks.refresh()
             self.drawn = analysed
         elif not self.dragging.active:
 

@@ -1,6 +1,5 @@
 """Gain, EIRP and G/T against closed forms, and section 9 of the methods' reference figures."""
 
-from arraysmith import pattern_at
 import math
 import runpy
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 
 import arraysmith
-from arraysmith import Array, Element, InputError, adjust, analyze, check, excite, feed, layout
+from arraysmith import Array, Element, InputError, adjust, analyze, check, excite, feed, layout, pattern_at
 from twin import towards
 
 NOISE = {"noise_figure": 2, "sky_temperature": 10, "ground_temperature": 290}

@@ -114,3 +114,33 @@ def test_the_imaging_radar_draws_both_kinds_with_their_footprints(run, tmp_path)
     outlines = ezdxf.readfile(tmp_path / "board.dxf").modelspace().query("POLYLINE LWPOLYLINE")
     layers = [outline.dxf.layer for outline in outlines]
     assert sorted(map(layers.count, set(layers))) == [12, 16]
+
+
+@pytest.mark.parametrize("direction", [(0.6, 0.8, 0), (2**-0.5, 2**-0.5, 0), (0, 0.6, 0.8)])
+def test_a_turned_line_keeps_its_holes(direction):
+    def figures(receivers):
+        radar = Array(np.outer([0, 2, 4, *receivers], direction), roles=["tx"] * 3 + ["rx"] * len(receivers))
+        metrics = arraysmith.analyze(radar)
+        return metrics.virtual_holes, metrics.virtual_longest_row
+
+    assert figures([0, 0.5, 1, 1.5]) == (0, 12)
+    assert figures([0, 0.5, 1.5]) == (3, 3)
+
+
+def test_two_triangular_lattices_make_a_filled_one():
+    side = arraysmith.layouts.hexagonal(size="3x3").array
+    metrics = arraysmith.analyze(arraysmith.pair(side, side))
+    assert (metrics.virtual_holes, metrics.virtual_longest_row) == (0, 6)
+
+
+def test_a_bare_copy_does_not_give_one_side_the_element_of_the_other():
+    transmit = arraysmith.layouts.line(elements=3, spacing=2, element="patch").array
+    radar = arraysmith.pair(transmit, arraysmith.layouts.line(elements=4).array, offset=(0, 3, 0))
+    with pytest.raises(InputError, match="own elements"):
+        radar.subset(range(6))
+
+
+def test_a_chosen_side_cannot_switch_off_the_other():
+    with pytest.raises(InputError, match="whole layout"):
+        arraysmith.adjust(board(*AWR1843), disable=[1], side="rx")
+    assert len(arraysmith.adjust(board(*AWR1843), disable=[4], side="rx")) == 6

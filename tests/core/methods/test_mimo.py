@@ -84,3 +84,21 @@ def test_find_needs_fewer_antennas_for_a_radar():
     assert len(found.array) <= 9  # The nested layout of 4 × 5 passes.
     roles, weights = np.array(found.array.roles), found.array.weights
     assert line_sidelobe_db(*sides(found), 1, [weights[roles == role] for role in ("tx", "rx")]) <= -13
+
+
+def test_the_widest_cut_holds_beside_the_two_planes():
+    limits = {"azimuth_width": 20, "elevation_width": 20, "max_beamwidth": 9}
+    radar = arraysmith.layouts.mimo(tx=3, rx=4, outline="rectangle", length=5, iterations=2, **limits).array
+    assert arraysmith.analyze(radar).hpbw_max_deg <= 9
+
+
+def test_find_gives_the_transmitters_what_an_eirp_needs():
+    found = arraysmith.find(two_way=True, shape="line", eirp=20, element_power=2, max_elements=9, iterations=30)
+    assert arraysmith.check(found.array, eirp=20).figures["met"]
+
+
+def test_a_start_that_had_other_limits_says_so(run):
+    run("layout mimo --tx 3 --rx 4 --outline rectangle --length 6 --gap 1.5 --iterations 1 -o first.json")
+    said = str(run("layout mimo --start first.json --iterations 1"))
+    assert "--gap, which this search lacks" in said
+    assert "roles were dropped" in str(run("layout free --start first.json --iterations 1"))

@@ -1,7 +1,8 @@
 """The family of MIMO layouts, which is the only one when `find` is asked for a two-way pattern.
 
-The channels are most for a given count when the two sides are equal, so the count is split evenly, and unevenly only
-when a count has been missed before. The numbers here were set by trial.
+The channels are most for a given count when the two sides are equal, so the count is split evenly at first. The split
+leans towards the transmitters while the EIRP has the least margin, and towards the receivers while G/T has. The
+numbers here were set by trial.
 """
 
 import itertools
@@ -31,6 +32,7 @@ class RadarContender(Contender):
     def __init__(self, judge: Judge, seed: int, repeats: bool) -> None:
         guess = 2 * math.ceil(_SIDE_OVER_ROOT * math.sqrt(judge.brief.sparse_count()))
         self._tried: Counter[int] = Counter()
+        self._lean = 0  # The transmitters beyond half of the count.
         family = Family("MIMO radar", min(guess, 2 * MOST_OF_A_KIND), lambda count: [], is_search=True)
         super().__init__(judge, LAYOUTS["mimo"], family, seed, repeats)
 
@@ -45,6 +47,8 @@ class RadarContender(Contender):
             entry = self._entry(self._attempt(count, turn))
             self._tried[count] += 1
             yield entry
+            if entry:
+                self._lean_as_needed(entry, count)
             refusals = 0 if entry else refusals + 1
             needed = count * 10 ** (-min(entry.margin_db, 6) / _DB_PER_DECADE) if entry else 1.2 * count
             if entry and self.passes(entry):
@@ -52,9 +56,19 @@ class RadarContender(Contender):
             else:
                 count = self.ceiling if has_passed else max(math.ceil(1.03 * needed), count + 1)
 
+    def _lean_as_needed(self, entry: Entry, count: int) -> None:
+        margins = {each.name: each.margin for each in entry.compliance.verdicts if each.margin is not None}
+        step, most = max(count // 10, 1), count // 2 - 1
+        towards = {"eirp": step, "g_over_t": -step}
+        limiting = next((name for name in towards if margins.get(name) == entry.margin_db), None)
+        if limiting:
+            self._lean = max(min(self._lean + towards[limiting], most + 1), -most)
+        else:
+            self._lean -= max(min(self._lean, step), -step)
+
     def _attempt(self, count: int, turn: int) -> Attempt:
         brief = self._judge.brief
-        transmitters = max(count // 2 - self._tried[count] % 3 // 2, 1)
+        transmitters = max(min(count // 2 + self._lean - self._tried[count] % 3 // 2, count - 1, MOST_OF_A_KIND), 1)
         layout: dict[str, Any] = {
             "tx": transmitters,
             "rx": min(count - transmitters, MOST_OF_A_KIND),

@@ -40,6 +40,7 @@ from arraysmith.model.beam import Resteer
 from arraysmith.model.element import ISOTROPIC, Element
 from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.method import Graph, Method, Record, Result, Step, Table, find_method
+from arraysmith.model.observation import Observation
 from arraysmith.model.polarization import BeamPolarization, Polarization
 from arraysmith.model.ports import Ports
 
@@ -97,6 +98,7 @@ class _Recipe(Record):
     resteer: Resteer | None = None
     moved_deg: tuple[float, float] | None = None
     front_end: dict[str, Any] | None = None
+    observation: dict[str, Any] | None = None
 
 
 class _Radar(Record):
@@ -171,6 +173,7 @@ def _dump_recipe(recipe: Recipe) -> dict[str, Any]:
         "resteer": command.resteer,
         "moved_deg": command.moved,
         "front_end": hardware.front_end.model_dump(),
+        "observation": None if recipe.observation is None else recipe.observation.model_dump(),
     }
 
 
@@ -216,6 +219,7 @@ def _load_one_way(stored: DesignRecord) -> Design:
         _load_command(stored.recipe, count),
         _load_conditions(stored.recipe),
         Requirements.checked(stored.recipe.requirements or {}),
+        None if stored.recipe.observation is None else Observation.checked(stored.recipe.observation),
     )
     excited = replace(excited, array=excited.array.replace(front_end=recipe.hardware.front_end))
     name = stored.name.encode(errors="replace").decode()  # JSON can hold lone surrogates, which cannot be printed.

@@ -13,7 +13,7 @@ from arraysmith.analysis.all_scan import refined_lobes, scan_lobes
 from arraysmith.base.directions import Direction, frames, from_radians, unit_vectors
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain
-from arraysmith.methods.layouts.free.norm import highest_top, p_norm, pull_on_floor, raise_by
+from arraysmith.methods.solvers.norm import highest_top, p_norm, pull_on_floor, raise_by
 from arraysmith.model.geometry import rotated
 from arraysmith.pattern.engine import array_factor, array_factor_grid
 from arraysmith.pattern.sources import Sources

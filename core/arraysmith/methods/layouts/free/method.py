@@ -1,8 +1,8 @@
 """Free positions: N elements anywhere within an outline, for the lowest peak sidelobe.
 
 `posing` turns the parameters into a `problem`, `start` finds a first legal layout, and `search` improves it by
-`annealing` the p-norm of `norm`. The sidelobes come from `plane` or `ball`, and the limits on the positions from
-`domain`. `fewest` is the search of `find`, in which the count is free too.
+`annealing` the p-norm of `solvers.norm`. The sidelobes come from `plane` or `ball`, and the limits on the positions
+from `domain`. `fewest` is the search of `find`, in which the count is free too.
 """
 
 import math
@@ -19,11 +19,13 @@ from arraysmith.base.job import Job
 from arraysmith.methods.layouts.element_lift import element_lift
 from arraysmith.methods.layouts.free.as_built import as_built_findings
 from arraysmith.methods.layouts.free.parameters import FreeParameters, PlacementParameters
-from arraysmith.methods.layouts.free.posing import envelope_of, posed
-from arraysmith.methods.layouts.free.problem import Problem
+from arraysmith.methods.layouts.free.posing import FINE_CUTS, edge_for, envelope_of, posed
+from arraysmith.methods.layouts.free.problem import Problem, Variables
 from arraysmith.methods.layouts.free.search import FreeChain
-from arraysmith.methods.layouts.free.start import first_legal
-from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, run_search
+from arraysmith.methods.layouts.free.start import first_legal, is_legal, made_legal
+from arraysmith.methods.layouts.free.tracks import free_for_tracks
+from arraysmith.methods.layouts.telescope.goal import GOAL_LABELS
+from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, Candidate, run_search
 from arraysmith.model.array import Array
 from arraysmith.model.element import ISOTROPIC, uncoupled
 from arraysmith.model.envelope import Envelope
@@ -38,6 +40,8 @@ _NEAR_BEST_DB = 0.1  # The search's grid may misrank layouts that are this close
 
 def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | None = None) -> Result:
     """The layout with the lowest peak sidelobe that the search finds, from `start` if one is given."""
+    if parameters.goal == "tracks":
+        return free_for_tracks(parameters, job, setting, start)
     envelope = envelope_of(parameters, setting)
     problem, first = _problem_and_start(parameters, setting, envelope, start)
     outcome = run_search(
@@ -46,12 +50,27 @@ def free(parameters: FreeParameters, job: Job, setting: Setting, start: Array | 
         job,
         preview_figures={"radius_wl": problem.domain.radius} if parameters.outline == "ball" else {},
     )
-    near_best = [found.array for found in outcome.finalists if found.score < outcome.finalists[0].score + _NEAR_BEST_DB]
+    finalists = [found for found in outcome.finalists if found.score < outcome.finalists[0].score + _NEAR_BEST_DB]
+    near_best = [_with_every_cut_held(found, parameters, problem, envelope) for found in finalists]
     if problem.error_floor:  # The search's own score has the floor, which the exact level lacks.
         near_best = near_best[:1]
     result = best_of(near_best, parameters.model_copy(update=_as_posed(parameters, problem, envelope)), setting)
     as_built = as_built_findings(with_counted_element(result.array, parameters, setting), parameters, envelope)
     return outcome.attach(replace(result, figures=result.figures | as_built.figures, warnings=as_built.warnings))
+
+
+def _with_every_cut_held(found: Candidate, parameters: FreeParameters, problem: Problem, envelope: Envelope) -> Array:
+    """The candidate's array, moved a little if its beam is too wide between the few cuts that the search holds."""
+    if not parameters.max_beamwidth or problem.domain.dimensions != 2:
+        return found.array
+    radius = envelope.low * math.sin(math.radians(parameters.max_beamwidth) / 2)
+    # Finer cuts need less of the margin that the search's cuts have, so that a round beam passes as it is.
+    edge = edge_for(parameters, 2, radius * (1 + 1e-4), envelope, FINE_CUTS)
+    variables = Variables(replace(problem, half_power=edge), found.detail.variables.symmetry)
+    if is_legal(variables, found.detail.x) or (legal := made_legal(variables, found.detail.x)) is None:
+        return found.array
+    points, amplitudes = variables.layout(legal)
+    return Array(points, amplitudes / amplitudes.max())
 
 
 def _as_posed(parameters: FreeParameters, problem: Problem, envelope: Envelope) -> dict[str, float]:
@@ -106,7 +125,8 @@ def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:
     points = start.positions
     kind = geometry_of(points).kind
     values = outline_around(points, kind, given)
-    if kind != "volume":  # The beam may get no wider than it is.
+    is_for_tracks = given.get("goal") == "tracks" or "declinations" in given or "resolution" in given
+    if kind != "volume" and not is_for_tracks:  # The beam may get no wider than it is.
         width = beamwidth_of(analyze(Array(points, np.abs(start.weights)).steered(*ZENITH)))
         if width and width < 170:
             values["max_beamwidth"] = width * 1.001
@@ -143,17 +163,29 @@ METHOD = Method(
         "disc-100": Preset({"elements": 100, "radius": 4.5, "max_beamwidth": 8.36}),
         "line-78": Preset({"elements": 78, "outline": "line", "length": 73, "max_beamwidth": 0.852}),
         "camera-64": Preset({"radius": 17.49, "min_spacing": 1.166, "max_beamwidth": 1.755, "scan_sector": 30}),
+        "telescope-27": Preset(
+            {
+                "elements": 27,
+                "goal": "tracks",
+                "declinations": [0, 30, 60],
+                "latitude": 34,
+                "resolution": 60,
+                "min_spacing": 160,
+            }
+        ),
         "ball-128": Preset({"elements": 128, "outline": "ball", "radius": 12.5, "min_spacing": 3.3}, steer=(90, 180)),
     },
     labels={
         "sector_sidelobe_db": "Worst in the sector",
         "max_beamwidth_deg": "Beamwidth limit",
         "as_built_sidelobe_db": "Worst as built",
+        **GOAL_LABELS,
         **SEARCH_LABELS,
     },
     is_slow=lambda parameters: True,
     can_continue=True,
     start_values=like,
     needs_setting=True,
+    uses_band=lambda parameters: True,
     view="layout",
 )

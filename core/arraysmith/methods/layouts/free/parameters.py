@@ -12,11 +12,14 @@ from arraysmith.base.parameters import (
     option,
     seed_option,
 )
+from arraysmith.methods.layouts.telescope import goal as telescope_goal
 from arraysmith.methods.search.runner import iterations_option, time_limit_option
 from arraysmith.model import build_errors
+from arraysmith.model.observation import elevation_option, field_option, hours_option
 from arraysmith.model.sector import AnySector, SectorCentre, centre_option, sector_option
 
 MOST_ELEMENTS = 20_000
+_FOR_TRACKS = {"goal": ("tracks",)}
 FLAT = {"outline": ("circle", "line", "rectangle", "polygon")}
 
 
@@ -90,9 +93,18 @@ class PlacementParameters(Parameters):
     seed: int = seed_option()
 
 
-class _Count(Parameters):
+class _Own(Parameters):
     elements: int = option(64, "Elements", "How many to place, the fixed ones included.", ge=3, le=MOST_ELEMENTS)
+    goal: Literal["pattern", "tracks"] = option(
+        "pattern", "Goal", "Whose sidelobe is lowered: the pattern's, or that of a telescope's synthesised beam."
+    )
+    declinations: list[telescope_goal.Declination] | None = telescope_goal.declinations_option(when=_FOR_TRACKS)
+    hours: float = hours_option(when=_FOR_TRACKS)
+    latitude: float | None = telescope_goal.latitude_option(when=_FOR_TRACKS)
+    resolution: float | None = telescope_goal.resolution_option("by the outline", when=_FOR_TRACKS)
+    field: float | None = field_option(when=_FOR_TRACKS)
+    min_elevation: float = elevation_option(when=_FOR_TRACKS)
 
 
-class FreeParameters(PlacementParameters, _Count):
+class FreeParameters(PlacementParameters, _Own):
     """The options of `layout free`. The last base comes first in its form."""

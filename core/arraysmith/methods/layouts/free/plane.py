@@ -22,7 +22,7 @@ from arraysmith.base.compute import inlined, kernel
 from arraysmith.base.small_fft import Transform, fast_length, transform_columns
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain
-from arraysmith.methods.layouts.free.norm import add_pull, field_at, highest_top, p_norm, pull_on_floor, raise_by
+from arraysmith.methods.solvers.norm import add_pull, field_at, highest_top, p_norm, pull_on_floor, raise_by
 from arraysmith.model.array import in_plane
 from arraysmith.model.brief import Lift
 

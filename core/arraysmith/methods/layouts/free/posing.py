@@ -37,6 +37,7 @@ _FILLED = {1: FILLED["line"], 2: FILLED["plane"], 3: FILLED["ball"]}
 _NARROWEST = {1: 0.125, 2: 0.1793, 3: 0.1793}
 # The beamwidth is held on so many cuts over half a turn, or along so many directions of k over a hemisphere.
 _CUTS = 24
+FINE_CUTS = 192  # The widest cut of a long, thin beam can lie between the others.
 _ALL_SCAN_CUTS = 96
 
 
@@ -97,9 +98,7 @@ def posed(parameters: FreeParameters, envelope: Envelope, lift: Lift | None = No
     reach = reach_of(domain, envelope)
     refuse_too_many_lobes(parameters, domain, reach, envelope.high)
     symmetry = symmetry_of(parameters, domain.dimensions)
-    edge = beam_edge(domain.dimensions, beam_radius, None if parameters.scan_sector else parameters.steer)
-    if domain.dimensions < 3 and parameters.scan_about:
-        edge = foreshortened(edge, envelope.centre)
+    edge = edge_for(parameters, domain.dimensions, beam_radius, envelope)
     fixed = fixed_points(parameters, domain, symmetry)
     refuse_broken_orbits(parameters.elements, len(fixed), len(symmetry))
     return Problem(
@@ -113,6 +112,14 @@ def posed(parameters: FreeParameters, envelope: Envelope, lift: Lift | None = No
         parameters.amplitude_range,
         BuildErrors.of(parameters).floor(parameters.elements, envelope.high),
     )
+
+
+def edge_for(
+    parameters: PlacementParameters, dimensions: int, radius: float, envelope: Envelope, cuts: int = _CUTS
+) -> np.ndarray:
+    """The `beam_edge` for the beam that these parameters hold to their width."""
+    edge = beam_edge(dimensions, radius, None if parameters.scan_sector else parameters.steer, cuts)
+    return foreshortened(edge, envelope.centre) if dimensions < 3 and parameters.scan_about else edge
 
 
 def lobes_maker(
@@ -184,14 +191,14 @@ def refuse_too_many_lobes(parameters: FreeParameters, domain: Domain, reach: flo
         raise InputError(f"an outline {across:,.0f} λ across has too many sidelobes to optimise", "outline")
 
 
-def beam_edge(dimensions: int, radius: float, aim: Direction | None) -> np.ndarray:
+def beam_edge(dimensions: int, radius: float, aim: Direction | None, cuts: int = _CUTS) -> np.ndarray:
     """The vectors k (M × 3) at which the beam must be down to half power.
 
     They lie a little inside the limit, for the sake of the cuts between them. A ball with no `aim` has all beams.
     """
     if dimensions == 1:
         return in_plane([radius])
-    azimuths = np.arange(_CUTS) * np.pi / _CUTS
+    azimuths = np.arange(cuts) * np.pi / cuts
     if dimensions == 2:
         return in_plane(np.cos(azimuths), np.sin(azimuths)) * radius * (1 - 2e-4)
     angle = math.asin(min(radius, 1)) * (1 - 3e-3)

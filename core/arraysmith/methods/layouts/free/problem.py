@@ -22,9 +22,9 @@ import numpy as np
 from arraysmith.base.compute import kernel
 from arraysmith.base.directions import HALF_POWER
 from arraysmith.methods.layouts.free.domain import Domain, Limits, domain_penalty
-from arraysmith.methods.layouts.free.norm import add_pull, field_at
 from arraysmith.methods.layouts.free.plane import Plane, PlaneLobes, plane_norm
 from arraysmith.methods.solvers.descent import Descent, advance
+from arraysmith.methods.solvers.norm import add_pull, field_at
 
 # A descent aims a hair below half power on the beam's edge, so that what is left of the penalty breaks no limit.
 BEAM_EDGE_TARGET = HALF_POWER - 5e-5

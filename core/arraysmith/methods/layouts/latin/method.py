@@ -14,7 +14,9 @@ points (K20), which are all pairs from a list of x and a list of y. `search` goe
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
@@ -24,7 +26,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.notices import CANNOT_BE_BUILT, Notice
-from arraysmith.base.parameters import Parameters, option, seed_option, spacing_option
+from arraysmith.base.parameters import Parameters, not_used, option, seed_option, spacing_option
 from arraysmith.combinatorics.difference_sets import DifferenceSet, catalogue, integers, parse_set, singer
 from arraysmith.combinatorics.primes import is_prime
 from arraysmith.combinatorics.squares import (
@@ -37,15 +39,20 @@ from arraysmith.combinatorics.squares import (
 )
 from arraysmith.methods.layouts.latin.figures import paper_figures
 from arraysmith.methods.layouts.latin.search import CoverageChain, SidelobeChain, check_searchable
+from arraysmith.methods.layouts.latin.tracks import TracksChain, goal_for, with_track_figures
+from arraysmith.methods.layouts.paper_squares import PAPER_SETS
+from arraysmith.methods.layouts.telescope import goal
 from arraysmith.methods.search.runner import SEARCH_LABELS, Budget, iterations_option, run_search, time_limit_option
 from arraysmith.model.array import Array, in_plane
 from arraysmith.model.brief import Attempt, Brief, Family
-from arraysmith.model.method import Method, Preset, Result, Table
+from arraysmith.model.method import Method, Preset, Result, Setting, Table
+from arraysmith.model.observation import elevation_option, field_option, hours_option
 
 SET_NAMES = tuple(catalogue(1100))  # The sets that forms list: those with v up to this.
 SET_HELP = "Pick one (family-v-k-λ), or type its members, such as 1 2 4 mod 7."
 _FROM_SET = {"source": ("set",)}
-_SEARCHING = _FROM_SET | {"optimize": ("sidelobe", "coverage")}
+_SEARCHING = _FROM_SET | {"optimize": ("sidelobe", "coverage", "tracks")}
+_FOR_TRACKS = _FROM_SET | {"optimize": ("tracks",)}
 _OPERAND = "'magic N', a set's name, the first row of a Latin square, or all rows with / between them."
 _LARGEST_SHOWN = 100  # A square of a higher order gets no table.
 _LONGEST_SIDE = 2e9  # In lattice steps. A pair of coordinates then still packs into one 64-bit integer.
@@ -88,15 +95,24 @@ class LatinParameters(Parameters):
     x_points: list[int] = option([0, 4, 5, 6, 13], "x points", "In lattice steps.", when={"source": ("product",)})
     y_points: list[int] = option([0, 3, 4, 9], "y points", "In lattice steps.", when={"source": ("product",)})
     spacing: float = spacing_option("One step of the lattice.")
-    optimize: Literal["none", "sidelobe", "coverage"] = option(
-        "none", "Optimise", "Search the set's orderings, translates and multiples.", when=_FROM_SET
+    optimize: Literal["none", "sidelobe", "coverage", "tracks"] = option(
+        "none",
+        "Optimise",
+        "Search the set's orderings, translates and multiples. Tracks: for a telescope's synthesised beam.",
+        when=_FROM_SET,
     )
+    declinations: list[goal.Declination] | None = goal.declinations_option(when=_FOR_TRACKS)
+    hours: float = hours_option(when=_FOR_TRACKS)
+    latitude: float | None = goal.latitude_option(when=_FOR_TRACKS)
+    resolution: float | None = goal.resolution_option("by the spacing", when=_FOR_TRACKS)
+    field: float | None = field_option(when=_FOR_TRACKS)
+    min_elevation: float = elevation_option(when=_FOR_TRACKS)
     time_limit: float = time_limit_option(30.0, when=_SEARCHING)
     iterations: int | None = iterations_option(when=_SEARCHING)
     seed: int = seed_option(when=_SEARCHING)
 
 
-def latin(parameters: LatinParameters, job: Job, start: Array | None = None) -> Result:
+def latin(parameters: LatinParameters, job: Job, setting: Setting, start: Array | None = None) -> Result:
     """The array of a square of gaps, with the paper's figures. A search may continue from the array `start`."""
     if parameters.source == "product":
         return _from_points(_product(parameters), parameters.spacing)
@@ -108,6 +124,8 @@ def latin(parameters: LatinParameters, job: Job, start: Array | None = None) -> 
     chosen = chosen.equivalent(parameters.multiplier, parameters.translate)
     if parameters.optimize == "none":
         return _from_set(chosen, parameters)
+    if parameters.optimize == "tracks":
+        return _for_tracks(chosen, parameters, job, setting, start)
     return _optimised(chosen, parameters, job, start)
 
 
@@ -123,6 +141,45 @@ def _optimised(base: DifferenceSet, parameters: LatinParameters, job: Job, start
     )
     best = DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail))
     return outcome.attach(_from_set(best, parameters))
+
+
+def _for_tracks(
+    base: DifferenceSet, parameters: LatinParameters, job: Job, setting: Setting, start: Array | None
+) -> Result:
+    """The square with the lowest synthesised sidelobe. A resolution, if one is given, sets its spacing."""
+    check_searchable(base, parameters.optimize)
+    first = base if start is None else _set_of(start, base, _spacing_of(start, base))
+    wanted = goal.Goal.of(parameters, setting)
+    searched, sampler = goal_for(first, wanted, parameters.spacing)
+    outcome = run_search(
+        lambda index: TracksChain(first, searched, sampler, parameters.seed, index),
+        Budget.of(parameters),
+        job,
+        score_name=TracksChain.score_name,
+    )
+    best = DifferenceSet(base.modulus, tuple(outcome.finalists[0].detail))
+    cells = in_plane(*points_of(latin_square(best.members)).T)
+    spacing = wanted.scale_for(cells) if wanted.resolution else parameters.spacing
+    result = _from_set(best, parameters.model_copy(update={"spacing": spacing}))
+    if wanted.resolution and parameters.spacing != LatinParameters().spacing:
+        result = replace(result, warnings=[*result.warnings, not_used("spacing", "follows from the resolution")])
+    result = replace(result, figures=result.figures | {"spacing_wl": spacing})
+    return outcome.attach(with_track_figures(result, wanted))
+
+
+def _spacing_of(start: Array, base: DifferenceSet) -> float:
+    """The lattice step of a square that was scaled to a resolution: the one at which its first row is such a set."""
+    gaps = np.diff(np.r_[0, start.positions[: len(base.members), 0]])
+    longest = float(gaps.max())
+    if longest <= 0:
+        return 1.0  # It is no such square, as `_set_of` will say.
+    ratios = [Fraction(gap / longest).limit_denominator(base.modulus) for gap in gaps.tolist()]
+    fewest_steps = math.lcm(*(ratio.denominator for ratio in ratios))
+    for steps in range(fewest_steps, base.modulus, fewest_steps):
+        with suppress(InputError):
+            _set_of(start, base, longest / steps)
+            return longest / steps
+    return longest
 
 
 def _set_of(start: Array, base: DifferenceSet, spacing: float) -> DifferenceSet:
@@ -235,24 +292,24 @@ def _sizing(brief: Brief) -> list[Family]:
     return [Family("Latin square", brief.sparse_count(_COUNT_OVER_FREE), attempts)]
 
 
-# The first rows of the paper's squares, under its names for them.
-_PAPER_SETS = {
-    "LC3": "1 2 4 mod 7",
-    "LC4": "0 1 3 9 mod 13",
-    "LC5": "7 12 14 3 6 mod 21",
-    "LC6": "27 1 5 11 24 25 mod 31",
-    "LC9s": "7 9 11 16 17 1 4 5 6 mod 19",
-    "LC9m": "12 16 26 33 34 1 7 9 10 mod 37",
-    "LC9b": "35 57 0 1 12 20 26 30 33 mod 73",
-}
 METHOD = Method(
     name="latin",
     title="Latin square",
     summary="A very sparse plane with few repeated baselines, for interferometers and imaging.",
     parameters=LatinParameters,
     run=latin,
-    presets={name: Preset({"set": text}) for name, text in _PAPER_SETS.items()}
+    presets={name: Preset({"set": text}) for name, text in PAPER_SETS.items()}
     | {
+        "telescope": Preset(
+            {
+                "set": PAPER_SETS["LC5"],
+                "optimize": "tracks",
+                "declinations": [0, 30, 60],
+                "latitude": 34,
+                "resolution": 60,
+                "time_limit": 10,
+            }
+        ),
         "LM3": Preset({"source": "composition"}),
         "M9": Preset({"source": "magic"}),
         "K20": Preset({"source": "product"}),
@@ -269,10 +326,14 @@ METHOD = Method(
         "distinct_x_differences": "Distinct along x",
         "distinct_y_differences": "Distinct along y",
         "hole_free_half_side": "No hole out to",
+        "spacing_wl": "Lattice step",
+        **goal.GOAL_LABELS,
         **SEARCH_LABELS,
     },
     sizing=_sizing,
     is_slow=lambda parameters: parameters.source == "set" and parameters.optimize != "none",
     can_continue=True,
+    needs_setting=True,
+    uses_band=lambda parameters: parameters["optimize"] == "tracks",
     view="layout",
 )

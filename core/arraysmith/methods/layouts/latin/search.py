@@ -2,7 +2,8 @@
 
 The paper gives one first row for each set. But the members may stand in any order, and m·D + t (mod v) is again a
 difference set for any multiplier m prime to v and any translate t. Each of these rows gives another array. The search
-anneals over them, for the lowest sidelobe or for the most distinct baselines, and never accepts coincident elements.
+anneals over them, for the lowest sidelobe, for the most distinct baselines, or for a telescope's beam (see `tracks`).
+It never accepts coincident elements.
 """
 
 import math
@@ -35,7 +36,7 @@ _COOLING = 0.1  # The last temperature over the first.
 
 
 def check_searchable(base: DifferenceSet, goal: str) -> None:
-    """Raises `InputError` if the set is too large for the search for this goal, "sidelobe" or "coverage"."""
+    """Raises `InputError` if the set is too large for the search for this goal."""
     v, k, _ = base.parameters
     if goal == "sidelobe" and k * v > _LARGEST_FOR_SIDELOBES:
         raise InputError(
@@ -43,7 +44,7 @@ def check_searchable(base: DifferenceSet, goal: str) -> None:
             "set",
         )
     if k > _LARGEST_FOR_COVERAGE:
-        raise InputError(f"the coverage search takes sets of up to {_LARGEST_FOR_COVERAGE} members", "set")
+        raise InputError(f"the {goal} search takes sets of up to {_LARGEST_FOR_COVERAGE} members", "set")
 
 
 class LatinChain(ABC):
@@ -70,8 +71,11 @@ class LatinChain(ABC):
         """The cost of elements on these N × 2 lattice points."""
 
     @abstractmethod
-    def _score_of(self, array: Array, cost: float) -> float:
-        """The score of an array that has this cost."""
+    def _scored(self, points: np.ndarray, cost: float) -> tuple[float, Array]:
+        """The score of the lattice points that have this cost, and their array."""
+
+    def _array_of(self, points: np.ndarray) -> Array:
+        return Array(in_plane(*points.T) * self.spacing)
 
     def step(self, progress: float) -> int:
         """Tries a few rows, and accepts or rejects each by Metropolis's rule."""
@@ -95,8 +99,7 @@ class LatinChain(ABC):
     def _record(self, row: np.ndarray, points: np.ndarray, cost: float) -> None:
         """Scores a row of low cost, and keeps it if it is the best so far."""
         self.lowest_cost = min(self.lowest_cost, cost)
-        array = Array(in_plane(*points.T) * self.spacing)
-        score = self._score_of(array, cost)
+        score, array = self._scored(points, cost)
         if self.best is None or score < self.best.score:
             self.best = Candidate(score, array, row.tolist())
 
@@ -139,8 +142,9 @@ class SidelobeChain(LatinChain):
         tops = levels[np.clip(row[is_sidelobe], 0, len(levels) - 1), column[is_sidelobe] % side]
         return float(decibels(tops.max(initial=0)))
 
-    def _score_of(self, array: Array, cost: float) -> float:
-        return float(decibels(peak_sidelobe(array)))
+    def _scored(self, points: np.ndarray, cost: float) -> tuple[float, Array]:
+        array = self._array_of(points)
+        return float(decibels(peak_sidelobe(array))), array
 
 
 class CoverageChain(LatinChain):
@@ -160,8 +164,8 @@ class CoverageChain(LatinChain):
         tie_break = 1e-9 * float(points.max())  # Of two equal coverages, the smaller lattice wins.
         return -2 * len(np.unique(baselines)) + tie_break
 
-    def _score_of(self, array: Array, cost: float) -> float:
-        return cost
+    def _scored(self, points: np.ndarray, cost: float) -> tuple[float, Array]:
+        return cost, self._array_of(points)
 
 
 def _any_coincide(points: np.ndarray) -> bool:

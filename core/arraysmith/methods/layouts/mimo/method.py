@@ -211,7 +211,8 @@ def like(start: Array, given: dict[str, Any]) -> dict[str, Any]:
     if start.footprints is not None:
         points = np.sign(points) * (np.abs(points) + np.c_[start.footprints / 2, np.zeros(len(start))])
     values = outline_around(points, "line" if metrics.shape == "line" else geometry_of(points).kind, given)
-    if metrics.shape != "volume" and (width := beamwidth_of(metrics)) and width < 170:
+    has_own_widths = bool(given.keys() & {"azimuth_width", "elevation_width"})
+    if metrics.shape != "volume" and not has_own_widths and (width := beamwidth_of(metrics)) and width < 170:
         values["max_beamwidth"] = width * 1.001
     spacing = min(0.5, max(metrics.min_spacing_wl or 0.5, 0.01))
     for name, side in zip(("tx", "rx"), sides, strict=True):
@@ -259,5 +260,6 @@ METHOD = Method(
     can_continue=True,
     start_values=like,
     needs_setting=True,
+    uses_band=lambda parameters: True,
     view="virtual",
 )

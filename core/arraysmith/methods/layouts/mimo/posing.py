@@ -15,6 +15,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.parameters import FreeParameters, PlacementParameters
 from arraysmith.methods.layouts.free.posing import (
+    FINE_CUTS,
     beam_edge,
     domain_of,
     fixed_points,
@@ -59,7 +60,8 @@ def posed(parameters: MimoParameters, envelope: Envelope, lift: Lift | None, wid
     refuse_too_many_lobes(channels, virtual_domain, reach, envelope.high)
     radii = _beam_radii(parameters, kinds, outline.dimensions, envelope.low, widening)
     shape = radii / radii.max()
-    edge = beam_edge(outline.dimensions, float(radii.max()), None if parameters.scan_sector else parameters.steer)
+    aim = None if parameters.scan_sector else parameters.steer
+    edge = beam_edge(outline.dimensions, float(radii.max()), aim, FINE_CUTS)
     edge = edge * (*shape, 1)
     if outline.dimensions < 3 and parameters.scan_about:
         edge = foreshortened(edge, envelope.centre)
@@ -153,7 +155,8 @@ def _beam_radii(
     """The k along x and along y at which the beam must be down to half power, at the band's bottom."""
     radii = []
     for axis, own in enumerate(("azimuth_width", "elevation_width")[: 2 if dimensions == 2 else 1]):
-        field = own if dimensions == 2 and getattr(parameters, own) else "max_beamwidth"
+        is_narrower = dimensions == 2 and (getattr(parameters, own) or 180) < (parameters.max_beamwidth or 180)
+        field = own if is_narrower else "max_beamwidth"
         counts = parameters.tx, parameters.rx
         halves = [
             np.ptp(kind.centres[:, axis]) / 2 if count > 1 else 0.0 for kind, count in zip(kinds, counts, strict=True)

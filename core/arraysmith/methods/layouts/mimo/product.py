@@ -4,7 +4,7 @@ The two-way field is Fₜ·Fᵣ, so it takes a term for each real element and no
 is a wave along u times one along v, so no sine is needed for each sample. With tens of elements that is several times
 quicker than the FFT of `free/plane.py`, whose samples and weights it takes.
 
-If P is the pull on the product (see `free/norm.py`), that on Fₜ is P·conj(Fᵣ), and likewise for Fᵣ.
+If P is the pull on the product (see `solvers/norm.py`), that on Fₜ is P·conj(Fᵣ), and likewise for Fᵣ.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,8 @@ import numpy as np
 
 from arraysmith.base.compute import kernel
 from arraysmith.base.trig import cos_sin_32
-from arraysmith.methods.layouts.free.norm import add_pull, field_at, p_norm
 from arraysmith.methods.layouts.free.plane import PlaneLobes
+from arraysmith.methods.solvers.norm import add_pull, field_at, p_norm
 
 Elements = tuple[np.ndarray, np.ndarray]  # Points (N × 3), and amplitudes that add up to 1.
 
