@@ -9,7 +9,7 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith_desktop.panels.editors import ChoiceEditor, FlagEditor, LineEditor, TableEditor
-from arraysmith_desktop.views.plot_area import VIEWS
+from arraysmith_desktop.views.plot_tabs import VIEWS
 from driving import pause
 
 TEXTS = ["", "0", "1", "2", "3", "7", "12", "0.4", "0.75", "-20", "-1", "nan", "abc", "4x4", "1e99"]

@@ -246,7 +246,21 @@ def tracks(driver):
     assert np.allclose(found, twin_tracks.beam_at(expected, weights, places), atol=1e-6)
 
 
+def scattering(driver):
+    """Only wires scatter. Their echo is that of the mounted hardware, whatever is commanded or switched off."""
+    options = {"wavelength_ratio": 0.8, "start": 0, "stop": 20, "points": 5, "loads": "short", "sweep_points": 1}
+    found = driver.attempt("study", "scattering", driver.file, **options, incident="phi")
+    if found is None:
+        return
+    assert driver.known.element.kind == "wire-dipole"
+    name = driver.new_name(".json")
+    if driver.attempt("analyze", driver.file, steer=(10, 0), resteer="shift", output=name):
+        again = driver.run("study", "scattering", name, **options, incident="phi")
+        require_same_db("the echo of the same wires", found["rcs_mean_dbsm"], again["rcs_mean_dbsm"])
+
+
 STUDIES = {
+    "scattering": scattering,
     "tracks": tracks,
     "scan": scan,
     "frequency": frequency_sweep,

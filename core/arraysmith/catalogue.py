@@ -61,6 +61,9 @@ _EXAMPLES = {
         "latin",
         {"preset": "LC5", "spacing": "10m", "frequency": "1.4GHz", "site": (6.6, 52.9)},
     ),
+    ("study", "scattering"): Example(
+        {"wavelength_ratio": 0.33, "loads": "best"}, "line", {"elements": 4, "element": "wire-dipole"}
+    ),
     ("study", "beam-table"): Example({"scan_sector": 30, "step": 10}),
 }
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypedDict, Unpack
 
 from arraysmith import Array, Element, Findings, Job, Result
 
-__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table', 'virtual', 'tracks']
+__all__ = ['sphere', 'tolerance', 'scan', 'frequency', 'focus', 'globe', 'monopulse', 'failures', 'beam_table', 'virtual', 'tracks', 'scattering']
 
 def sphere(
     *,
@@ -644,4 +644,103 @@ def tracks(
     >>> import arraysmith
     >>> array = arraysmith.layouts.latin(preset='LC5', spacing='10m', frequency='1.4GHz', site=(6.6, 52.9)).array
     >>> result = arraysmith.studies.tracks(array, declination=30, hours=2)
+    """
+
+def scattering(
+    array: Array,
+    /,
+    *,
+    wavelength_ratio: float = 1.0,
+    start: float = -60.0,
+    stop: float = 60.0,
+    points: int = 61,
+    phi: float = 0.0,
+    across: float = 0.0,
+    incident: Literal['wires', 'theta', 'phi'] = 'wires',
+    bandwidth: float = 0.0,
+    loads: Literal['matched', 'short', 'open', 'design', 'table', 'best'] = 'matched',
+    impedances: Sequence[Sequence[float]] | str | PathLike[str] = (),
+    minimise: Literal['mean', 'peak'] = 'mean',
+    ports: Literal['alike', 'each'] = 'alike',
+    max_gain_loss: float | None = None,
+    arrival: float | None = None,
+    sweep: float = 15.0,
+    sweep_points: int | None = None,
+    region: str | float = 'auto',
+    polarization: Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'] = 'total',
+    band: Sequence[float | str] | float | str | None = None,
+    resteer: Literal['amplitudes', 'shift', 'solve'] | None = None,
+    side: Literal['tx', 'rx'] | None = None,
+    job: Job | None = None,
+) -> Findings:
+    r"""Radar cross-section.
+
+    What a range would measure of wire dipoles with any loads, and the loads that hide them best.
+
+    Parameters
+    ----------
+    array : Array
+        The array to study.
+    wavelength_ratio : float, default 1.0
+        Wavelength ratio. The radar's wavelength over the working one.
+    start : float, default -60.0
+        From θ. The first direction of the cut. In degrees.
+    stop : float, default 60.0
+        To θ. The last one. In degrees.
+    points : int, default 61
+        Points. Along the cut.
+    phi : float, default 0.0
+        At φ. The azimuth of the cut's plane. In degrees.
+    across : float, default 0.0
+        Across. Makes the cut a sector that reaches this far to each side. In degrees.
+    incident : Literal['wires', 'theta', 'phi'], default 'wires'
+        Radar's field. Along the wires as it sees them, in the cut's plane (θ), or across it (φ).
+    bandwidth : float, default 0.0
+        Radar's band. Its width, as a share of its frequency. In %.
+    loads : Literal['matched', 'short', 'open', 'design', 'table', 'best'], default 'matched'
+        Loads. Design: the reflection coefficients of the two-stage method. Best: search for them.
+    impedances : Sequence[Sequence[float]] | str | PathLike[str], default ()
+        Impedances. One for all ports, or one for each. Each row is (Resistance (Ω), Reactance (Ω)). The
+        name of a table's file will do too. It applies if `loads` is 'table'.
+    minimise : Literal['mean', 'peak'], default 'mean'
+        Minimise. Over the sector and the band. It applies if `loads` is 'best'.
+    ports : Literal['alike', 'each'], default 'alike'
+        Ports. One load for all, or each its own. It applies if `loads` is 'best'.
+    max_gain_loss : float | None, default None
+        Max. gain loss. Of the realised gain, if the radar is in band. In dB. None: 1 dB. It applies if
+        `loads` is 'best'.
+    arrival : float | None, default None
+        Bistatic from θ. Where the wave of the bistatic pattern and the total comes from. In degrees.
+        None: the middle.
+    sweep : float, default 15.0
+        Sweep. How far the sweep of frequency reaches beyond each end of the band. In %.
+    sweep_points : int | None, default None
+        Sweep points. On each side of the band. None: by the count.
+    region : str | float, default 'auto'
+        Where sidelobes count, as for `analyze`.
+    polarization : Literal['total', 'co', 'cross', 'theta', 'phi', 'rhcp', 'lhcp'], default 'total'
+        The component that the figures are for.
+    band : Sequence[float | str] | float | str | None, default None
+        Band. The lowest and the highest frequency. Free positions, requirements and the band view allow
+        for it. In Hz, or a text with a unit. None: one frequency.
+    resteer : Literal['amplitudes', 'shift', 'solve'] | None, default None
+        Moving the beam. It keeps the amplitudes, shifts the whole pattern with its nulls, or solves the
+        excitation again. Solve also applies to a change of the elements. None: amplitudes for --steer,
+        shift for scans.
+    side : Literal['tx', 'rx'] | None, default None
+        Side. Of elements with roles: show only the transmitters or the receivers, and change only them.
+        None: both, two-way.
+    job : Job | None, default None
+        Follows the work, and can end it from another thread.
+
+    Returns
+    -------
+    Findings
+        The study's `figures`, `warnings` and `tables`.
+
+    Examples
+    --------
+    >>> import arraysmith
+    >>> array = arraysmith.layouts.line(elements=4, element='wire-dipole').array
+    >>> result = arraysmith.studies.scattering(array, wavelength_ratio=0.33, loads='best')
     """

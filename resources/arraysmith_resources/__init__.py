@@ -1,9 +1,10 @@
-"""The icon and the example designs. packaging/make_resources.py makes them."""
+"""The icon and the example designs, which packaging/make_resources.py makes, and the manual."""
 
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
 ICON = FOLDER / "icon.png"
+MANUAL = FOLDER / "manual" / "index.html"  # MkDocs builds it from docs/.
 # Title and one line about each, by file name.
 EXAMPLES = {
     "crows-nest": ("Random spherical array", "128 elements that scan the whole sphere"),

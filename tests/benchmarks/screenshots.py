@@ -10,6 +10,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+import arraysmith
 from arraysmith_resources import example_file
 from driving import Driver, pause
 from exports import line
@@ -133,6 +134,24 @@ def test_telescope(qtbot, monkeypatch):
     app.settle()
     pause(500)
     assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "telescope.png"))
+    app.close()
+
+
+def test_scattering(qtbot, monkeypatch):
+    app = Driver(monkeypatch)
+    app.window.setGeometry(0, 0, 1366, 768)
+    app.window.set_theme("light")
+    wires = arraysmith.layouts.line(elements=8, element="wire-dipole", frequency=3e8).array
+    arraysmith.save(arraysmith.excite("low-scattering", wires, beam_loss=1), "Eight dipoles.json")
+    app.window.take([Path("Eight dipoles.json")])
+    app.settle()
+    app.window.steps.tabs.setCurrentWidget(app.excitations)
+    app.window.steps.scattering_button.click()
+    app.window.studies.panel.form.editors["loads"].box.choose("best")
+    app.window.studies.panel.run()
+    app.settle()
+    pause(500)
+    assert app.window.screen().grabWindow(app.window.winId()).save(str(ROOT / "docs" / "images" / "scattering.png"))
     app.close()
 
 

@@ -13,7 +13,7 @@ from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.layouts import LAYOUTS
 from arraysmith_desktop.panels.form import Form
 from arraysmith_desktop.state import session
-from arraysmith_desktop.views.plot_area import VIEWS
+from arraysmith_desktop.views.plot_tabs import VIEWS
 from driving import pause
 from reference import db, directivity_dbi, field, towards
 

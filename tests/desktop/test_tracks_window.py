@@ -22,10 +22,10 @@ def test_the_sliders_change_the_observation_that_the_design_keeps(app):
     assert f"{expected.figures['beam_major_arcsec']:.4g}″" in pane.summary.text()
 
     app.command("Pin for comparison")
-    app.layouts.chooser.choose("ring")
+    app.layouts.form.editors["optimize"].box.choose("none")
+    app.type(app.layouts.form, "spacing", "25 m")
     app.show("tracks")
-    assert not pane.found  # A new layout has no site.
-    app.command("Undo")
+    assert app.array.site.latitude_deg == 34
     assert [each.synthesis is not None for each in pane.found] == [True, True]
 
     pane.declination.slider.setValue(-80)

@@ -21,6 +21,7 @@ from arraysmith.assessment import (
     tracks,
     virtual,
 )
+from arraysmith.assessment.scattering.study import METHOD as SCATTERING
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.notices import Notice, distinct
@@ -43,6 +44,7 @@ STUDIES: dict[str, Method[Callable[..., Findings]]] = registry(
     beam_table.METHOD,
     virtual.METHOD,
     tracks.METHOD,
+    SCATTERING,
 )
 _OF_SIDE = {
     "two-way": Notice("two-way", "These figures are two-way. A directivity or gain is the product of the two sides'."),

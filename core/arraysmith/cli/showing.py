@@ -14,6 +14,8 @@ from arraysmith.cli.models import add_model, check_all_apply, method_parser, mod
 from arraysmith.cli.parser import Parser
 from arraysmith.cli.running import finish, opened, report_written
 from arraysmith.cli.terminal import print_json, print_rows, print_tables, print_warnings, terminal_job
+from arraysmith.design.document import Design
+from arraysmith.design.kept_studies import with_study
 from arraysmith.design.settings import IDLE_BAND
 from arraysmith.design.summary import figure_rows
 from arraysmith.formats.animation import ScanAnimation
@@ -22,9 +24,10 @@ from arraysmith.formats.options import NeedsWavelength
 from arraysmith.formats.pictures import DEFAULT_SIZE, check_picture, render_view
 from arraysmith.formats.study_files import check_study_path, write_findings
 from arraysmith.formats.writing import FORMATS
-from arraysmith.model.method import Findings, Method
+from arraysmith.model.method import Findings, Method, Step
 from arraysmith.plots.style import Display
 
+_WHOLE_DESIGN = (".json", ".html")  # A design file and a report, which keep a study with the design.
 _VIEWS = (
     "3d, map, cuts, polar, uv, layout, coverage, band, margins, method, port, virtual, ambiguity, tracks or compare"
 )
@@ -49,15 +52,20 @@ def study(arguments: list[str]) -> None:
         add_input(parser)
     else:
         add_steer(parser)
-    outputs = "the table (.csv, .tsv, .xlsx) or the plot (.png, .svg, .pdf)"
+    outputs = "the table (.csv, .tsv, .xlsx), the plot (.png, .svg, .pdf), or the design with this study (.json, .html)"
     outputs += "".join(f"; {kind}: {title}" for kind, title in method.files.items()) + "; may be repeated"
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", action="append", default=[], help=outputs)
     parsed = parser.parse_args(arguments[1:])
     for path in parsed.output:
-        check_study_path(path, method.files)
-    findings = _run(method, parsed)
+        check_study_path(path, [*method.files, *_WHOLE_DESIGN] if takes_array("study", method) else ())
+    document = opened(parsed) if takes_array("study", method) else None
+    step, findings = _run(method, parsed, document.design if document else None)
     for path in parsed.output:
-        write_findings(findings, path)
+        if document and path.suffix.lower() in _WHOLE_DESIGN:
+            notes = export(with_study(document, step, findings, document.design), path)
+            findings = replace(findings, warnings=[*findings.warnings, *notes])
+        else:
+            write_findings(findings, path)
     if parsed.json:
         print_json(findings.figures | {"warnings": findings.warnings})
     else:
@@ -66,17 +74,16 @@ def study(arguments: list[str]) -> None:
         print_warnings(findings.warnings)
 
 
-def _run(method: Method, parsed: argparse.Namespace) -> Findings:
-    """The study's findings, with the warnings about its options."""
+def _run(method: Method, parsed: argparse.Namespace, design: Design | None) -> tuple[Step, Findings]:
+    """The study's step and its findings, with the warnings about its options."""
     given = model_values(parsed, method.parameters)
-    design = opened(parsed).design if takes_array("study", method) else None
     step = study_step(method, given, getattr(parsed, "preset", None), design)
     notes = check_all_apply(parsed, given, method, step)
     if getattr(parsed, "band", None) and not method.uses_band(step.parameters):
         notes.append(IDLE_BAND)
     with terminal_job() as job:
         findings = run_study(step, design, job)
-    return replace(findings, warnings=[*findings.warnings, *notes])
+    return step, replace(findings, warnings=[*findings.warnings, *notes])
 
 
 def render(arguments: list[str]) -> None:

@@ -33,6 +33,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.method import Result, Step
 from arraysmith.model.network import Network
 from arraysmith.model.ports import Ports
+from arraysmith.model.site import Site
 from arraysmith.pattern.retuning import shifted
 
 # A change to one of these has the settings made for the working frequency.
@@ -262,8 +263,19 @@ def with_new_layout(
         if tile is not None:
             tile = tile.replace(positions=tile.positions * design.stretch)
         recipe = recipe.changed(element=design.array.element, tile=tile, requirements=design.requirements)
-    layout = tiled(replace(layout, array=layout.array.replace(wavelength=built)), tile)
+    site = _site_for(layout.array, design.layout.array.site)
+    layout = tiled(replace(layout, array=layout.array.replace(wavelength=built, site=site)), tile)
     return reassembled(design, recipe.changed(**parts), layout, job, solve=True)
+
+
+def _site_for(array: Array, before: Site | None) -> Site | None:
+    """A new layout stands where the old one stood, with its dishes if they were alike, unless it was made for
+    elsewhere.
+    """
+    if before is None or (array.site and array.site.latitude_deg != before.latitude_deg):
+        return array.site
+    are_alike = len(set(before.diameters_m)) == 1
+    return replace(before, observatory="", diameters_m=before.diameters_m[:1] * len(array) if are_alike else ())
 
 
 @for_chosen_sides

@@ -25,7 +25,7 @@ from arraysmith.model.array import Array
 from arraysmith.model.beam import Resteer
 from arraysmith.model.feed import switched_off
 from arraysmith.model.field_table import COARSE_FREQUENCIES
-from arraysmith.model.method import Findings, Result, joined
+from arraysmith.model.method import Findings, Result, Step, joined
 from arraysmith.model.orientation import with_fixed_normals
 from arraysmith.pattern.field import Radiator
 
@@ -290,8 +290,18 @@ class Analysed:
 
 
 @dataclass(frozen=True, eq=False)
+class KeptStudy:
+    """A study with its findings, and the fingerprint of the design that they are of. See `kept_studies`."""
+
+    step: Step
+    findings: Findings
+    fingerprint: str
+
+
+@dataclass(frozen=True, eq=False)
 class Document:
-    """What a design file holds: the design in hand, and those pinned for comparison."""
+    """What a design file holds: the design in hand, those pinned for comparison, and the latest of each study."""
 
     design: Design
     pinned: tuple[Design, ...] = ()
+    studies: tuple[KeptStudy, ...] = ()

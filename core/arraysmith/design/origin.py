@@ -56,6 +56,11 @@ class DesignOrigin:
         """The array with its beam moved to this aim, just as `--steer` moves that of a design file."""
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
+    def with_findings(self, array: Array) -> Result:
+        """The array with its excitation's own figures and columns, such as reflection coefficients."""
+        excited = self._source.excited
+        return Result(array, figures=excited.figures, columns=excited.columns)
+
     def check_bare_copy(self) -> None:
         """One array holds all the hardware of a one-way design."""
 

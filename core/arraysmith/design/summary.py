@@ -21,6 +21,7 @@ from arraysmith.model.front_end import FrontEnd
 from arraysmith.model.gain_limits import describe_limits
 from arraysmith.model.method import Method, Step
 from arraysmith.model.sector import describe
+from arraysmith.model.skies import name_of
 
 _COMPARED = (
     "Elements", "Directivity", "Peak sidelobe", "RMS sidelobe", "Half-power width", "Min. spacing", "Aperture",
@@ -51,7 +52,7 @@ def design_rows(design: Design) -> list[Row]:
     """The table of every step and its parameters, for the report. A radar's has those of each side."""
     if not isinstance(design, TwoWay):
         return recipe_rows(design.recipe)
-    rows = _step_rows("Layout", design.recipe.hardware.layout, LAYOUTS, "two sides")
+    rows = step_rows("Layout", design.recipe.hardware.layout, LAYOUTS, "two sides")
     for side, own in zip(("Tx", "Rx"), design.sides, strict=True):
         own_rows = recipe_rows(own.recipe)[0 if own.recipe.hardware.layout else 1 :]
         rows += [(f"{side}: {title}", text) for title, text in own_rows]
@@ -62,9 +63,9 @@ def recipe_rows(recipe: Recipe) -> list[Row]:
     """The table of a recipe's steps and their parameters."""
     hardware, command = recipe.hardware, recipe.command
     rows = [
-        *_step_rows("Layout", hardware.layout, LAYOUTS, "imported or edited"),
-        *_step_rows("Excitation", command.excitation, EXCITATIONS, "the layout's amplitudes"),
-        *_step_rows("Feed", hardware.feed, FEEDS, "ideal"),
+        *step_rows("Layout", hardware.layout, LAYOUTS, "imported or edited"),
+        *step_rows("Excitation", command.excitation, EXCITATIONS, "the layout's amplitudes"),
+        *step_rows("Feed", hardware.feed, FEEDS, "ideal"),
     ]
     if hardware.orientation != OrientationSettings():
         rows.append(("Orientation", f"{hardware.orientation.orient}, rolled {hardware.orientation.roll:g}°"))
@@ -86,7 +87,7 @@ def _front_end_rows(front_end: FrontEnd) -> list[Row]:
     return [(options[name].title, f"{number(value)} {options[name].unit}".strip()) for name, value in given.items()]
 
 
-def _step_rows(title: str, step: Step | None, methods: dict[str, Method], without_step: str) -> list[Row]:
+def step_rows(title: str, step: Step | None, methods: dict[str, Method], without_step: str) -> list[Row]:
     """The step's method, and each of its parameters that applies."""
     if step is None:
         return [(title, without_step)]
@@ -97,6 +98,8 @@ def _step_rows(title: str, step: Step | None, methods: dict[str, Method], withou
             continue
         value = step.parameters.get(name, option.default)
         text = "; ".join(map(number, value)) if option.kind == "table" else number(value)
+        if option.takes_file == "picture":
+            text = name_of(text)
         rows.append((option.title, option.none if value is None else f"{text or 'none'} {option.unit}"))
     return rows
 

@@ -90,5 +90,5 @@ def _write_report(document: Document, path: Path, display: Display, scene_png: b
     except InputError as error:
         notes.append(f"The report has no 3-D picture: {error}.")
     pinned = [Analysed.of(design) for design in document.pinned]
-    write_bytes(path, encoded(html_report(analysed, pinned, display, scene_png)))
+    write_bytes(path, encoded(html_report(analysed, pinned, display, scene_png, document.studies)))
     return notes

@@ -31,11 +31,16 @@ _SYNONYMS = {
     "angle": ("angle", "theta", "θ"),
     "lower": ("lower", "min", "minimum"),
     "upper": ("upper", "max", "maximum"),
+    "resistance": ("resistance", "r", "re", "real"),
+    "reactance": ("reactance", "x", "im", "imag", "imaginary"),
     "theta": ("theta",),
     "elevation": ("elevation", "elev", "el", "alt", "altitude"),
 }
 _STATEMENT = re.compile(r"(?i)\b(?:units?\b|(?:angles?|directions?|levels?)\s+(?:are\s+)?in\b)(.*)")
 _BRACKETED = re.compile(r"[(\[]\s*([^\W\d_]+)\s*[)\]]\s*$")
+_NOT_OHMS = re.compile(
+    r"(?i)(?<![a-z])(?:k|kilo|m|mega|milli)[ _]?(?:Ω|ohm)|[(\[](?!\s*(?:Ω|ohms?|z)\s*[)\]])|norm|gamma|refl"
+)
 _LEVEL_UNITS = ("dB", "linear", "%")
 Cell = float | str  # A physical length stays a text, such as "3 mm", until the parameters know the wavelength.
 
@@ -132,6 +137,8 @@ class _Rows:
         return bool(is_direction or self._role(index) in ("name", "z", "diameter") or words & {"no", "index", "width"})
 
     def _column(self, title: str, index: int) -> list[Cell]:
+        if "Ω" in title:
+            return self._ohms(index)
         allowed = tuple(DEGREES) if "°" in title else _LEVEL_UNITS if "dB" in title else LENGTH_UNITS
         values, own_units = self.numbers.read(index, allowed)
         usual = self._unit_in_heading(index, allowed)
@@ -146,6 +153,13 @@ class _Rows:
             return np.where(np.isin(units, ("linear", "%")), decibels(field) / (1 + is_power), values).tolist()
         pairs = zip(values.tolist(), units, strict=True)
         return [value if unit in ("", WAVELENGTHS) else f"{value:.15g} {unit}" for value, unit in pairs]
+
+    def _ohms(self, index: int) -> list[Cell]:
+        """A column of impedances. Any other unit than the ohm is refused, so that kΩ cannot pass for Ω."""
+        heading = self.table.headings[index] if index < len(self.table.headings) else ""
+        if _NOT_OHMS.search(heading):
+            raise InputError(f"{self.numbers.heading(index)} must be in ohms")
+        return self.numbers.read(index, ())[0].tolist()
 
     def _unit_in_heading(self, index: int, allowed: tuple[str, ...]) -> str:
         """The unit that the heading or a title states, which must be one of these."""

@@ -7,12 +7,15 @@ from collections.abc import Collection
 from pathlib import Path
 
 from arraysmith.analysis.tracks.synthesis import Synthesis
+from arraysmith.assessment.scattering.study import LoadedWires
 from arraysmith.base.errors import InputError
-from arraysmith.formats.files import check_writable
+from arraysmith.formats.files import check_writable, write_bytes
 from arraysmith.formats.pictures import write_graphs
+from arraysmith.formats.solvers.nec_deck import write_lit_nec
 from arraysmith.formats.track_files import samples_table, write_beam, write_samples
 from arraysmith.formats.writing import write_tables
 from arraysmith.model.method import Findings
+from arraysmith.pattern.scattering import Waves
 
 PLOT_KINDS = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF document"}
 TABLE_KINDS = {".csv": "CSV table", ".tsv": "Table with tabs", ".xlsx": "Excel workbook"}
@@ -36,6 +39,10 @@ def write_findings(findings: Findings, path: Path) -> None:
         write_graphs(findings.graphs, path)
     elif isinstance(source, Synthesis):
         _write_observation(findings, source, path)
+    elif isinstance(source, LoadedWires) and extension == ".nec":
+        threat = source.threat
+        waves = Waves(*(each[threat.sector] for each in threat.waves))
+        write_bytes(path, write_lit_nec(threat.array, source.impedances, 1 / threat.parameters.wavelength_ratio, waves))
     elif findings.tables:
         write_tables(findings.tables, path)
     else:

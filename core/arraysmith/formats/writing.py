@@ -145,6 +145,8 @@ def _parts_present(document: Document) -> list[str]:
     sides = design.sides if isinstance(design, TwoWay) else [design]
     of_sides = [_parts_of(side, bool(document.pinned)) for side in sides]
     parts = [part for part in of_sides[0] if any(each[part] for each in of_sides)]
+    if document.studies:
+        parts.append("studies' results")
     return [*parts, "roles"] if isinstance(design, TwoWay) else parts
 
 

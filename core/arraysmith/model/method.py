@@ -95,6 +95,7 @@ class Image(Record):
     values: list[list[float | None]]
     square: bool = False  # Both axes have one unit.
     globe: bool = False  # The axes are azimuth and elevation, in degrees.
+    is_pattern: bool = False  # A globe whose levels are its radius in the 3-D view, and not only its colour.
     is_sky: bool = False  # x is an offset to the east, which is drawn to the left.
 
 

@@ -20,6 +20,8 @@ WAVENUMBER = 2 * np.pi
 _MODES = 5
 _INCIDENT_POWERS = 4  # The incident fields are 1, z, z² and z³.
 _FEED_EMPHASIS = 10  # The response to the feed matters most, so it counts this many times in choosing the modes.
+_PLANE_WAVES = 21
+_WEAKEST_MODE = 3e-3  # Against responses of size 1. The currents that are left out are then under a thousandth.
 # Gauss points on one segment. They serve one dipole only, so they can be generous.
 _SELF_POINTS = 32
 _MOMENT_POINTS = 40
@@ -69,6 +71,20 @@ def characteristic_modes(impedance: np.ndarray) -> np.ndarray:
     emphasis[0] = _FEED_EMPHASIS
     responses *= emphasis / np.linalg.norm(responses, axis=0)
     return np.linalg.svd(np.c_[responses.real, responses.imag])[0][:, :_MODES]
+
+
+def plane_wave_modes(impedance: np.ndarray, length: float) -> np.ndarray:
+    """The modes [sinusoid, mode] that span a dipole's responses to its feed and to plane waves from every angle.
+
+    An oblique wave on a long wire drives currents that `characteristic_modes` cannot follow, so there are more of them.
+    """
+    along = np.linspace(-length / 2, length / 2, len(impedance) + 2)[1:-1]
+    waves = np.exp(1j * WAVENUMBER * np.outer(along, np.linspace(-1, 1, _PLANE_WAVES)))
+    responses = np.linalg.solve(impedance, np.c_[np.abs(along) < 1e-9 * length, waves])
+    responses /= np.linalg.norm(responses, axis=0)
+    responses[:, 0] *= _FEED_EMPHASIS
+    modes, strengths, _ = np.linalg.svd(np.c_[responses.real, responses.imag])
+    return modes[:, : max(np.count_nonzero(strengths > _WEAKEST_MODE), _MODES)]
 
 
 def quadratures(length: float, segments: int, modes: np.ndarray, counts: np.ndarray) -> Quadratures:

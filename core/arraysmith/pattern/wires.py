@@ -28,10 +28,21 @@ from arraysmith.model.element import Element
 from arraysmith.model.field_table import IMPEDANCE_OF_SPACE
 from arraysmith.model.orientation import element_frames, facing
 from arraysmith.model.terminated import with_terminated
-from arraysmith.pattern.wire_modes import WAVENUMBER, Quadratures, characteristic_modes, quadratures, self_impedance
+from arraysmith.pattern.wire_modes import (
+    WAVENUMBER,
+    Quadratures,
+    characteristic_modes,
+    plane_wave_modes,
+    quadratures,
+    self_impedance,
+)
 
 MOST_WIRES = 2048  # Their impedance matrix takes 1.7 GB.
 _SEGMENTS = 22  # An even number, so that a joint lies at the feed.
+# An echo is more sensitive to the current near the wires' ends, which converges slowly: on a 1.4 λ wire, 22 segments
+# leave
+# 0.6 dB, and these 0.2 dB. They cost no more unknowns, since the modes are as few.
+_SEGMENTS_FOR_PLANE_WAVES = 88
 _RADII_PER_SEGMENT = 4  # The thin-wire kernel fails on shorter segments.
 _MOST_UNKNOWNS_FOR_ALL_MODES = 200  # An array this small is quick to solve with every sinusoid as a mode.
 
@@ -94,9 +105,9 @@ class Wires:
         return [self, replace(self, centres=centres, directions=directions, sign=-1.0)]
 
 
-def segments_of(element: Element) -> int:
+def segments_of(element: Element, most: int = _SEGMENTS) -> int:
     """The even number of segments into which the dipole is cut. A thick one has fewer, each several radii long."""
-    return min(_SEGMENTS, 2 * int(element.dipole_length / (2 * _RADII_PER_SEGMENT * element.wire_radius)))
+    return min(most, 2 * int(element.dipole_length / (2 * _RADII_PER_SEGMENT * element.wire_radius)))
 
 
 def solve_wires(array: Array, job: Job | None = None) -> WireSolution:
@@ -105,7 +116,7 @@ def solve_wires(array: Array, job: Job | None = None) -> WireSolution:
     It does not depend on the weights. So each geometry and frequency is solved once, and steering only multiplies.
     """
     wires = Wires.of(array)
-    key = _geometry_key(array.element, wires)
+    key = geometry_key(array.element, wires)
     solution = _solutions.pop(key, None)  # It goes back in at the end, as the latest.
     if solution is None:
         solution = _solve(array.element, wires, job or Job())
@@ -114,7 +125,7 @@ def solve_wires(array: Array, job: Job | None = None) -> WireSolution:
     return solution
 
 
-def _geometry_key(element: Element, wires: Wires) -> bytes:
+def geometry_key(element: Element, wires: Wires) -> bytes:
     """A digest of all that a solution depends on, rounded so that the last bits make no difference."""
     sizes = np.array([element.dipole_length, element.wire_radius, element.impedance, element.ground_height or 0])
     parts = [wires.centres, wires.directions, sizes]
@@ -133,36 +144,62 @@ def _drop_oldest_solutions() -> None:
         _solutions.pop(next(iter(_solutions)), None)
 
 
+@dataclass(frozen=True, eq=False)
+class WireSystem:
+    """The equations of some wires whose ports are matched. `solve` uses them up."""
+
+    matrix: np.ndarray  # [wire, mode, wire, mode]
+    at_feed: np.ndarray  # Each mode's current there.
+    nodes: np.ndarray  # Of the coarsest quadrature, which is enough for a far field or a plane wave.
+    node_currents: np.ndarray  # [node, mode]: its weights.
+    impedance: float  # Of the ports.
+
+    @classmethod
+    def of(cls, element: Element, wires: Wires, job: Job, for_plane_waves: bool = False) -> "WireSystem":
+        """Fills the impedance matrix. With `for_plane_waves`, the modes span the currents that those drive too."""
+        count, length = len(wires.centres), element.dipole_length
+        check_element_count(count, "element", MOST_WIRES)
+        check_thin_wire(element)
+        segments = segments_of(element, _SEGMENTS_FOR_PLANE_WAVES if for_plane_waves else _SEGMENTS)
+        own_impedance = self_impedance(length, element.wire_radius, segments)
+        if count * (segments - 1) <= _MOST_UNKNOWNS_FOR_ALL_MODES:
+            modes = np.eye(segments - 1)
+        elif for_plane_waves:
+            modes = plane_wave_modes(own_impedance, length)
+        else:
+            modes = characteristic_modes(own_impedance)
+        at_feed = modes[segments // 2 - 1]
+        extra_nodes = 4 * int(length / 0.5 - 0.2)  # Four more from 0.6 λ, and eight from 1.1 λ, to follow the phase.
+        rules = quadratures(length, segments, modes, np.array(_NODES) + extra_nodes)
+
+        matrix = _mutual_impedances(element, wires, rules, job)
+        loaded_wire = modes.T @ own_impedance @ modes + element.impedance * np.outer(at_feed, at_feed)
+        matrix[np.arange(count), :, np.arange(count)] += loaded_wire
+        far_nodes = slice(rules.counts[0])
+        return cls(matrix, at_feed, rules.nodes[0, far_nodes], rules.currents[0, far_nodes], element.impedance)
+
+    def solve(self, job: Job, incident: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The S matrix, and the currents [wire, mode, case].
+
+        The cases are a unit wave into each port in turn, and then any `incident` voltages [wire, mode, wave].
+        """
+        count, root = len(self.matrix), math.sqrt(self.impedance)
+        voltages = np.kron(np.eye(count), 2 * root * self.at_feed[:, None]) + 0j
+        if incident is not None:
+            voltages = np.hstack([voltages, incident.reshape(len(voltages), -1)])
+        currents = _solve_by_blocks(self.matrix.reshape(len(voltages), -1), voltages, job)
+        currents = currents.reshape(count, len(self.at_feed), -1)
+        return np.eye(count) - root * (self.at_feed @ currents[..., :count]), currents
+
+
 def _solve(element: Element, wires: Wires, job: Job) -> WireSolution:
-    """Fills the impedance matrix, and solves it for a unit wave into each port in turn."""
-    count, length = len(wires.centres), element.dipole_length
-    check_element_count(count, "element", MOST_WIRES)
-    _check_thin_wire(element)
-    segments = segments_of(element)
-    own_impedance = self_impedance(length, element.wire_radius, segments)
-    if count * (segments - 1) <= _MOST_UNKNOWNS_FOR_ALL_MODES:
-        modes = np.eye(segments - 1)
-    else:
-        modes = characteristic_modes(own_impedance)
-    at_feed = modes[segments // 2 - 1]  # Each mode's current there.
-    extra_nodes = 4 * int(length / 0.5 - 0.2)  # Four more from 0.6 λ, and eight from 1.1 λ, to follow the phase.
-    rules = quadratures(length, segments, modes, np.array(_NODES) + extra_nodes)
-
-    matrix = _mutual_impedances(element, wires, rules, job)
-    loaded_wire = modes.T @ own_impedance @ modes + element.impedance * np.outer(at_feed, at_feed)
-    matrix[np.arange(count), :, np.arange(count)] += loaded_wire
-    voltages = np.kron(np.eye(count), 2 * math.sqrt(element.impedance) * at_feed[:, None]) + 0j
-    currents = _solve_by_blocks(matrix.reshape(len(voltages), -1), voltages, job)
-    currents = currents.reshape(count, -1, count)  # [wire, mode, port]
-
-    s = np.eye(count) - math.sqrt(element.impedance) * (at_feed @ currents)
-    # The far field needs only the coarsest rule. A current element has r·E = −jηk I dl/4π, and k/4π is ½.
-    far_nodes = slice(rules.counts[0])
-    moments = (-0.5j * IMPEDANCE_OF_SPACE * rules.currents[0, far_nodes]) @ currents
-    return WireSolution(s, rules.nodes[0, far_nodes], moments)
+    system = WireSystem.of(element, wires, job)
+    s, currents = system.solve(job)
+    # A current element has r·E = −jηk I dl/4π, and k/4π is ½.
+    return WireSolution(s, system.nodes, (-0.5j * IMPEDANCE_OF_SPACE * system.node_currents) @ currents)
 
 
-def _check_thin_wire(element: Element) -> None:
+def check_thin_wire(element: Element) -> None:
     """Refuses a dipole for which the model does not hold."""
     length = element.dipole_length
     if not 0.02 <= length <= 1.5:

@@ -26,6 +26,7 @@ from arraysmith.plots.style import (
     Drawing,
     Live,
     add_legend,
+    add_legend_above,
     line_colour,
     with_minus_signs,
 )
@@ -186,8 +187,7 @@ def _draw_cartesian(
     axes.set(xlim=(-span, span), ylim=_level_limits(cuts, floor), xlabel="Angle from the beam (°)", ylabel="Level (dB)")
     axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 1.5, 3, 4.5, 6, 10]))  # Ticks such as 15°, 30° or 45°.
     axes.grid(True)
-    place = "lower center" if limits is None else "upper right"
-    add_legend(axes, lines, labels, loc=place, ncols=1 + len(lines) // 7)
+    add_legend_above(axes, lines, labels, columns=3 if limits is not None else 2)
 
 
 def _draw_polar(axes: Any, cuts: Sequence[Cut], floor: float) -> list[Line2D]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from arraysmith.model.method import Graph, Image, Series
 from arraysmith.plots.read_out import set_read_out
-from arraysmith.plots.style import LEVEL_COLOURS, Drawing, Live, add_legend, line_colour, message
+from arraysmith.plots.style import LEVEL_COLOURS, Drawing, Live, add_legend_above, line_colour, message
 
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
@@ -88,7 +88,9 @@ def _draw_graph(axes: Axes, graph: Graph) -> None:
     if graph.image:
         _draw_image(axes, graph.image)
     if len(labels) > 1:
-        add_legend(axes, handles, labels, loc="best")
+        columns = min(len(labels), max(1, 45 // max(map(len, labels))))
+        add_legend_above(axes, handles, labels, columns)
+        axes.set_title(graph.title, pad=8 + 11 * math.ceil(len(labels) / columns))
 
 
 def draw_series(axes: Axes, line: Series, colour: str) -> Any:

@@ -28,7 +28,7 @@ from arraysmith.plots.style import (
     Display,
     Drawing,
     Live,
-    add_legend,
+    add_legend_above,
     level_scale,
     message,
 )
@@ -102,7 +102,7 @@ class _SphereMap:
         axes.set(xlim=(left - 0.25, left + 360.25), ylim=(-90.25, 90.25))
         axes.set_xlabel("Azimuth φ (°)" + _undersampling_note(self._analysed, np.radians(0.5)))
         handles = _draw_marks(axes, self.marks)
-        add_legend(axes, handles, list(self.marks), loc="lower right", ncols=2)
+        add_legend_above(axes, handles, list(self.marks))
         set_read_out(axes, self._text_at, self._direction_at)
 
     def _first_azimuth(self) -> int:

@@ -6,13 +6,16 @@ from html import escape
 
 from arraysmith import __version__
 from arraysmith.analysis.figures import budget_table
+from arraysmith.assessment import STUDIES
 from arraysmith.assessment.compliance import check
 from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.assessment.verdicts import VERDICT_HEADINGS, verdict_rows
 from arraysmith.base.errors import InputError
 from arraysmith.base.presentation import number
-from arraysmith.design.document import Analysed
-from arraysmith.design.summary import comparison, design_rows, figure_rows, metric_rows
+from arraysmith.design.document import Analysed, KeptStudy
+from arraysmith.design.kept_studies import STALE, is_stale
+from arraysmith.design.summary import comparison, design_rows, figure_rows, metric_rows, step_rows
+from arraysmith.plots.graphs import graphs
 from arraysmith.plots.style import Display, message
 from arraysmith.plots.views import picture, prepare
 
@@ -23,6 +26,7 @@ _STYLE = (
     "li{color:#9a5b00}footer{margin-top:2rem;color:#6a737d}"
 )
 _PICTURE_SIZE = (1500, 560)  # In pixels.
+_GRAPHS_IN_ROW = 2
 # The views in the order of the report, with their headings.
 _TITLES = {
     "margins": "Margins over the scan sector",
@@ -39,7 +43,13 @@ _TITLES = {
 }
 
 
-def html_report(analysed: Analysed, pinned: Sequence[Analysed], display: Display, scene_png: bytes | None) -> str:
+def html_report(
+    analysed: Analysed,
+    pinned: Sequence[Analysed],
+    display: Display,
+    scene_png: bytes | None,
+    studies: Sequence[KeptStudy] = (),
+) -> str:
     """The text of the report.
 
     It compares the design with any `pinned` ones, and opens with the 3-D picture, if given.
@@ -51,6 +61,8 @@ def html_report(analysed: Analysed, pinned: Sequence[Analysed], display: Display
     parts += _summary(analysed, pinned)
     parts += _pictures(analysed, pinned, display)
     parts += _method_tables(analysed)
+    for study in studies:
+        parts += _study(study, analysed)
     parts.append(f"<footer>Made with Arraysmith {__version__}.</footer>")
     head = f'<meta charset="utf-8"><title>{name}</title><style>{_STYLE}</style>'
     body = "\n".join(parts)
@@ -116,6 +128,22 @@ def _method_tables(analysed: Analysed) -> list[str]:
             rows = [[number(cell) for cell in row] for row in table.rows]
             parts.append(f"<h2>{escape(table.title)}</h2>{_table(rows, table.columns)}")
     return parts
+
+
+def _study(study: KeptStudy, analysed: Analysed) -> list[str]:
+    """A study's section: its settings and figures, its graphs and its warnings."""
+    method, findings = STUDIES[study.step.method], study.findings
+    stale = is_stale(study, analysed.design)
+    parts = [f"<h2>Study: {escape(method.title)}{' (out of date)' if stale else ''}</h2>"]
+    settings = step_rows("Study", study.step, STUDIES, "")[1:]
+    figures = figure_rows(findings.figures, method.labels)
+    parts.append(f'<div class="columns"><div>{_table(figures)}</div><div>{_table(settings)}</div></div>')
+    for first in range(0, len(findings.graphs), _GRAPHS_IN_ROW):
+        png = picture(graphs(findings.graphs[first : first + _GRAPHS_IN_ROW]), ".png", _PICTURE_SIZE)
+        parts.append(_image(png, escape(method.title)))
+    parts += [block.html() for table in findings.tables[:1] for block in table._blocks()]
+    warnings = [STALE, *findings.warnings] if stale else findings.warnings
+    return [*parts, "<ul>", *(f"<li>{escape(text)}</li>" for text in warnings), "</ul>"]
 
 
 def _table(rows: Sequence[Sequence[str]], headings: Sequence[str] = ()) -> str:

@@ -5,7 +5,6 @@ positions and thresholds decide only how it looks, and were set by eye.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,10 @@ from vtkmodules.vtkCommonCore import VTK_TEXT_LEFT, VTK_TEXT_RIGHT
 
 from arraysmith.analysis.figures import Metrics
 from arraysmith.base.directions import Direction, decibels, direction_of
+from arraysmith.model.method import Graph
 from arraysmith.plots.scene_elements import ElementProps
-from arraysmith.plots.scene_props import ColourBar, PolarGrid, PropFactory
+from arraysmith.plots.scene_globe import GlobeProps, scales_of
+from arraysmith.plots.scene_props import ColourBar, PolarGrid, PropFactory, quads
 from arraysmith.plots.style import (
     BEAM_COLOUR,
     LEVEL_COLOURS,
@@ -43,19 +44,12 @@ class _Framing(NamedTuple):
     camera_z: float
     focus_z: float
     half_height: float  # Of the part of the scene that is in view.
+    half_width: float = 1.22  # Which a narrow view must still hold.
 
 
 _WHOLE_SPHERE = _Framing(camera_z=3.4, focus_z=-0.12, half_height=1.36)
 _UPPER_HALF_APART = _Framing(camera_z=2.7, focus_z=0.2, half_height=1.05)
 _UPPER_HALF_TOGETHER = _Framing(camera_z=2.7, focus_z=0.36, half_height=0.8)
-
-
-@lru_cache(maxsize=4)
-def quads(rows: int, columns: int) -> np.ndarray:
-    """The corners [face, 4] of a mesh's faces, as indices of its vertices. Each row closes into a ring."""
-    index = np.arange(rows * columns).reshape(rows, columns)
-    following = np.roll(index, -1, axis=1)
-    return np.stack([index[:-1], index[1:], following[1:], following[:-1]], axis=-1).reshape(-1, 4)
 
 
 def pattern_mesh(model: Model, display: Display) -> tuple[np.ndarray, np.ndarray]:
@@ -100,12 +94,21 @@ class Scene:
         self._factory = PropFactory(zoom)
         self._pattern = _PatternProps(self._factory)
         self._elements = ElementProps(self._factory)
+        self._globes = GlobeProps(self._factory), GlobeProps(self._factory)
+        self._fitted_scale = 1.0  # The camera's scale at which the scene just fits. The user's zoom is a factor on it.
         self._left_axes = self._factory.coordinate_axes()
         self._right_axes = self._factory.coordinate_axes()
         self._arrangement = ""
         self._framing = _WHOLE_SPHERE
+        self._size = (0, 0)  # For which the scene was last fitted.
         self.set_theme(theme)
         self.reset_camera()
+        plotter.render_window.AddObserver("StartEvent", self._follow_size)
+
+    def _follow_size(self, window: Any, event: str) -> None:
+        """Fits the scene before each rendering whose size is new. A widget tells VTK of that only as it paints."""
+        if window.GetSize() != self._size:
+            self.place_captions()
 
     def show(self, model: Model, display: Display) -> None:
         """Updates the scene to this model. The camera stays as the user left it, unless the framing changes."""
@@ -116,6 +119,14 @@ class Scene:
         self._frame(is_half)
         self._pattern.show(model, display, is_half)
         self._elements.show(model, display)
+        self.place_captions()
+
+    def show_globes(self, graphs: list[Graph]) -> None:
+        """Shows one or two of a study's globes in the place of the design, until `show` is called again."""
+        self._arrange("globe" if len(graphs) == 1 else "globes")
+        self._frame(is_half=False)
+        for props, graph, limits in zip(self._globes, graphs, scales_of(graphs), strict=False):
+            props.show(graph, limits)
         self.place_captions()
 
     def select(self, rows: Sequence[int]) -> None:
@@ -136,12 +147,41 @@ class Scene:
         camera.SetPosition(2.0, -7.2, self._framing.camera_z)
         camera.SetFocalPoint(0, 0, self._framing.focus_z)
         camera.SetViewUp(0, 0, 1)
-        camera.SetParallelScale(self._framing.half_height)
+        self._fitted_scale = self._scale_that_fits()
+        camera.SetParallelScale(self._fitted_scale)
         camera.SetClippingRange(0.1, 30)
+
+    def look_as(self, camera: Any) -> None:
+        """Takes the direction and the zoom of another view's camera, but no closer than this view's shape allows."""
+        own = self.left.GetActiveCamera()
+        own.DeepCopy(camera)
+        own.SetParallelScale(camera.GetParallelScale() * self._fitted_scale / self._framing.half_height)
+
+    def standard_camera(self) -> Any:
+        """A copy of the camera for `look_as`, whose scale does not depend on this view's shape."""
+        camera = self.left.GetActiveCamera().NewInstance()
+        camera.DeepCopy(self.left.GetActiveCamera())
+        camera.SetParallelScale(camera.GetParallelScale() * self._framing.half_height / self._fitted_scale)
+        return camera
+
+    @property
+    def _is_split(self) -> bool:
+        return self._arrangement in ("apart", "globes")
+
+    def _scale_that_fits(self) -> float:
+        width, height = (max(side, 1) for side in self.plotter.render_window.GetSize())
+        aspect = width / height / (2 if self._is_split else 1)
+        return max(self._framing.half_height, self._framing.half_width / aspect)
+
+    def _refit(self) -> None:
+        """Follows a change in the view's shape, and keeps the user's zoom."""
+        camera, fitted = self.left.GetActiveCamera(), self._scale_that_fits()
+        camera.SetParallelScale(camera.GetParallelScale() * fitted / self._fitted_scale)
+        self._fitted_scale = fitted
 
     def direction_at(self, x: float, y: float) -> Direction:
         """The direction on the near side of the pattern's unit sphere, under a window position (pixels, y upwards)."""
-        renderer = self.right if self._arrangement == "apart" else self.left
+        renderer = self.right if self._is_split else self.left
         renderer.SetDisplayPoint(x, y, 0.5)
         renderer.DisplayToWorld()
         point = np.array(renderer.GetWorldPoint()[:3])
@@ -151,7 +191,7 @@ class Scene:
 
     def element_at(self, x: float, y: float) -> int | None:
         """The element nearest to a window position (pixels, y upwards), if one is close."""
-        if self.model is None or self._arrangement == "pattern":
+        if self.model is None or self._arrangement in ("pattern", "globe", "globes"):
             return None
         width, height = self.left.GetSize()
         matrix = self.left.GetActiveCamera().GetCompositeProjectionTransformMatrix(width / max(height, 1), -1, 1)
@@ -162,11 +202,13 @@ class Scene:
         return int(distances.argmin()) if distances.min() < _PICKING_RADIUS * self.zoom else None
 
     def place_captions(self) -> None:
-        """Places the captions and the colour bars. They are placed in pixels, so this is needed after a resize too."""
+        """Fits the scene to the view, and places the captions and the colour bars."""
+        self._refit()
         window = self.plotter.render_window
+        self._size = window.GetSize()
         self._factory.size_fonts(window.GetDPI())
         width, height = (max(side, 1) for side in window.GetSize())
-        if self._arrangement == "apart":
+        if self._is_split:
             width /= 2
         self._place_texts(width, height)
         if self._arrangement == "together":  # One bar goes in each corner.
@@ -176,6 +218,9 @@ class Scene:
         length = min(200 * self.zoom / width, longest)
         self._elements.colour_bar.place(middles[0], length, width, height)
         self._pattern.colour_bar.place(middles[1], length, width, height)
+        for globe in self._globes:
+            globe.colour_bar.place(0.5, length, width, height)
+            globe.caption.SetPosition(_LINE_HEIGHT * self.zoom / 2, height - _LINE_HEIGHT * self.zoom / 2)
 
     def _place_texts(self, width: float, height: float) -> None:
         """Stacks the captions in the top left corner of their viewport, which has this size in pixels."""
@@ -198,13 +243,20 @@ class Scene:
         if show == self._arrangement:
             return
         self._arrangement = show
-        is_apart = show == "apart"
+        is_apart = self._is_split
         self.left.SetViewport(0, 0, 0.5 if is_apart else 1, 1)
         self.right.SetDraw(is_apart)
         self.right.SetInteractive(is_apart)
         elements, pattern = self._elements.props, self._pattern.props
-        on_left = {"apart": elements, "together": elements + pattern, "elements": elements, "pattern": pattern}[show]
-        on_right = pattern if is_apart else []
+        first, second = (globe.props for globe in self._globes)
+        on_left, on_right = {
+            "apart": (elements, pattern),
+            "together": (elements + pattern, []),
+            "elements": (elements, []),
+            "pattern": (pattern, []),
+            "globe": (first, []),
+            "globes": (first, second),
+        }[show]
         for renderer, props in ((self.left, on_left + self._left_axes), (self.right, on_right + self._right_axes)):
             renderer.RemoveAllViewProps()
             for prop in props:
@@ -251,8 +303,8 @@ class _PatternProps:
         self._surface.point_data["value"] = values
         self.colour_bar.set_scale(LEVEL_COLOURS, *level_scale(display))
 
-        metrics = model.analysed.metrics
-        self.beam_pin.show(*model.marks[0], display, _beam_text(metrics))
+        metrics, is_sound = model.analysed.metrics, model.analysed.design.array.wave.is_sound
+        self.beam_pin.show(*model.marks[0], display, _beam_text(metrics, is_sound))
         if metrics.peak_sidelobe_db is None:
             self.sidelobe_pin.hide()
         else:
@@ -260,7 +312,7 @@ class _PatternProps:
             self.sidelobe_pin.show(*model.marks[1], display, f"Peak sidelobe: {level_db:.2f} dB")
 
 
-def _beam_text(metrics: Metrics) -> str:
+def _beam_text(metrics: Metrics, is_sound: bool) -> str:
     """The beam's caption.
 
     It names the peak where that differs, in the digits shown, from the directivity at the aim.
@@ -269,7 +321,8 @@ def _beam_text(metrics: Metrics) -> str:
     name = "Beam’s peak" if is_off_aim else "Beam"
     if metrics.side:
         name = f"{SIDE_NAMES[metrics.side]}, {name.lower()}"
-    return f"{name}: {metrics.peak_directivity_dbi:.2f} dBi"
+    level = f"{metrics.peak_directivity_dbi:.2f}"
+    return f"{name}: index {level} dB" if is_sound else f"{name}: {level} dBi"
 
 
 class _Pin:

@@ -32,6 +32,7 @@ class ElementProps:
             color=SELECTED_COLOUR, ambient=0.7, render_points_as_spheres=True
         )
         self._virtual, virtual_actor = factory.mesh_actor(color=VIRTUAL_COLOUR, point_size=3 * zoom, lighting=False)
+        self._ground, ground_actor = factory.mesh_actor(color=NEUTRAL_COLOUR, opacity=0.3, lighting=False)
         turns = np.linspace(0, 2 * np.pi, CIRCLE_POINTS)
         self._ball_outline = [factory.line(small_circle(axis, np.pi / 2, turns)) for axis in np.eye(3)]
         self.colour_bar = ColourBar(factory, self._dots_actor)
@@ -41,6 +42,7 @@ class ElementProps:
             self._glyphs_actor,
             disabled_actor,
             virtual_actor,
+            ground_actor,
             self._selected_actor,
             *self._ball_outline,
             self.colour_bar.bar,
@@ -65,10 +67,16 @@ class ElementProps:
             self._show_glyphs(model.points[design.enabled, None, None] + model.glyphs, values)
         self._selected_actor.prop.point_size = self._dots_actor.prop.point_size + _SELECTION_RIM * self._zoom
 
+        rim = model.ground
+        self._ground.copy_from(
+            pyvista.PolyData() if rim is None else pyvista.PolyData(rim, [len(rim), *range(len(rim))])
+        )
         for circle in self._ball_outline:
             circle.SetVisibility(model.in_ball)
         scale, unit = length_unit(design.array.wavelength, model.radius)
         caption = f"{len(values):,} elements within {model.radius * scale:.4g} {unit}"
+        if rim is not None:
+            caption += ", over ground"
         if shows_roles:
             roles = design.elements.roles or ()
             caption += "\n" + ", ".join(words for role, words in _ROLE_COLOUR_WORDS.items() if role in roles)

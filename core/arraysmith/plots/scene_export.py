@@ -14,7 +14,8 @@ from vtkmodules.vtkCommonCore import vtkObject
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.model.geometry import middle_of
-from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene, arrangement, pattern_mesh, quads
+from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene, pattern_mesh
+from arraysmith.plots.scene_props import quads
 from arraysmith.plots.style import Display, Theme
 from arraysmith.plots.surface import Model
 
@@ -34,21 +35,12 @@ def scene_plotter(
         lettering = max(0.7, min(width / 900, height / 520))
         scene = Scene(plotter, theme, lettering)
         scene.show(model, display)
-        view = scene.left.GetActiveCamera()
         if camera is not None:
-            view.DeepCopy(camera)
-        _fit_width(view, width / height / (2 if arrangement(model, display) == "apart" else 1))
+            scene.look_as(camera)
     except BaseException:
         plotter.close()
         raise
     return plotter
-
-
-def _fit_width(view: Any, aspect: float) -> None:
-    """Zooms out of a view that is too narrow for the scene. A flat scene, seen at a slant, is the wider."""
-    half_height = view.GetParallelScale()
-    needed_aspect = 1.6 if half_height < 1 else 0.9
-    view.SetParallelScale(half_height / min(1.0, aspect / needed_aspect))
 
 
 def scene_picture(model: Model, display: Display, size: tuple[int, int], theme: Theme, camera: Any = None) -> bytes:

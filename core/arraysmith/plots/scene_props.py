@@ -3,6 +3,7 @@
 Sizes are in pixels at a zoom of 1, and were set by eye.
 """
 
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,14 @@ _AXIS_LENGTH = 1.1
 _RING_RADII = (0.25, 0.5, 0.75, 1.0)
 _SPOKE_STEP_DEG = 30
 CIRCLE_POINTS = 97
+
+
+@lru_cache(maxsize=4)
+def quads(rows: int, columns: int) -> np.ndarray:
+    """The corners [face, 4] of a mesh's faces, as indices of its vertices. Each row closes into a ring."""
+    index = np.arange(rows * columns).reshape(rows, columns)
+    following = np.roll(index, -1, axis=1)
+    return np.stack([index[:-1], index[1:], following[1:], following[:-1]], axis=-1).reshape(-1, 4)
 
 
 class PropFactory:

@@ -6,12 +6,14 @@ import numpy as np
 
 from arraysmith.analysis.figures import Metrics
 from arraysmith.analysis.metrics import peak_of
-from arraysmith.base.directions import frames, from_radians, to_radians, unit_vectors
+from arraysmith.base.directions import frames, from_radians, small_circle, to_radians, unit_vectors
 from arraysmith.design.document import Analysed, Design
 from arraysmith.design.editing import all_elements
 from arraysmith.design.two_way import with_no_side
 from arraysmith.model.geometry import geometry_of, middle_of, rotated
+from arraysmith.model.orientation import facing
 from arraysmith.model.virtual import sides_of
+from arraysmith.pattern.ground import shares_a_plane
 from arraysmith.plots.glyphs import glyph_lines
 
 # The mesh's step while the design changes, and at rest. These and the next three trade time against detail.
@@ -23,6 +25,7 @@ _SMALL_APERTURE_STEP_DEG = 1.0
 # Extra rings lie close around the beam, so that a narrow one keeps its shape.
 _BEAM_RINGS = 24
 _BEAM_RINGS_BEAMWIDTHS = 2.5
+_GROUND_RADIUS = 1.1
 # Weights that are more sensitive than this nearly cancel, so their field is summed in double precision.
 _PRECISE_ABOVE_DB = 40
 
@@ -40,6 +43,7 @@ class Model:
     in_ball: bool  # Whether `radius` is that of a ball which the layout's method filled.
     glyphs: np.ndarray | None  # About each enabled element, in units of `radius`.
     front: np.ndarray | None = None  # The side of a flat array that holds the beam, if only that side counts.
+    ground: np.ndarray | None = None  # A disc's rim [point, 3] on the ground plane that the elements share.
 
 
 def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
@@ -70,6 +74,7 @@ def model_of(analysed: Analysed, step_deg: float = FINE_DEG) -> Model:
         in_ball=ball_radius is not None,
         glyphs=None if glyphs is None else glyphs / radius,
         front=_front(metrics, design.array.positions, beam),
+        ground=_ground(design, positions, radius),
     )
 
 
@@ -111,6 +116,16 @@ def _ball_radius(design: Design) -> float | None:
     if design.recipe.hardware.layout and isinstance(radius, int | float) and radius > 0:
         return radius * design.stretch
     return None
+
+
+def _ground(design: Design, positions: np.ndarray, radius: float) -> np.ndarray | None:
+    """A `Model`'s `ground`, for the elements at these centred positions."""
+    array = design.elements
+    if array.element.ground_height is None or not shares_a_plane(array):
+        return None
+    normal = facing(array)[0]
+    level = (float((positions @ normal).min()) - array.element.ground_height) / radius
+    return level * normal + _GROUND_RADIUS * small_circle(normal, np.pi / 2, np.linspace(0, 2 * np.pi, 64, False))
 
 
 def _front(metrics: Metrics, positions: np.ndarray, beam: np.ndarray) -> np.ndarray | None:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QDialog, QGridLayout, QToolButton, QWidget
 
 from arraysmith_desktop.icons import icon
-from arraysmith_desktop.widgets import Text, button, column, scrolling
+from arraysmith_desktop.widgets import STRETCH, Text, button, column, scrolling
 from arraysmith_resources import EXAMPLES, example_file
 
 _COLUMNS = 3
@@ -22,6 +22,7 @@ class Gallery(QDialog):
         self.setWindowTitle("New design")
         self.resize(1040, 660)
         grid = QGridLayout()
+        grid.setVerticalSpacing(28)
         self.find_button = button("Find a design from requirements…", self._find)
         self.find_button.setIcon(icon("magnify"))
         self.find_button.setMinimumHeight(2 * self.find_button.sizeHint().height() - 10)
@@ -36,8 +37,11 @@ class Gallery(QDialog):
             tile.clicked.connect(lambda _=False, name=name: self._choose(name))
             caption = Text(description, "faint")
             top, place = divmod(index, _COLUMNS)
-            grid.addWidget(tile, 2 * top, place)
-            grid.addWidget(caption, 2 * top + 1, place, Qt.AlignmentFlag.AlignHCenter)
+            caption.setAlignment(Qt.AlignmentFlag.AlignHCenter)
+            card = column(tile, caption, STRETCH)
+            card.setSpacing(0)
+            card.setAlignment(tile, Qt.AlignmentFlag.AlignHCenter)
+            grid.addLayout(card, top, place)
 
     def _find(self) -> None:
         self.accept()

@@ -41,6 +41,14 @@ def _text(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
+def _rounded(value: Any) -> Any:
+    """A number as it was typed, if it has few digits, and otherwise to four. The editor keeps the exact one."""
+    if not isinstance(value, float):
+        return value
+    typed = float(f"{value:.6g}")
+    return typed if math.isclose(typed, value, rel_tol=1e-11) else float(f"{value:.4g}")
+
+
 def _frequency_text(hertz: float) -> str:
     factor, unit = prefixed(hertz, "Hz")
     return f"{hertz / factor:.10g} {unit}"
@@ -141,7 +149,7 @@ class LineEditor(Editor):
         if self.option.unit == "Hz":
             return " ".join(_frequency_text(part) for part in parts)
         if self.scale != 1:
-            parts = [float(f"{part * self.scale:.6g}") for part in parts]
+            parts = [_rounded(part * self.scale) for part in parts]
         return " ".join(_text(part) for part in parts)
 
     def set_scale(self, scale: float) -> None:

@@ -13,7 +13,11 @@ from arraysmith.plots.style import length_unit
 from arraysmith_desktop.panels.editors import LineEditor, editor_for
 from arraysmith_desktop.widgets import Text, delay, sentence
 
+_LONGEST_LABEL = 16  # Characters. A longer one wraps, so that it does not widen the whole form.
 _TYPING_PAUSE_MS = 280  # Typing is applied after a pause this long, so that half a number is not computed.
+# A length's unit suits so many wavelengths. The second is for those that are always a small part of one.
+_USUAL_WL, _SMALL_WL = 10.0, 0.05
+_SMALL_LENGTHS = ("wire_radius", "position_error")
 _UNIT_NAMES = {"λ": "wavelengths", "°": "degrees", "″": "arcseconds", "h": "hours"}
 
 
@@ -47,6 +51,7 @@ class Form(QWidget):
         """Lays out an option on three rows of the grid, the last for its error. Returns the widgets that show it."""
         option, editor = self.options[name], self.editors[name]
         label = Text(option.title)
+        label.setWordWrap(len(option.title) > _LONGEST_LABEL)
         label.setBuddy(editor.widget)
         editor.widget.setAccessibleName(option.title)
         widgets = [editor.widget]
@@ -123,8 +128,8 @@ class Form(QWidget):
 
         They are still stored in wavelengths.
         """
-        scale, unit = length_unit(wavelength, 10.0)
         for name, editor in self.editors.items():
+            scale, unit = length_unit(wavelength, _SMALL_WL if name in _SMALL_LENGTHS else _USUAL_WL)
             if self.options[name].unit == "λ" and isinstance(editor, LineEditor) and editor.scale != scale:
                 editor.set_scale(scale)
                 self._units[name].setText(unit)

@@ -1,4 +1,4 @@
-"""A method chooser with that method's form: the Layout and Excitation steps, and the study dialog."""
+"""A method chooser with that method's form: the Layout and Excitation steps, and the studies."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -18,6 +18,7 @@ class MethodPanel(QWidget):
 
     requested = Signal(object, object, bool)  # The step (None for no method), its preset if any, and "continue".
     method_chosen = Signal()
+    edited = Signal()  # The user has changed the form, or chosen a preset.
 
     def __init__(
         self,
@@ -141,11 +142,13 @@ class MethodPanel(QWidget):
         if self.method and self.form and name:
             self._preset = self.method.preset(name)
             self.form.load(self.method.step({}, name).parameters)
+            self.edited.emit()
             self._propose()
 
     def _edited(self) -> None:
         if self.sender() in (self.form, None):
             self.presets.select(None)
+            self.edited.emit()
             self._propose()
 
     def _propose(self) -> None:
@@ -180,6 +183,17 @@ class MethodPanel(QWidget):
         if step and self.form:
             self.form.load(step.parameters)
             self._update_buttons(step)
+
+    def list_in_order(self, names: list[str], chosen: str) -> None:
+        """Lists the methods in this order, and shows one of them."""
+        if names != [self.chooser.itemData(index) for index in range(self.chooser.count())] or not self.form:
+            self.chooser.clear()
+            for name in names:
+                self.chooser.addItem(self.methods[name].title, name)
+        elif chosen == self.chooser.currentData():
+            return
+        self.chooser.select(chosen)
+        self._switch()
 
     def set_wave(self, wave: Wave) -> None:
         """Sets the wavelength that the forms' lengths are stored in."""

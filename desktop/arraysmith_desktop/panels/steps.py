@@ -30,7 +30,7 @@ from arraysmith_desktop.panels.step_list import StepList
 from arraysmith_desktop.panels.tile_row import TileRow
 from arraysmith_desktop.panels.weights_row import WeightsRow
 from arraysmith_desktop.state.session import Session
-from arraysmith_desktop.widgets import column, sentence
+from arraysmith_desktop.widgets import button, column, sentence
 
 _MOST_TO_OFFER = 3000  # Elements. Offering a layout as a start analyses it on the window's thread.
 
@@ -48,6 +48,7 @@ class Steps(QWidget):
 
     view_suggested = Signal(str)
     aimed = Signal(object)
+    scattering_wanted = Signal()
 
     def __init__(self, session: Session, choose_element_file: Callable[[], None], find: Callable[[], None]) -> None:
         super().__init__()
@@ -64,6 +65,9 @@ class Steps(QWidget):
         self.conditions = ConditionsPanel(session)
         self.weights = WeightsRow(session)
         self.steering = Form(BeamSettings)
+        tip = "What a radar would measure of these wires, and the loads that hide them best"
+        self.scattering_button = button("True cross-section…", self.scattering_wanted.emit, tip)
+        self.excitations.add_below(self.scattering_button)
         self.excitations.add_below(self.steering)
         self.excitations.add_below(self.weights)
         self.beam = BeamPanel()
@@ -141,6 +145,9 @@ class Steps(QWidget):
         recipe = design.recipe
         self._follow_wave()
         self.steering.setVisible(not design.array.element.is_isotropic or design.array.is_coupled)
+        step = recipe.command.excitation
+        is_two_stage = step is not None and step.method in ("low-scattering", "max-directivity")
+        self.scattering_button.setVisible(is_two_stage and design.array.element.kind == "wire-dipole")
         self.layouts.offer(list(design.layout.alternatives), _chosen_alternative(design.layout))
         self.tabs.show_summaries(step_summaries(design))
         if self._had_feed and recipe.hardware.feed is None:  # An edit elsewhere has removed it.
@@ -178,6 +185,9 @@ class Steps(QWidget):
         self.beam.own_phases.setChecked(False)
         if "steer" in step.parameters:
             step = Step(method=step.method, parameters=step.parameters | {"steer": list(self.beam.direction)})
+        site = self.session.design.elements.site
+        if site and "tracks" in step.parameters.values() and step.parameters["latitude"] is None:
+            step = Step(method=step.method, parameters=step.parameters | {"latitude": site.latitude_deg})
         self._layout_step = step
         same_size = bool(before and before.method == step.method and not preset)
         start = self.session.design.in_view.layout.array if continuing else None

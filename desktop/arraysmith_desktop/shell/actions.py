@@ -13,11 +13,13 @@ from arraysmith_desktop.shell.docks import Docks
 from arraysmith_desktop.shell.documents import Documents
 from arraysmith_desktop.shell.exporting import Exporting
 from arraysmith_desktop.shell.help_texts import ABOUT, HINTS
+from arraysmith_desktop.shell.manual import open_manual
 from arraysmith_desktop.shell.menus import Command, Menu
 from arraysmith_desktop.shell.scan_player import ScanPlayer
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.settings import Settings
-from arraysmith_desktop.views.plot_area import VIEWS, PlotArea
+from arraysmith_desktop.views.plot_area import PlotArea
+from arraysmith_desktop.views.plot_tabs import VIEWS
 from arraysmith_desktop.views.view3d import View3D
 
 
@@ -97,7 +99,7 @@ def menus_of(window: Window) -> list[Menu]:
     ]
     tabs = [
         Command(title, partial(window.plots.select, name), (f"Ctrl+{index}",) if index < 10 else ())
-        for index, (name, (title, _)) in enumerate(VIEWS.items(), start=1)
+        for index, (name, (_, title, _)) in enumerate(VIEWS.items(), start=1)
     ]
     themes = [
         Command(choice.capitalize(), partial(window.set_theme, choice), checked=choice == window.theme_choice)
@@ -108,13 +110,17 @@ def menus_of(window: Window) -> list[Menu]:
         None,
         Command("&Reset 3-D view", window.view.reset_camera, ("Ctrl+0",), icon="cube-scan"),
         Command("Enlarge 3-&D view", lambda: docks.enlarge(docks.scene), ("F9",), icon="arrow-expand-all"),
-        Command("&Enlarge plots", lambda: docks.enlarge(docks.plots), ("F10",), icon="chart-box-outline"),
+        Command("&Enlarge plots", docks.enlarge_plots, ("F10",), icon="chart-box-outline"),
         Command("&More plots", docks.toggle_more_plots, ("F8",), icon="view-column-outline"),
         Command("Views &side by side", partial(docks.arrange, True)),
         Command("Views one &above the other", partial(docks.arrange, False)),
         Menu("&Theme", themes),
     ]
-    about = [Command("&Mouse and keys", tell(HINTS), ("F1",)), Command("&About Arraysmith", tell(ABOUT))]
+    about = [
+        Command("&Manual", partial(open_manual, documents.window), ("F1",)),
+        Command("&Mouse and keys", tell(HINTS), ("Shift+F1",)),
+        Command("&About Arraysmith", tell(ABOUT)),
+    ]
     return [
         Menu("&File", file),
         Menu("&Edit", edit),

@@ -21,6 +21,7 @@ from arraysmith.formats.files import write_bytes
 from arraysmith.formats.layouts.casa import casa_notes
 from arraysmith.formats.patterns.writing import write_pattern
 from arraysmith.formats.pictures import DEFAULT_SIZE, render_view
+from arraysmith.formats.study_files import PLOT_KINDS, TABLE_KINDS
 from arraysmith.formats.tables.text import csv_text
 from arraysmith.formats.writing import FORMATS, write_tables
 from arraysmith.plots.scene_export import scene_picture
@@ -29,7 +30,6 @@ from arraysmith.plots.surface import Model, model_of
 from arraysmith.plots.views import COMPARING_VIEWS, PLOT_VIEWS, picture, prepare
 from arraysmith_desktop import prompts
 from arraysmith_desktop.dialogs import form_dialog
-from arraysmith_desktop.dialogs.study_dialog import PLOT_KINDS, TABLE_KINDS
 from arraysmith_desktop.state.session import Session
 from arraysmith_desktop.state.worker import Task
 from arraysmith_desktop.views.plot_area import PlotArea
@@ -80,7 +80,7 @@ class Exporting:
         """OpenGL stays on the window's thread; only the mesh is computed elsewhere."""
 
         def render(model: Model) -> None:
-            action(scene_picture(model, self.plots.display(), size, theme, self.view.scene.left.GetActiveCamera()))
+            action(scene_picture(model, self.plots.display(), size, theme, self.view.scene.standard_camera()))
 
         task = Task(lambda job: model_of(self.session.analysed(design)), render, text="Rendering")
         self.session.worker.submit("files", task)
@@ -110,7 +110,7 @@ class Exporting:
             if (site := form_dialog.ask_parameters(self.window, "The site, for CASA", SiteSettings, {})) is None:
                 return
             self.session.update("site", lambda design, job: with_site(design, site))
-        self.session.after_edits(lambda: self._export(replace(self.session.document, pinned=()), path))
+        self.session.after_edits(lambda: self._export(replace(self.session.document, pinned=(), studies=()), path))
 
     def _export(self, document: Document, path: Path, scene_png: bytes | None = None) -> None:
         display = self.plots.display()

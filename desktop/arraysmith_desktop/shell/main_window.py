@@ -15,10 +15,10 @@ from arraysmith_desktop import prompts
 from arraysmith_desktop.dialogs import form_dialog
 from arraysmith_desktop.dialogs.find_dialog import FindDialog
 from arraysmith_desktop.dialogs.gallery import Gallery
-from arraysmith_desktop.dialogs.study_dialog import StudyDialog
 from arraysmith_desktop.panels.metrics_panel import MetricsPanel
 from arraysmith_desktop.panels.status_bar import StatusBar
 from arraysmith_desktop.panels.steps import Steps
+from arraysmith_desktop.panels.studies_panel import StudiesPanel
 from arraysmith_desktop.shell.actions import menus_of
 from arraysmith_desktop.shell.docks import Docks
 from arraysmith_desktop.shell.documents import Documents
@@ -54,14 +54,14 @@ class MainWindow(QMainWindow):
             for _ in range(2)
         )
         self.more_plots.suits_array = False
-        self.docks = Docks(self.view, self.plots, self.more_plots)
+        self.studies = StudiesPanel(session)
+        self.docks = Docks(self.view, self.plots, self.more_plots, self.studies)
         self.player = ScanPlayer(session, self.steps.steer_to)
         self.finder: FindDialog | None = None
         self.metrics = MetricsPanel(session)
         self.status = StatusBar(self.worker, self._cancel)
         self.documents = Documents(self, session, self.steps.flush, self.status.say)
         self.exporting = Exporting(self, session, self.view, self.plots, self.status.say)
-        self.studies: StudyDialog | None = None
         self.gallery: Gallery | None = None
         self.error_box: QMessageBox | None = None
         self._may_close = self._closed = False
@@ -82,10 +82,12 @@ class MainWindow(QMainWindow):
 
         self.steps.view_suggested.connect(self.plots.select)
         self.view.steered.connect(self.steps.steer_to)
+        self.steps.scattering_wanted.connect(lambda: self.show_studies("scattering"))
+        self.studies.globes_chosen.connect(self.view.show_globes)
+        for canvas in self.docks.findChildren(Canvas):
+            canvas.set_theme(theme)
+            canvas.read_out.connect(self.status.readout.setText)
         for plots in (self.plots, self.more_plots):
-            for canvas in plots.findChildren(Canvas):
-                canvas.set_theme(theme)
-                canvas.read_out.connect(self.status.readout.setText)
             self.steps.aimed.connect(plots.lead)
             plots.steered.connect(self.steps.steer_to)
             self.view.display_changed.connect(plots.refresh)
@@ -111,7 +113,7 @@ class MainWindow(QMainWindow):
     def settled(self) -> bool:
         """Whether nothing is being computed or waiting to be drawn."""
         return not self.worker.tasks and all(
-            part.settled for part in (self.view, self.plots, self.more_plots, self.metrics)
+            part.settled for part in (self.view, self.plots, self.more_plots, self.studies, self.metrics)
         )
 
     def _restore_layout(self, settings: Settings) -> None:
@@ -125,6 +127,8 @@ class MainWindow(QMainWindow):
         ):
             if isinstance(stored := settings.value(key), QByteArray):
                 restore(stored)
+        if not self.docks.studies.isFloating():
+            self.docks.studies.hide()  # Until it is asked for.
         self.plots.select(str(settings.value("view", "map")))
         self.more_plots.select(str(settings.value("second view", "layout")))
 
@@ -163,12 +167,10 @@ class MainWindow(QMainWindow):
     def _follow_system_theme(self) -> None:
         self.set_theme(self.theme_choice)
 
-    def show_studies(self) -> None:
-        if self.studies is None:
-            self.studies = StudyDialog(self, self.session)
-            self.studies.canvas.set_theme(self.plots.canvas.theme)
-        self.studies.show()
-        self.studies.raise_()
+    def show_studies(self, name: str | None = None) -> None:
+        self.docks.show_studies()
+        if name:
+            self.studies.panel.chooser.choose(name)
 
     def show_finder(self) -> None:
         if self.finder is None:
@@ -234,8 +236,8 @@ class MainWindow(QMainWindow):
             self.worker.close()
             self.documents.recovery.close()
             self.view.shut_down()
-            for dialog in filter(None, (self.studies, self.finder)):
-                dialog.close()
+            if self.finder:
+                self.finder.close()
         event.accept()
 
     def close_without_asking(self) -> None:

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QTabBar, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QWidget
 
-from arraysmith.assessment.margins import has_margin_maps
 from arraysmith.base.directions import Direction
 from arraysmith.base.job import Job
 from arraysmith.design.document import Analysed
@@ -20,27 +19,11 @@ from arraysmith_desktop.views.comparison import Comparison
 from arraysmith_desktop.views.dragging import Dragging
 from arraysmith_desktop.views.element_table import ElementTable
 from arraysmith_desktop.views.markers import Markers
+from arraysmith_desktop.views.plot_tabs import VIEWS, PlotTabs, views_for
 from arraysmith_desktop.views.tables import TableBook
 from arraysmith_desktop.views.tracks_pane import Ask, TracksPane
 from arraysmith_desktop.widgets import STRETCH, Text, column, delay, holding, row
 
-VIEWS = {
-    "map": ("Map", "The pattern over azimuth and elevation"),
-    "cuts": ("Cuts", "Polar and Cartesian cuts through the beam"),
-    "uv": ("(u, v)", "The pattern over direction cosines, with the visible circle"),
-    "layout": ("Layout", "The elements from above; drag one to move it"),
-    "coverage": ("Coverage", "Spatial frequencies: which baselines occur, and how often"),
-    "method": ("Graphs", "The methods' own graphs"),
-    "tables": ("Tables", "The methods' own tables"),
-    "elements": ("Elements", "Edit, disable, add, delete and paste elements"),
-    "compare": ("Compare", "This design beside the pinned ones"),
-    "band": ("Band", "The pattern against frequency and angle"),
-    "port": ("Port", "The embedded pattern of the selected port"),
-    "margins": ("Margins", "Each requirement's margin over the scan sector; click to steer there"),
-    "virtual": ("Virtual", "A radar's virtual array, with its overlaps and holes"),
-    "ambiguity": ("Ambiguity", "How easily a target in one direction passes for one in another"),
-    "tracks": ("Tracks", "A telescope's (u, v) tracks and synthesised beam as the Earth turns"),
-}
 _SETTLE_MS = 160  # A plot is drawn in full once a slider pauses. Until then only its data follow.
 _WHILE_SEARCHING = ("layout", "uv", "map", "method")  # These are drawn beside the convergence.
 _SUITED = {"flat": "uv", "line": "cuts", "volume": "map"}
@@ -55,9 +38,7 @@ class PlotArea(QWidget):
         """`take` is offered each direction that is clicked; those that it leaves get a marker."""
         super().__init__()
         self.session, self._settings, self._take = session, settings, take
-        self.tabs = QTabBar(expanding=False, documentMode=True)
-        for title, tip in VIEWS.values():
-            self.tabs.setTabToolTip(self.tabs.addTab(title), tip)
+        self.tabs = PlotTabs()
         self.canvas = Canvas()
         self.tables = TableBook("This design's methods have no tables of their own.")
         self.elements, self.comparison = ElementTable(session), Comparison(session)
@@ -83,7 +64,7 @@ class PlotArea(QWidget):
         self._task: Task | None = None
         self._settle = delay(self, _SETTLE_MS, self._compute_at_rest)
         self.dragging = Dragging(session, self.canvas, self.refresh)
-        self.tabs.currentChanged.connect(self._switched)
+        self.tabs.bar.currentChanged.connect(self._switched)
         self.markers, self.suits_array = Markers(self.canvas), True
         self._shape, self._others = "", list[Analysed]()
         self._following: Task | None = None
@@ -100,14 +81,14 @@ class PlotArea(QWidget):
 
     @property
     def view(self) -> str:
-        return list(VIEWS)[self.tabs.currentIndex()]
+        return self.tabs.view
 
     @property
     def settled(self) -> bool:
         return not self._settle.isActive() and self.tracks.settled
 
     def select(self, view: str) -> None:
-        self.tabs.setCurrentIndex(list(VIEWS).index(view if view in VIEWS else "map"))
+        self.tabs.select(view if view in VIEWS else "map")
 
     def display(self) -> Display:
         chosen = [row for row in self.session.selection.rows[:1] if row < len(self.session.design.enabled)]
@@ -213,10 +194,7 @@ class PlotArea(QWidget):
             return
         analysed, view, display = self.session.model.analysed, self.view, self.display()
         design, pinned = analysed.design, self.session.document.pinned if view == "compare" else ()
-        self.tabs.setTabVisible(list(VIEWS).index("port"), design.array.is_coupled or view == "port")
-        self.tabs.setTabVisible(list(VIEWS).index("margins"), has_margin_maps(design) or view == "margins")
-        for name in ("virtual", "ambiguity"):
-            self.tabs.setTabVisible(list(VIEWS).index(name), design.elements.roles is not None or view == name)
+        self.tabs.offer(views_for(analysed, bool(self.session.document.pinned)))
         if view == "elements":
             self.elements.show_design(design)
         if view == "tables":

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy, QSpinBox, QStacked
 from pyvistaqt import QtInteractor
 
 from arraysmith.base.parameters import options_of
+from arraysmith.model.method import Graph
 from arraysmith.plots.scene import PLOTTER_OPTIONS, Scene
 from arraysmith.plots.style import Display, Theme
 from arraysmith.plots.surface import Model, model_of
@@ -66,6 +67,7 @@ class View3D(QWidget):
         self.virtual.hide()  # Until there is a radar.
         self.setLayout(column(self._stack))
 
+        self._globes: list[Graph] = []
         self._fine: Model | None = None
         self._refining: Task | None = None
         self._pressed_at: QPointF | None = None
@@ -115,11 +117,19 @@ class View3D(QWidget):
         if model is not None and self.isVisible():
             began = time.perf_counter()
             self._stack.setCurrentWidget(self.plotter)
-            self.scene.show(model, Display(**self.settings()))
+            if self._globes:
+                self.scene.show_globes(self._globes)
+            else:
+                self.scene.show(model, Display(**self.settings()))
             self.scene.select(self.session.selection.rows)
             self.plotter.render()
             self._drawn_at = time.perf_counter()
             self._drawing_s = self._drawing_s if model is self._fine else self._drawn_at - began
+
+    def show_globes(self, graphs: list[Graph]) -> None:
+        """Shows a study's globes in the place of the design; with none, the design again."""
+        self._globes = graphs
+        self._redraw.start()
 
     def set_theme(self, theme: Theme) -> None:
         self.scene.set_theme(theme)

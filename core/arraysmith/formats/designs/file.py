@@ -14,6 +14,7 @@ from arraysmith.base.limits import MAX_FILE_BYTES, check_element_count
 from arraysmith.design.document import Document
 from arraysmith.formats.designs.migrations import MIGRATIONS
 from arraysmith.formats.designs.records import DesignRecord, dump_design, load_design
+from arraysmith.formats.designs.study_records import StudyRecord, dump_study, load_study
 from arraysmith.model.method import Record
 
 FORMAT = "arraysmith-design"
@@ -27,12 +28,14 @@ class _File(Record):
     version: int
     design: DesignRecord
     pinned: list[DesignRecord]
+    studies: list[StudyRecord] | None = None
 
 
 def write_document(document: Document) -> bytes:
     """The design file of a document. One that would be too large to open again is refused."""
     content = {"format": FORMAT, "version": VERSION, "design": dump_design(document.design)}
     content["pinned"] = [dump_design(design) for design in document.pinned]
+    content["studies"] = [dump_study(study) for study in document.studies]
     data = (json.dumps(content, allow_nan=False, separators=(",", ":")) + "\n").encode()
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
@@ -56,7 +59,7 @@ def read_document(text: str) -> Document:
         for older in range(version, VERSION):
             records = list(map(MIGRATIONS[older], records))
         design, *pinned = map(load_design, records)
-        return Document(design, tuple(pinned))
+        return Document(design, tuple(pinned), tuple(map(load_study, file.studies or ())))
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(f"is damaged at {'.'.join(map(str, first['loc']))[:200]}: {first['msg']}") from None

@@ -322,7 +322,7 @@ def _dump_result(result: Result) -> dict[str, Any]:
 def _load_result(stored: _Result, element: Element, ports: Ports | None = None) -> Result:
     array = load_array(stored.elements, element, ports)
     codes = stored.warning_codes or {}
-    _check_figure(stored.figures, _FIGURE_DEPTH)
+    check_figures(stored.figures)
     return Result(
         array,
         figures=stored.figures,
@@ -334,7 +334,7 @@ def _load_result(stored: _Result, element: Element, ports: Ports | None = None) 
     )
 
 
-def _check_figure(value: Any, depth: int) -> None:
+def check_figures(value: Any, depth: int = _FIGURE_DEPTH) -> None:
     """Refuses a figure that could not be written as JSON again, or that nests more than `depth` levels further."""
     if depth < 0 or (isinstance(value, float) and not np.isfinite(value)):
         raise InputError("a figure is not finite, or is nested too deeply")
@@ -342,4 +342,4 @@ def _check_figure(value: Any, depth: int) -> None:
         value = list(value.values())
     if isinstance(value, list):
         for part in value:
-            _check_figure(part, depth - 1)
+            check_figures(part, depth - 1)
