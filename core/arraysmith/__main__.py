@@ -2,6 +2,6 @@
 
 import sys
 
-from arraysmith.cli.main import main
+from arraysmith.cli.first_start import run_and_exit
 
-sys.exit(main(sys.argv[1:]))
+run_and_exit(sys.argv[1:])

@@ -7,19 +7,25 @@ import sys
 from pathlib import Path
 
 from arraysmith.cli import main as command_line
+from arraysmith.cli.first_start import is_cache_empty, run_and_exit, start_helper, stop_helpers
 
 
 def main() -> int:
     arguments = sys.argv[1:]
     if arguments and (arguments[0] in command_line.COMMANDS or len(arguments) > 1 or not os.path.exists(arguments[0])):
-        return command_line.main(arguments)
+        run_and_exit(arguments)
     if problem := display_problem():
         print(f"arraysmith: {problem}; the commands still work (see arraysmith --help)", file=sys.stderr)
         return 2
+    if is_cache_empty():
+        start_helper(("late-analysis",))
     gc.disable()  # Imports make no garbage worth looking for; `run` turns the collector on again.
     from arraysmith_desktop.shell.application import run
 
-    return run(Path(arguments[0]) if arguments else None)
+    try:
+        return run(Path(arguments[0]) if arguments else None)
+    finally:
+        stop_helpers()
 
 
 def display_problem() -> str | None:

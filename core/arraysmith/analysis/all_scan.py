@@ -12,7 +12,8 @@ import numpy as np
 from arraysmith.analysis.climb import climb
 from arraysmith.analysis.peaks import candidates
 from arraysmith.analysis.sky import WHOLE_SPHERE, Sky
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.trig import cos_sin_32, cos_sin_64
 from arraysmith.model.array import Array
 from arraysmith.pattern.engine import array_factor

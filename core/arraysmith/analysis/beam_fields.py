@@ -11,7 +11,8 @@ import numpy as np
 from arraysmith.analysis.beam import sign_change
 from arraysmith.analysis.climb import climb
 from arraysmith.analysis.sky import Sky
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import from_radians, normalised, to_radians
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.model.array import Array

@@ -7,7 +7,8 @@ alone. So a whole batch needs one call of a kernel, and no further fields.
 import numpy as np
 
 from arraysmith.analysis.peaks import WORST_SAMPLING_LOSS
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 
 # Both were set by trial. More sidelobes are kept than the highest, as the chart ranks them only roughly.
 SIDELOBES_KEPT = 6

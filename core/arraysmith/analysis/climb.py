@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 
 from arraysmith.analysis.sky import Sky, cell_at
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 
 _STENCIL = np.array([[0, 0], [1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [-1, -1]], float)
 _MOST_STEPS = 80

@@ -9,7 +9,8 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import normalised
 
 # These counts bound the time, and were set by trial.

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from arraysmith.analysis.peaks import vertex_offset
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.job import checkpoint
 
 SAMPLES_PER_LOBE = 4.0  # A lobe is 1/extent wide in k.

@@ -10,7 +10,7 @@ import numpy as np
 
 from arraysmith.analysis.peaks import ranked_tops
 from arraysmith.analysis.sky import Cap, Sky
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import normalised
 from arraysmith.base.job import checkpoint
 

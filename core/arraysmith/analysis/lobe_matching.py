@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 
 FARTHEST_CELLS = 20.0  # A lobe whose top lies further out of reach shows nothing of its flank.
 # A sidelobe is about cos(π·cells/4) of its top, which falls as exp(−0.3 cells²).

@@ -14,7 +14,8 @@ from typing import Any
 import numpy as np
 
 from arraysmith.analysis.sky import Cap, Chart, Sky
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import from_radians, small_circle, to_radians
 
 # At three times the Nyquist rate, a lobe's best sample is at least cos(0.74) of its top.

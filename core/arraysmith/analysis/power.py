@@ -15,7 +15,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import frames, from_radians, unit_vectors
 from arraysmith.base.job import checkpoint
 from arraysmith.base.trig import cos_sin_64, phasors

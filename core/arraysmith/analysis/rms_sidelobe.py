@@ -10,7 +10,7 @@ import numpy as np
 from arraysmith.analysis.beam import Beam
 from arraysmith.analysis.lattice_chart import LatticeChart
 from arraysmith.analysis.sky import Cap, Chart, Sky
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.directions import angle_between, from_radians, to_radians
 
 # Above about half power, a ridge that crosses the grid may seem to rise by this much from one sample to the next.

@@ -14,7 +14,8 @@ import numpy as np
 
 from arraysmith.analysis.peaks import rim_samples
 from arraysmith.analysis.sky import Cap, Chart, Sky
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import from_radians, small_circle
 from arraysmith.base.job import checkpoint
 from arraysmith.pattern import plane_batches

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.fft import next_fast_len
 
 from arraysmith.base.directions import Direction, angle_between, direction_of, from_radians, to_radians, unit_vectors
+from arraysmith.base.fourier import next_fast_len
 from arraysmith.model.array import Array
 from arraysmith.model.element import Element
 from arraysmith.model.geometry import Geometry, geometry_of

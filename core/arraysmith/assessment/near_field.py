@@ -15,7 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from arraysmith.analysis.cuts import tangent_at
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import unit_vectors
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.model.array import Array

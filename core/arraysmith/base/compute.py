@@ -1,4 +1,4 @@
-"""How kernels are compiled, and spread over the cores.
+"""How kernels are spread over the cores.
 
 Kernels release the GIL and are split over plain threads instead of Numba's `parallel=True`. They
 compile faster that way, can be cancelled between chunks, and may be called from several threads.
@@ -7,15 +7,11 @@ compile faster that way, can be cancelled between chunks, and may be called from
 import os
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
-
-import numba
-from numba.core import event
 
 from arraysmith.base.job import checkpoint
 
@@ -25,57 +21,7 @@ CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os
 _SHORTEST_SHARED_NS = 3e5
 _LONGEST_CHUNK_NS = 3e7
 _NICENESS = 10  # Of searches that run behind a window. It is what the `nice` command adds by default.
-# LLVM's fast-math flags, less the two that assume away NaN and infinity. Sums vectorise only if they may be reordered.
-_FAST_MATH = {"nsz", "arcp", "contract", "afn", "reassoc"}
 _thread = threading.local()
-
-
-class _Compiling(event.Listener):
-    """Adds up the time during which any thread compiles or loads a kernel."""
-
-    def __init__(self) -> None:
-        self.seconds = 0.0
-        self._depth = 0  # Compilations nest, and those of several threads overlap.
-        self._since = 0.0  # When the outermost one began.
-        self._lock = threading.Lock()
-
-    def on_start(self, _: Any) -> None:
-        with self._lock:
-            if self._depth == 0:
-                self._since = time.perf_counter()
-            self._depth += 1
-
-    def on_end(self, _: Any) -> None:
-        with self._lock:
-            self._depth = max(self._depth - 1, 0)
-            if self._depth == 0 and self._since:
-                self.seconds += time.perf_counter() - self._since
-
-    def clock(self) -> float:
-        """The time in seconds from an arbitrary start, less all that was spent on compiling."""
-        with self._lock:
-            now = self._since if self._depth else time.perf_counter()
-            return now - self.seconds
-
-
-_compiling = _Compiling()
-event.register("numba:compiler_lock", _compiling)
-# Seconds that stand still while kernels compile, so that a first run does not use up a time limit.
-working_clock = _compiling.clock
-
-
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiles a function with Numba on its first call, so that it runs without the GIL, and caches it on disk."""
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # Neither the install nor the user's cache folder is writable.
-        return numba.njit(**options)(function)
-
-
-def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compiles a helper for kernels, which is inlined so that the loops around it still vectorise."""
-    return numba.njit(fastmath=_FAST_MATH, error_model="numpy", forceinline=True)(function)
 
 
 def available_cores() -> int:

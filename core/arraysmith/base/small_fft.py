@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.simd import LANES, load, load_spread, spread, store
 
 ROW = 2 * LANES  # The floats in a row.

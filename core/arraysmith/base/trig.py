@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import inlined
+from arraysmith.base.compiling import inlined
 
 
 def _fit(function: np.ufunc, powers: range) -> tuple[np.float32, ...]:

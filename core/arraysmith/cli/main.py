@@ -28,6 +28,7 @@ COMMANDS = {
     "study": Command("showing", "NAME [FILE] [options]", "run Monte Carlo trials or a sweep"),
     "render": Command("showing", "FILE --view VIEW -o IMAGE", "write a picture; needs no display"),
     "convert": Command("showing", "IN OUT", "change a file's format"),
+    "compile": Command("warm_up", "", "compile the kernels now, and not at first use"),
 }
 
 

@@ -13,7 +13,7 @@ from functools import cache
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.job import checkpoint
 
 # These trade the variety of the arrays against the time spent on finding them, and were set by trial.

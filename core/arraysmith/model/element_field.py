@@ -18,7 +18,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.notices import Notice, code_of
 from arraysmith.base.trig import arctan2, cos_sin_64, phasors, power_32
 from arraysmith.model.across_frequency import bracket

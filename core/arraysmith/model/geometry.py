@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import normalised
 
 FLAT_THICKNESS = 0.05  # A layout counts as flat up to this thickness, as a share of its aperture. It is a convention.

@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 
 # Rough times for each sample that is read, and for each of its real parts. They decide only how threads share the work.
 _SAMPLE_NS = 4

@@ -14,7 +14,8 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import Direction, frames, tangents, unit_vectors
 from arraysmith.base.errors import InputError
 

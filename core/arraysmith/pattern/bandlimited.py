@@ -18,8 +18,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
+from arraysmith.base import fourier as fft
 from arraysmith.base.directions import from_radians
 from arraysmith.pattern import nufft, spreading
 from arraysmith.pattern.gridding import NS_PER_DIRECTION, scattered_from

@@ -6,7 +6,8 @@ few directions or huge apertures.
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.trig import cos_sin_32, cos_sin_64
 from arraysmith.pattern.sources import Sources
 

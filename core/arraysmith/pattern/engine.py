@@ -9,7 +9,8 @@ Each estimates its own time, and none holds elements × directions in memory.
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.directions import from_radians
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.pattern import bandlimited, direct, nufft

@@ -11,9 +11,10 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base import fourier as fft
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.simd import LANES, load, load_spread, spread, store
 from arraysmith.base.trig import arctan2
 from arraysmith.pattern import kaiser

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.base.compute import inlined
+from arraysmith.base.compiling import inlined
 from arraysmith.base.simd import LANES, load
 
 WIDTH = LANES  # In cells, so that the taps along one axis are one SIMD vector.

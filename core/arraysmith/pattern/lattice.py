@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
 
+from arraysmith.base import fourier as fft
 from arraysmith.base.compute import available_cores
 from arraysmith.base.trig import phasors
 

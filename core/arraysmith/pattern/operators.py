@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.base.trig import cos_sin_32

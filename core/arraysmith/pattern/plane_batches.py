@@ -15,7 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 
 _WIDTH, _OVERSAMPLING = 4, 2.0  # They leave an error of about 10⁻³ of the level nearby.
 _SHAPE = math.pi * _WIDTH * (1 - 0.5 / _OVERSAMPLING)  # The main lobe of Φ then ends at the nearest alias.

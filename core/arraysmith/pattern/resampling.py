@@ -18,7 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from arraysmith.base import small_fft
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.simd import LANES, load, load_spread, spread, store, store_wide, transposed
 from arraysmith.base.small_fft import ROW, get_row, put_row, roots_of, transform_lanes
 from arraysmith.base.trig import cos_sin_32

@@ -20,7 +20,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from arraysmith.base.compute import available_cores, in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import available_cores, in_chunks
 from arraysmith.base.simd import LANES, load, spread, store, totals
 from arraysmith.base.small_fft import ROW, roots_of, transform_lanes
 from arraysmith.base.trig import cos_sin_32

@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.trig import cos_sin_64
 
 _NS_PER_RESTORED_VALUE = 3

@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.simd import LANES, load, load_spread, spread, store, totals
 from arraysmith.base.trig import cos_sin_32
 from arraysmith.pattern import kaiser

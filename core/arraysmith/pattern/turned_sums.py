@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.simd import cubic_8
 from arraysmith.base.trig import arctan2, cos_sin_32, cos_sin_64, power_32
 from arraysmith.model.element_field import POWER, fill_profile

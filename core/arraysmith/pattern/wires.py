@@ -18,7 +18,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arraysmith.base.compute import in_chunks, kernel
+from arraysmith.base.compiling import kernel
+from arraysmith.base.compute import in_chunks
 from arraysmith.base.errors import Cancelled, InputError
 from arraysmith.base.job import Job, checkpoint
 from arraysmith.base.limits import check_element_count

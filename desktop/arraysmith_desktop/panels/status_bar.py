@@ -2,13 +2,17 @@
 
 import time
 from collections.abc import Callable
+from subprocess import Popen
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
+from arraysmith.base.compiling import compiler
 from arraysmith_desktop.state.worker import Task, Worker
 from arraysmith_desktop.widgets import Text, button, delay
 
 _QUIET_S = 0.25  # Quicker work shows no progress, which would only flicker.
+_WATCH_MS, _QUIET_TICKS = 400, 10
 _MESSAGE_MS = 12_000
 
 
@@ -27,8 +31,14 @@ class StatusBar(QStatusBar):
         self.cancel_button = button(
             "Cancel", self.cancel, "End the work under way; a search or study keeps its best so far (Esc)"
         )
+        self.compiling = Text(tone="warning")
+        self.helper: Popen[bytes] | None = None  # The process that compiles kernels ahead of their use.
+        self._helper_ticks = 0
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self._show_compiling)
+        self._watch.start()
         self.addWidget(self.message, 1)
-        for widget in (self.readout, self.activity, self.bar, self.cancel_button):
+        for widget in (self.readout, self.compiling, self.activity, self.bar, self.cancel_button):
             self.addPermanentWidget(widget)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 5)
         self._recheck = delay(self, int(1000 * _QUIET_S), self._update)
@@ -40,6 +50,15 @@ class StatusBar(QStatusBar):
         """Shows a message for a while."""
         self.message.setText(text)
         self._fade.start()
+
+    def _show_compiling(self) -> None:
+        """A helper that finds everything compiled ends within seconds, and is not worth a word."""
+        is_helping = self.helper is not None and self.helper.poll() is None
+        self._helper_ticks = self._helper_ticks + 1 if is_helping else 0
+        if compiler.is_running:
+            self.compiling.say("Compiling for this processor, once only")
+        else:
+            self.compiling.say("Compiling in the background" if self._helper_ticks > _QUIET_TICKS else "")
 
     def _foremost(self) -> Task | None:
         """The task to show: a search or study if one runs, and otherwise the oldest that is not silent."""

@@ -13,6 +13,7 @@ from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QApplication, QLabel
 
+from arraysmith.cli.first_start import stop_helpers
 from arraysmith_desktop.state.settings import Settings, last_picture
 from arraysmith_resources import ICON, START_PICTURE
 
@@ -76,6 +77,7 @@ def run(path: Path | None) -> int:
     status = application.exec()
     if not window.worker.join(2.0):
         # A kernel is being compiled, which cannot be interrupted. Nothing is left to save.
+        stop_helpers()
         sys.stdout.flush()
         os._exit(status)
     return status

@@ -7,6 +7,8 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QSplitter, QWidget
 
 from arraysmith.base.errors import InputError
+from arraysmith.cli.first_start import start_helper
+from arraysmith.cli.warm_up import PARTS
 from arraysmith.formats.options import ReadOptions
 from arraysmith.formats.patterns.reading import PATTERN_EXTENSIONS
 from arraysmith.formats.reading import read
@@ -32,7 +34,6 @@ from arraysmith_desktop.state.worker import Task, Worker
 from arraysmith_desktop.views.canvas import Canvas
 from arraysmith_desktop.views.plot_area import PlotArea
 from arraysmith_desktop.views.view3d import View3D
-from arraysmith_desktop.warm_up import warm_up
 from arraysmith_desktop.widgets import delay, sentence
 from arraysmith_resources import OPENING_VIEWS, START_DESIGN
 
@@ -95,7 +96,7 @@ class MainWindow(QMainWindow):
         self.worker.unexpected.connect(self.report_unexpected)
         session.changed.connect(self._show_title)
         QApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
-        self._warm_up = delay(self, _WARM_UP_AFTER_MS, lambda: self.worker.submit("warm-up", Task(warm_up)))
+        self._warm_up = delay(self, _WARM_UP_AFTER_MS, self._compile_the_rest)
 
     def start(self, path: Path | None = None, warm: bool = True) -> None:
         """Show the example, then the file or the recovered work if there is any."""
@@ -108,6 +109,10 @@ class MainWindow(QMainWindow):
             self.documents.offer_recovery()
             if warm and not Settings().contains("geometry"):  # A newcomer.
                 self.session.after_edits(self.show_gallery)
+
+    def _compile_the_rest(self) -> None:
+        """Has another process compile the kernels that the user may want next, so that the window is not held up."""
+        self.status.helper = start_helper(list(PARTS))
 
     @property
     def settled(self) -> bool:

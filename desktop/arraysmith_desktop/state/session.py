@@ -332,8 +332,7 @@ class Session(QObject):
                 return document, replace(model, analysed=self.analysed(design))
             return document, model_of(self.analysed(design), COARSE_DEG)
 
-        text = "Computing" if self.model else "Computing; the first start also compiles the kernels"
-        return Task(work, lambda found: self._commit(request, *found), text=text, optional=request is not _SHOW)
+        return Task(work, lambda found: self._commit(request, *found), text="Computing", optional=request is not _SHOW)
 
     def _commit(self, request: Request, document: Document, model: Model) -> None:
         """Records a finished edit in the history, and shows it."""

@@ -15,7 +15,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from arraysmith.base.errors import Cancelled, InputError
 from arraysmith.base.job import Job, abandon, checkpoint, interruptible
 
-Lane = Literal["design", "view", "tracks", "search", "study", "check", "files", "warm-up"]
+Lane = Literal["design", "view", "tracks", "search", "study", "check", "files"]
 _STACK_BYTES = 16 * 2**20  # Compiling overflows the default on macOS.
 _PROGRESS_INTERVAL_S = 0.05
 

@@ -7,7 +7,7 @@ import numpy as np
 from arraysmith.analysis.metrics import analyze, beamwidth_of
 from arraysmith.assessment.find.judge import Entry, Judge
 from arraysmith.assessment.find.needs import gain_margin_db
-from arraysmith.base.compute import working_clock
+from arraysmith.base.compiling import working_clock
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job

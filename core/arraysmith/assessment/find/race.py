@@ -20,7 +20,7 @@ from arraysmith.assessment.find.contenders import Contender, contenders_for
 from arraysmith.assessment.find.free_contender import FreeContender
 from arraysmith.assessment.find.judge import Entry, Judge
 from arraysmith.assessment.find.radar_contender import RadarContender
-from arraysmith.base.compute import working_clock
+from arraysmith.base.compiling import working_clock
 from arraysmith.base.directions import ZENITH
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job

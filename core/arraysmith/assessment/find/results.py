@@ -8,7 +8,7 @@ from arraysmith.assessment.find.bounds import FindSettings
 from arraysmith.assessment.find.judge import Entry
 from arraysmith.assessment.find.race import Race
 from arraysmith.assessment.find.trade import Saving, Trade, trade_of
-from arraysmith.base.compute import working_clock
+from arraysmith.base.compiling import working_clock
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.parameters import not_used, options_of

@@ -10,7 +10,7 @@ from arraysmith.assessment.find.bounds import brief_of
 from arraysmith.assessment.find.contenders import contenders_for
 from arraysmith.assessment.find.judge import Entry, Judge
 from arraysmith.assessment.find.race import Race
-from arraysmith.base.compute import working_clock
+from arraysmith.base.compiling import working_clock
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.design.requirements import Requirements

@@ -20,6 +20,8 @@ _USUAL_GAIN_LOSS_DB = 1.0
 _TRADE_LOSSES_DB = (0.0, 0.25, 0.5, 1.0, 2.0, 3.0, 6.0)
 _FEW_TRADE_LOSSES_DB, _MOST_FOR_FULL_TRADE = (0.25, 3.0), 64
 _NARROW_BY_DB = 3.0  # A reduction that is this much smaller nearby earns a warning.
+# The gap's susceptance differs by about this between our sinusoids and NEC's segments, for a thin dipole.
+_GAP_SIEMENS, _DOUBTFUL_DB = 3e-4, 0.5
 _NO_ECHO_DBSM = -200.0
 
 
@@ -46,6 +48,7 @@ def study_scattering(design: Design, parameters: ScatteringStudy, job: Job) -> F
     figures["gain_loss_db"] = min(beam.loss_db(reflections), 300.0) if beam else 0.0
     if not np.ptp(impedances):
         figures |= {"load_resistance_ohm": float(impedances[0].real), "load_reactance_ohm": float(impedances[0].imag)}
+    figures["gap_uncertainty_db"] = _gap_uncertainty_db(exposure, impedances, figures["rcs_mean_dbsm"])
     figures |= _promise(design, exposure, reflections)
     tables = _tables(exposure, levels, bistatic)
     tables.insert(0 if is_search else 1, _loads_table(reflections, impedances))
@@ -111,6 +114,17 @@ def _figures(exposure: Exposure, reflections: np.ndarray, levels: Parts) -> dict
     }
 
 
+def _gap_uncertainty_db(exposure: Exposure, impedances: np.ndarray, mean_dbsm: float) -> float:
+    """By how much the mean could change with another model of the feed's gap, which lies across each load."""
+    changes = []
+    for siemens in (-_GAP_SIEMENS, _GAP_SIEMENS):
+        loads = impedances / (1 + 1j * siemens * impedances)
+        reference = exposure.threat.array.element.impedance
+        levels = exposure.monostatic((loads - reference) / (loads + reference))
+        changes.append(abs(float(dbsm(exposure.mean(levels.whole))) - mean_dbsm))
+    return max(changes)
+
+
 def _promise(design: Design, exposure: Exposure, reflections: np.ndarray) -> dict[str, Any]:
     """The ideal model's reduction beside the true one. That model starts from full reflection, r = 1: open ports."""
     promised = design.commanded.figures.get("scattering_reduction_db")
@@ -157,6 +171,11 @@ def _notes_on_model(design: Design, exposure: Exposure, figures: dict[str, Any])
         notes.append(f"The sweep leaves out {left_out} of its frequencies, at which the wire model does not hold.")
     if figures["rcs_peak_dbsm"] < _NO_ECHO_DBSM:
         notes.append("The radar's field is across the wires, which are too thin to scatter it.")
+    if figures["gap_uncertainty_db"] > _DOUBTFUL_DB:
+        notes.append(
+            f"With these loads the feed's gap matters: another shape of it could change the mean by "
+            f"{figures['gap_uncertainty_db']:.1f} dB, until the loads are tuned for it."
+        )
     shown = design.recipe.conditions.polarization
     if shown not in ("total", threat.incident):
         notes.append(not_used("polarization", "cannot choose this radar's field, as --incident does"))

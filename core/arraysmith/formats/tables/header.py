@@ -36,12 +36,10 @@ def find_header(sheet: Sheet, needed: frozenset[str]) -> tuple[list[str], int]:
 
 def heading_score(row: list[str], needed: frozenset[str]) -> int:
     """The number of roles that a row names; 0 if none is `needed`, or if over a third of its cells are numbers."""
-    if len(row) > MOST_COLUMNS:
+    if len(row) > MOST_COLUMNS or count_values(row) > len(row) // 3:
         return 0
     roles = {column.role for column in columns_from_headings(row)}
-    if not roles & needed or count_values(row) > len(row) // 3:
-        return 0
-    return len(roles - {"skip"})
+    return len(roles - {"skip"}) if roles & needed else 0
 
 
 def start_of_data(rows: list[list[str]]) -> tuple[list[str], int]:

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from arraysmith.base.compute import working_clock
+from arraysmith.base.compiling import working_clock
 from arraysmith.base.job import Job
 from arraysmith.methods.solvers.levels import Goal, LevelSearch, Linear, Outcome, Samples
 from arraysmith.pattern.operators import DenseField

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.base import fourier as fft
 from arraysmith.base.compute import available_cores
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job

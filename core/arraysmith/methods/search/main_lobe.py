@@ -7,7 +7,7 @@ step, so it is found by Newton's method and not from a sampled pattern.
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.trig import cos_sin_64
 
 # Beyond this many beamwidths from the peak every level is a sidelobe, so a shoulder cannot hide energy.

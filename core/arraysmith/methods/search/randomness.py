@@ -5,7 +5,7 @@ It is SplitMix64 (Steele, Lea and Flood, 2014), whose whole state is one 64-bit 
 
 import numpy as np
 
-from arraysmith.base.compute import inlined
+from arraysmith.base.compiling import inlined
 
 
 def stream(*seeds: int) -> np.ndarray:

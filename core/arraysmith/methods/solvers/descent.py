@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.job import checkpoint
 
 # Gives the value and the gradient at a point.

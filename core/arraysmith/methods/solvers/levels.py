@@ -21,7 +21,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from arraysmith.base.compute import kernel, working_clock
+from arraysmith.base.compiling import kernel, working_clock
 from arraysmith.base.directions import decibels
 from arraysmith.base.job import Job
 from arraysmith.methods.solvers.descent import descend

@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.trig import cos_sin_32
 
 # From this power on the few highest samples decide the norm, so a top between two samples would be missed.
@@ -71,7 +71,7 @@ def p_norm(
     highest = np.int32(1)
     for n in range(len(bits)):
         highest = max(highest, bits[n])
-    top = float(np.int32(highest).view(np.float32))
+    top = np.float64(np.int32(highest).view(np.float32))  # As float32, its helpers would be compiled twice.
     for square in extra_squares:
         top = max(top, square)
     if power >= _RIDGES_FROM_POWER:

@@ -16,7 +16,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.simd import LANES, load, spread, store
 from arraysmith.base.trig import cos_sin_32, cos_sin_64
 from arraysmith.methods.feeds.irregular.sampling import Sampling

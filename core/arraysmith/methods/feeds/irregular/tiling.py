@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint
 from arraysmith.methods.search.randomness import stream, uniform

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 
 # A domain as kernels take it: the radius (negative for a polygon), the spacing, the polygon, the circles and the boxes.
 Limits = tuple[float, float, np.ndarray, np.ndarray, np.ndarray]

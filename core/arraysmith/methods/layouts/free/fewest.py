@@ -17,7 +17,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from arraysmith.base.compute import CORES, single_core, working_clock
+from arraysmith.base.compiling import working_clock
+from arraysmith.base.compute import CORES, single_core
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.methods.layouts.free.annealing import symmetry_orders

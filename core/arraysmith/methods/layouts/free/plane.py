@@ -18,7 +18,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.small_fft import Transform, fast_length, transform_columns
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain

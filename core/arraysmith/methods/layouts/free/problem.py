@@ -19,7 +19,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import HALF_POWER
 from arraysmith.methods.layouts.free.domain import Domain, Limits, domain_penalty
 from arraysmith.methods.layouts.free.plane import Plane, PlaneLobes, plane_norm

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.job import checkpoint
 from arraysmith.methods.layouts.hadamard.sidelobes import FINE
 

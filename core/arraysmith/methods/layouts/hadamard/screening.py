@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 
 # The grid is this many times finer than the DFT's. A finer one takes longer, and leaves fewer survivors to measure.
 _COARSE = 8

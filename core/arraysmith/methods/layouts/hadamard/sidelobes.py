@@ -11,8 +11,8 @@ best of their cuts. On 16 × 16 that is −16.591 dB for 120 elements and −16.
 from functools import cache
 
 import numpy as np
-from scipy import fft
 
+from arraysmith.base import fourier as fft
 from arraysmith.combinatorics.row_sums import possible_row_sums
 
 # Sets are ranked on a grid this many times finer than the DFT's. The paper's is 64 times finer.

@@ -10,11 +10,11 @@ import math
 from abc import ABC, abstractmethod
 
 import numpy as np
-from scipy import fft
 
 from arraysmith.analysis.coverage import half_plane_baselines
 from arraysmith.analysis.peaks import chart_tops
 from arraysmith.analysis.sidelobes import peak_sidelobe
+from arraysmith.base import fourier as fft
 from arraysmith.base.directions import decibels
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import checkpoint

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.methods.layouts.free.domain import Limits, domain_penalty
 
 

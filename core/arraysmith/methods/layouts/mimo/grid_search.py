@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import HALF_POWER, decibels
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.annealing import FINE, Annealer, State

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.trig import cos_sin_32
 from arraysmith.methods.layouts.free.plane import PlaneLobes
 from arraysmith.methods.solvers.norm import add_pull, field_at, p_norm

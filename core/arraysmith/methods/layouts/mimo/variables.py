@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.methods.layouts.free.plane import PlaneLobes
 from arraysmith.methods.layouts.free.problem import (
     Lobes,

@@ -18,7 +18,7 @@ import numpy as np
 
 from arraysmith.analysis.all_scan import scan_lobes
 from arraysmith.analysis.peaks import chart_tops
-from arraysmith.base.compute import kernel
+from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import frames, from_radians
 from arraysmith.base.trig import cos_sin_32
 from arraysmith.methods.layouts.sphere.placement import Ball

@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.trig import cos_sin_32
 from arraysmith.methods.layouts.sphere.placement import SLACK, random_point
 from arraysmith.methods.search.randomness import below, uniform

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from arraysmith.base.compute import inlined, kernel
+from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.trig import cos_sin_32
 from arraysmith.methods.search.randomness import below, uniform
 
