@@ -1,6 +1,6 @@
 """Sets Arraysmith up from a clone, with nothing but Python 3.11 or later.
 
-python packaging/bootstrap.py [ARGUMENTS]     install if need be, then run `arraysmith ARGUMENTS`
+python packaging/bootstrap.py [ARGUMENTS]     install and compile if need be, then run `arraysmith ARGUMENTS`
 python packaging/bootstrap.py test [PYTEST]   run Ruff, mypy, the import contracts and all tests
 python packaging/bootstrap.py bundle          build the self-contained application in dist/
 """
@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
+SPEC = ROOT / "packaging" / "arraysmith.spec"
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
 
 # What Qt and VTK load from a Linux system, and its package for apt, dnf and pacman.
@@ -85,7 +86,7 @@ def install_project(extra: str) -> None:
     if not shutil.which("pip", path=SCRIPTS) and run(sys.executable, "-m", "venv", ENVIRONMENT):
         sys.exit("Python could not create an environment. On Debian and Ubuntu: sudo apt-get install python3-venv")
     # Most modules of the libraries are never imported, and compiling them all would double the time to install.
-    project = f".[{extra}]" if extra else "."
+    project = f".[manual,{extra}]" if extra else ".[manual]"
     install = (PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", project)
     if run(*install, "--constraint", CONSTRAINTS):
         print("The pinned versions do not install here; trying the newest that fit.", file=sys.stderr)
@@ -94,13 +95,37 @@ def install_project(extra: str) -> None:
     stamp.write_text(wanted)
 
 
+def prepare_first_start() -> None:
+    """Compiles the kernels and builds the manual, unless that has been done since the sources last changed."""
+    stamp = ENVIRONMENT / "prepared"
+    sources = [*ROOT.glob("core/**/*.py"), *ROOT.glob("docs/**/*.md")]
+    if stamp.exists() and stamp.stat().st_mtime >= max(source.stat().st_mtime for source in sources):
+        return
+    print("Preparing the kernels and the manual", file=sys.stderr, flush=True)
+    if not (run(PYTHON, "-m", "arraysmith", "compile") or build_manual()):
+        stamp.touch()
+
+
+def build_manual() -> int:
+    return run(PYTHON, "-m", "mkdocs", "build", "--strict", "--quiet")
+
+
+def bundle() -> int:
+    """Builds the bundle, and has it compile its kernels, which then serve on any processor of this one's kind."""
+    status = build_manual() or run(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", SPEC)
+    if status:
+        return status
+    os.environ.pop("NUMBA_CACHE_DIR", None)  # So that they are kept inside it.
+    folder = "Arraysmith.app/Contents/MacOS" if sys.platform == "darwin" else "arraysmith"
+    return run(ROOT / "dist" / folder / "arraysmith", "compile")
+
+
 def test(arguments: list[str]) -> int:
     # The test processes fill the cores, so the libraries' own threads would only spin against each other.
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_WAIT_POLICY="passive")
     checks = [("ruff", "check", "."), ("ruff", "format", "--check", "."), ("mypy",), ("lint-imports", "--no-logo")]
     # Meanwhile the kernels are compiled once, instead of in every test process.
-    warm_up = [str(PYTHON), "-m", "arraysmith_desktop.warm_up"]
-    with subprocess.Popen([*warm_up, "0", "2"]), subprocess.Popen([*warm_up, "1"]):
+    with subprocess.Popen([PYTHON, "-m", "arraysmith", "compile"]):
         statuses = [run(SCRIPTS / program, *options) for program, *options in checks]
         # So are the libraries' modules. The real run reports whatever is wrong.
         subprocess.call([PYTHON, "-m", "pytest", "--collect-only"], cwd=ROOT, stdout=subprocess.DEVNULL)
@@ -121,7 +146,8 @@ def main(arguments: list[str]) -> int:
     if task == "test":
         return test(arguments[1:])
     if task == "bundle":
-        return run(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN", "packaging/arraysmith.spec")
+        return bundle()
+    prepare_first_start()
     return subprocess.call([str(SCRIPTS / "arraysmith"), *arguments])
 
 

@@ -17,7 +17,7 @@ from arraysmith.base.job import Job
 from arraysmith.base.notices import distinct
 from arraysmith.design.changes import with_requirements
 from arraysmith.design.document import Analysed
-from arraysmith.design.origin import DesignOrigin, array_of, design_behind
+from arraysmith.design.origin import array_of, design_behind
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import IDLE_BAND, take, with_site
 from arraysmith.design.two_way import with_side
@@ -136,10 +136,7 @@ def study(
         if array is None and is_given:
             raise InputError("applies only to the study of an array", option)
     chosen, notes = find_method(STUDIES, name), list[str]()
-    subject: Array | Result | None = array
-    if name == "scattering" and array and isinstance(array.origin, DesignOrigin):
-        subject = array.origin.with_findings(array)
-    design = design_for(subject, region, polarization, **views) if subject else None
+    design = design_for(array, region, polarization, **views) if array else None
     step = study_step(chosen, with_rows_read(chosen.parameters, parameters, notes), preset, design)
     if band is not None and not chosen.uses_band(step.parameters):
         notes.append(IDLE_BAND)

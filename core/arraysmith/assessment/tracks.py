@@ -13,7 +13,7 @@ from arraysmith.base.parameters import not_used
 from arraysmith.base.presentation import number
 from arraysmith.base.quantities import prefixed
 from arraysmith.design.document import Design
-from arraysmith.methods.layouts.telescope.goal import observation_of_goal
+from arraysmith.design.observing import observation_of
 from arraysmith.model.method import Findings, Graph, Method, Table, image, series, table_of
 from arraysmith.model.observation import ARCSEC, Observation, channel_ratios
 from arraysmith.model.site import Site
@@ -27,13 +27,6 @@ NOT_A_FIT = Notice(
 _LARGEST_SCALE = 0.6  # Over the shortest baseline, as in the ALMA Technical Handbook.
 _MOST_PICTURE_SIDE = 300  # Pixels. A FITS file holds them all.
 _ANGLE_UNITS = (("°", 3600.0), ("′", 60.0), ("″", 1.0), ("mas", 1e-3), ("µas", 1e-6))  # In arcseconds.
-
-
-def observation_of(design: Design) -> Observation:
-    """The observation that the design keeps, or else the one that its layout was made for, or else the usual one."""
-    step = design.recipe.hardware.layout
-    made_for = observation_of_goal(step.parameters, design.layout.figures) if step else None
-    return design.recipe.observation or made_for or Observation()
 
 
 def _kept_values(design: Design) -> dict[str, Any]:
@@ -99,6 +92,8 @@ def figures_of(synthesis: Synthesis) -> dict[str, Any]:
 def warnings_of(synthesis: Synthesis, design: Design, observation: Observation) -> list[str]:
     """What was dropped, what was not known, and where the model does not hold."""
     notes = [NOT_A_FIT, *_notes_on_samples(synthesis.tracks, observation), *_notes_on_beam(synthesis)]
+    if observation.hours and len(synthesis.tracks.hour_angles) == 1:
+        notes.append("The interval is longer than the track, so this is one snapshot at its middle.")
     if observation.channels and design.recipe.conditions.band is None:
         notes.append(not_used("channels", "applies only with a band"))
     amplitudes = synthesis.tracks.telescope.amplitudes[design.enabled]
@@ -138,9 +133,13 @@ def _notes_on_beam(synthesis: Synthesis) -> list[str]:
     notes, major = [], synthesis.widths.major
     field = number(math.asin(synthesis.field) / ARCSEC, "_arcsec")
     if major is None:
-        notes.append("The beam does not fall to a half in every direction, so it has no widest cut.")
+        notes.append(
+            "In some direction the beam does not fall to a half as far as it was followed, so it has no widest cut."
+        )
     elif major > synthesis.field:
         notes.append(f"The main lobe fills much of the field of {field}, so sidelobes lie outside it. Widen --field.")
+    if (synthesis.highest_sidelobe or 0) > 0.5:
+        notes.append("The beam rises above a half again. Its widths end at the first fall, and jump from cut to cut.")
     if synthesis.is_field_cut:
         notes.append(f"The field was cut to a radius of {field}, the most that the longest baseline leaves room for.")
     tracks = synthesis.tracks

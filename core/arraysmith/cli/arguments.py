@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from arraysmith.cli.models import OWN_PREFIX, add_model, orients_at_random
 from arraysmith.cli.parser import Parser
+from arraysmith.cli.terminal import print_warnings
 from arraysmith.design.element_settings import ElementSettings, OrientationSettings
 from arraysmith.design.settings import BeamSettings, ResteerSettings, SideSettings, SiteSettings, WaveSettings
 from arraysmith.formats.exports import TARGETS
@@ -21,10 +22,21 @@ def add_json(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+class _OneOutput(argparse.Action):
+    """Keeps the last -o, and says so: only a study writes several files."""
+
+    def __call__(self, parser: Any, parsed: argparse.Namespace, path: Any, flag: str | None = None) -> None:
+        if parsed.output is not None:
+            print_warnings([f"{parsed.output} was not written: this command takes one -o. `convert` makes others."])
+        parsed.output = path
+
+
 def add_output(parser: Parser) -> None:
     """Adds -o, and --to for its format."""
     extensions = " ".join(extension for _, extension in TARGETS.values())
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=f"write the result: {extensions}")
+    parser.add_argument(
+        "-o", "--output", type=Path, action=_OneOutput, metavar="FILE", help=f"write the result: {extensions}"
+    )
     add_target(parser)
 
 

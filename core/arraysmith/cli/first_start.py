@@ -20,7 +20,7 @@ _WORTH_SAYING_S = 1.0
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's own 700 makes it search the libraries for garbage as they load.
 # The parts of `warm_up` that a helper compiles. A search of free positions needs the most, and needs them first.
 _FOR_ANY = ("late-analysis", "analysis", "sectors")
-_FOR_FREE = ("free-norm", "late-analysis", "sectors", "analysis")
+_FOR_FREE = ("free-norm", "free", "sectors")
 _helpers: list["subprocess.Popen[bytes]"] = []
 
 

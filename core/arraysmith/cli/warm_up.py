@@ -8,13 +8,14 @@ from collections.abc import Callable
 import numpy as np
 
 from arraysmith import api
-from arraysmith.analysis.all_scan import worst_scan_lobes
+from arraysmith.analysis import all_scan, climb, peaks, power, rms_sidelobe
 from arraysmith.analysis.metrics import analyze
 from arraysmith.base.errors import InputError
 from arraysmith.cli.first_start import start_helper
 from arraysmith.cli.parser import Parser
 from arraysmith.methods.layouts.free.domain import Domain
 from arraysmith.methods.layouts.free.plane import PlaneLobes
+from arraysmith.model import geometry
 from arraysmith.model.array import Array
 from arraysmith.model.element import Element
 
@@ -23,10 +24,34 @@ def _ball() -> Array:
     return Array(np.random.default_rng(0).uniform(-2, 2, (12, 3))).steered(0, 0)
 
 
+# The kernels of an analysis, from the last that it needs, with the types that it gives them. No small job reaches these
+# without the earlier ones, which the command is compiling itself. A test keeps the types in step.
+_ROW, _TABLE, _LEVELS, _CUBE = "f8[::1]", "f8[:, ::1]", "f4[:, ::1]", "f4[:, :, ::1]"
+LATE_KERNELS = {
+    geometry._nearest_pair: f"({_TABLE},)",
+    rms_sidelobe._sum_outside: f"({_LEVELS}, b1[:, ::1], {_ROW}, {_ROW}, {_ROW})",
+    rms_sidelobe._downhill: f"({_LEVELS}, i8, i8, b1)",
+    power._pair_sums: f"({_TABLE}, {_TABLE}, {_ROW}, i8, i8)",
+    all_scan._refine: f"({_TABLE}, {_ROW}, f8, {_TABLE}, {_ROW}, i8, i8)",
+    all_scan._maxima: f"({_CUBE}, {_ROW}, {_ROW}, f8, f8)",
+    all_scan._sum_planes: f"({_TABLE}, {_CUBE}, {_ROW}, {_ROW}, {_CUBE}, i8, i8)",
+    climb._advance: f"({_TABLE}, f8, f8, UniTuple(f8, 3), i8[::1], {_TABLE}, {_TABLE}, {_ROW}, {_ROW}, {_TABLE})",
+    peaks._tops: f"({_LEVELS}, b1, f8, i8, i8)",
+}
+
+
 def _late_analysis() -> None:
-    """The kernels that an analysis reaches last, by ways that need few of the earlier ones."""
-    worst_scan_lobes(_ball())
-    analyze(api.layout("rectangular", size="4x4").array)
+    for late, types in LATE_KERNELS.items():
+        late.compile(types)  # type: ignore[attr-defined]
+
+
+def _free_from_the_end() -> None:
+    """What a search of free positions needs after its first legal layout, which the command makes itself."""
+    lobes = PlaneLobes(Domain(2, 2.0, 0.5), 1.0, 3.0, None)
+    lobes.begin_at(0.3, 0.1)
+    points, amplitudes = _ball().positions * (0.5, 0.5, 0), np.full(12, 1 / 12)
+    lobes.highest(points, amplitudes)
+    lobes.norm(points, amplitudes, 8, np.zeros((12, 4)))
 
 
 def _analysis() -> None:
@@ -41,12 +66,6 @@ def _sectors() -> None:
     flat = Array(_ball().positions * (1, 1, 0)).steered(0, 0)
     api.check(flat, sidelobe=0, max_beamwidth=90, scan_sector=9)
     api.check(api.layout("line", elements=4, element="cosine").array, sidelobe=0, max_pointing_error=9, scan_sector=9)
-
-
-def _free_norm() -> None:
-    lobes = PlaneLobes(Domain(2, 2.0, 0.5), 1.0, 3.0, None)
-    lobes.begin_at(0.3, 0.1)
-    lobes.norm(_ball().positions * (0.5, 0.5, 0), np.full(12, 1 / 12), 8, np.zeros((12, 4)))
 
 
 def _free() -> None:
@@ -70,7 +89,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "late-analysis": _late_analysis,
     "analysis": _analysis,
     "sectors": _sectors,
-    "free-norm": _free_norm,
+    "free-norm": _free_from_the_end,
     "free": _free,
     "radar": _radar,
     "searches": _searches,

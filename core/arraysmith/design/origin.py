@@ -9,6 +9,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.design.assembly import design_of, spread
 from arraysmith.design.command import as_built, before_excitation
 from arraysmith.design.document import Design
+from arraysmith.design.observing import own_observation
 from arraysmith.design.recipe import Conditions, Hardware, Recipe
 from arraysmith.design.requirements import Requirements
 from arraysmith.design.settings import WaveSettings, with_settings
@@ -37,6 +38,7 @@ class DesignOrigin:
             Hardware(element=start.element, disabled=source.recipe.hardware.disabled, front_end=source.array.front_end),
             replace(source.recipe.command, steer=None, weights=None, made_for=made_for),
             Conditions(source.array.wavelength, source.array.wave_speed),
+            observation=own_observation(source),
         )
         held = Result(source.commanded.array, warnings=source.notes_on_held_weights)
         return Design(recipe, Result(start), held, "array", source.array, Findings())
@@ -57,8 +59,10 @@ class DesignOrigin:
         return array_of(with_settings(self.design, WaveSettings(), steer=aim))
 
     def with_findings(self, array: Array) -> Result:
-        """The array with its excitation's own figures and columns, such as reflection coefficients."""
+        """The array with any reflection coefficients, which are part of its hardware, and the figures about them."""
         excited = self._source.excited
+        if not excited.columns or isinstance(self._source, TwoWay):
+            return Result(array)
         return Result(array, figures=excited.figures, columns=excited.columns)
 
     def check_bare_copy(self) -> None:
@@ -94,7 +98,7 @@ def array_of(design: Design) -> Array:
     command = design.recipe.command
     is_retuned = design.programmed.wavelength != design.array.wavelength
     has_more_to_say = command.excitation or command.resteer or command.keeps_stored_phases
-    if has_more_to_say or design.recipe.hardware.disabled or is_retuned:
+    if has_more_to_say or design.recipe.hardware.disabled or is_retuned or own_observation(design):
         return design.array.taken_from(DesignOrigin(design))
     return design.array
 
@@ -107,6 +111,8 @@ def design_behind(
     origin = result.array.origin
     if not isinstance(origin, DesignOrigin):
         return design_of(name, result, region, polarization)
+    if not isinstance(subject, Result):
+        result = origin.with_findings(subject)
     design = origin.design
     views = {"region": checked_region(region), "polarization": checked_polarization(polarization)}
     if isinstance(design, TwoWay):

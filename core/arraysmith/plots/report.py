@@ -14,6 +14,7 @@ from arraysmith.base.errors import InputError
 from arraysmith.base.presentation import number
 from arraysmith.design.document import Analysed, KeptStudy
 from arraysmith.design.kept_studies import STALE, is_stale
+from arraysmith.design.observing import own_observation
 from arraysmith.design.summary import comparison, design_rows, figure_rows, metric_rows, step_rows
 from arraysmith.plots.graphs import graphs
 from arraysmith.plots.style import Display, message
@@ -104,7 +105,7 @@ def _pictures(analysed: Analysed, pinned: Sequence[Analysed], display: Display) 
         "method": bool(design.layout.graphs or design.excited.graphs),
         "virtual": analysed.metrics.side == "two-way",
         "ambiguity": analysed.metrics.side == "two-way",
-        "tracks": design.recipe.observation is not None or "tracks_sidelobe_percent" in design.figures,
+        "tracks": own_observation(design) is not None,
         "compare": bool(pinned),
         "band": bool(design.recipe.conditions.band),
     }

@@ -13,11 +13,12 @@ from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 
 from arraysmith.analysis.tracks.synthesis import Synthesis
-from arraysmith.assessment.tracks import angle_unit, observation_of, observed, radial_density
+from arraysmith.assessment.tracks import angle_unit, observed, radial_density
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.quantities import prefixed
 from arraysmith.design.document import Analysed, Design
+from arraysmith.design.observing import observation_of
 from arraysmith.design.two_way import require_one_side
 from arraysmith.model.observation import Observation
 from arraysmith.model.skies import name_of

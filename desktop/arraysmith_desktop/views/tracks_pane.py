@@ -6,11 +6,12 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QSlider, QWidget
 
-from arraysmith.assessment.tracks import figures_of, observation_of, warnings_of
+from arraysmith.assessment.tracks import figures_of, warnings_of
 from arraysmith.base.errors import InputError
 from arraysmith.base.job import Job
 from arraysmith.base.presentation import number
 from arraysmith.design.document import Design
+from arraysmith.design.observing import observation_of
 from arraysmith.design.settings import SiteSettings, with_site
 from arraysmith.model.observation import USUAL_CHANNELS, Observation
 from arraysmith.plots.style import Drawing, message

@@ -167,6 +167,16 @@ def test_the_promise_of_stage_two_stands_beside_the_truth():
     assert own["rcs_mean_dbsm"] == pytest.approx(as_table["rcs_mean_dbsm"], abs=1e-3)
 
 
+def test_a_wire_that_is_disabled_after_stage_two_is_matched():
+    array = arraysmith.excite("low-scattering", eight(), wavelength_ratio=0.7, beam_loss=2).array
+    loads = studied(arraysmith.adjust(array, disable=[2]), loads="design", points=3).tables[1].to_dict()
+    assert [size == 0 for size in loads["reflection_magnitude"]] == [index == 1 for index in range(8)]
+
+
+def test_open_ports_say_that_the_gap_matters():
+    assert any("gap matters" in text for text in studied(eight(), loads="open", wavelength_ratio=0.6).warnings)
+
+
 def test_the_cross_section_goes_with_the_square_of_the_size():
     large, small = (studied(eight(wavelength=each)).figures["rcs_mean_dbsm"] for each in (1.0, 0.1))
     assert large - small == pytest.approx(20)

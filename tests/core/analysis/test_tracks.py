@@ -190,3 +190,30 @@ def test_the_gradient_of_the_search_is_that_of_its_cost():
 def test_options_of_the_pattern_are_refused_for_tracks():
     with pytest.raises(InputError, match="not to tracks"):
         arraysmith.layouts.free(goal="tracks", latitude=30, resolution=60, scan_sector=20)
+
+
+def test_a_shallow_lobe_on_the_flank_counts():
+    places = [(-330, 246), (-1127, 217), (121, 161), (242, 434), (56, -51), (-12, 24), (-347, 930), (-8, 56), (29, 196)]
+    positions = np.c_[[*places, (151, -214)], np.zeros(10)] / 0.21413747
+    options = {"declination": -10, "hours": 6, "interval": 1800}
+    figures = arraysmith.studies.tracks(Array(positions), site=(0, 35), **options).figures
+    uv = samples_of(positions, 35, **options)[:, :2]
+    top = beam_at(uv, np.ones(len(uv)), np.array([34.1, 13.9]) * ARCSEC)
+    assert figures["highest_sidelobe_percent"] == pytest.approx(100 * top, abs=0.02)
+
+
+def test_a_core_with_outriggers_has_the_width_of_its_core():
+    core = [(15 * i, 15 * j, 0) for i in range(4) for j in range(4)]
+    positions = np.array([*core, (3000, 0, 0), (-1500, 2600, 0), (-1500, -2600, 0)]) / 0.21413747
+    figures = arraysmith.studies.tracks(Array(positions), site=(0, 40), interval=900).figures
+    uv, angle = samples_of(positions, 40, 40, 4, 900)[:, :2], np.radians(figures["beam_position_angle_deg"])
+    radii = np.arange(0, 400, 0.2)
+    levels = beam_at(uv, np.ones(len(uv)), np.outer(radii * ARCSEC, (np.sin(angle), np.cos(angle))))
+    assert figures["beam_major_arcsec"] == pytest.approx(2 * radii[np.argmax(levels < 0.5)], rel=5e-3)
+
+
+def test_python_takes_the_observation_that_a_design_keeps(run):
+    run("layout latin --preset LC5 --spacing 50 --site 5 -30 -o square.json")
+    kept = run("study tracks square.json --declination -60 --hours 2 --weighting briggs --robust 1 -o kept.json")
+    figures = arraysmith.studies.tracks(arraysmith.load("kept.json")).figures
+    assert (figures["declination_deg"], figures["beam_major_arcsec"]) == (-60, pytest.approx(kept["beam_major_arcsec"]))

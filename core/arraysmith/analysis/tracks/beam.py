@@ -14,8 +14,13 @@ import numpy as np
 _SPLINE_ORDER = 5
 MARGIN = 6  # Pixels beyond the part that is measured, where a spline is less exact.
 _RAYS = 90  # Over half a turn, in each of two even spreads.
-_STEPS_ALONG_RAY = 24
-_REFINED_LOBES = 12  # So many of the highest sampled lobes are followed to their tops.
+_FINE_RAYS = 41
+_STEPS_ALONG_RAY = 16
+_REFINED_LOBES = 60  # So many of the highest sampled lobes are followed to their tops,
+_NEWTON_STEPS = 10  # with so many steps of at most a pixel.
+_STEPS_TO_MIDDLE = 200
+_ON_RIDGE = 0.9  # The main lobe is above this at the pixels nearest to its ridge.
+_SLOPE_STEP = 0.05  # Pixels, for derivatives by differences.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +60,22 @@ class Widths(NamedTuple):
 def widths_of(core: Picture) -> Widths:
     """The widest and the narrowest cut through the main lobe, which `core` shows about round."""
     directions = _ray_directions(core)
-    reaches = _half_maximum_along(core, directions)
-    offsets = core.axes @ directions  # On the sky, for each pixel along a ray.
-    sines = np.hypot(*offsets) * reaches
+    sines = _sines_along(core, directions)
+    if np.isfinite(sines).all():  # Finer rays go about the two that were found.
+        extremes = np.arctan2(*directions[::-1, [sines.argmax(), sines.argmin()]])
+        angles = (extremes[:, None] + np.linspace(-1, 1, _FINE_RAYS) * np.pi / _RAYS).ravel()
+        directions = np.hstack([directions, [np.cos(angles), np.sin(angles)]])
+        sines = np.r_[sines, _sines_along(core, directions[:, len(sines) :])]
+    offsets = core.axes @ directions
     widest = int(np.argmax(sines if np.isfinite(sines).all() else np.hypot(*offsets) * np.isinf(sines)))
     major, minor = (2 * math.asin(sine) if sine <= 1 else None for sine in (sines[widest], sines.min()))
     angle = math.degrees(math.atan2(*offsets[:, widest]))
     return Widths(major, minor, 90 - (90 - angle) % 180)
+
+
+def _sines_along(core: Picture, directions: np.ndarray) -> np.ndarray:
+    """The sine of the angle on the sky at which the beam first falls to a half, along each direction of the picture."""
+    return np.hypot(*(core.axes @ directions)) * _half_maximum_along(core, directions)
 
 
 def _ray_directions(core: Picture) -> np.ndarray:
@@ -80,7 +94,7 @@ def _half_maximum_along(core: Picture, directions: np.ndarray) -> np.ndarray:
     low, high = np.zeros(directions.shape[1]), np.full(directions.shape[1], float(core.radius))
     rays = np.arange(len(low))
     # The first pass must not step over a dip. The second narrows the bracket, within which the beam is straight.
-    for steps in (max(core.radius // 2, _STEPS_ALONG_RAY), 8):
+    for steps in (max(core.radius, _STEPS_ALONG_RAY), 8):
         radii = np.linspace(low, high, steps + 1)
         levels = core.at(*(directions[:, None] * radii))
         after = np.maximum((levels < 0.5).argmax(axis=0), 1)
@@ -100,37 +114,53 @@ def sidelobes_of(beam: Picture) -> tuple[float | None, float | None]:
 
 
 def _highest_lobe(beam: Picture, sign: int) -> float:
-    x, y = _sampled_tops(beam, sign)
-    levels = np.zeros(1)
-    offsets = np.linspace(-1, 1, 5)
-    for reach in (0.6, 0.2, 0.06) if len(x) else ():  # Each round looks about the best place of the one before.
-        near_x, near_y = np.broadcast_arrays(
-            x[:, None, None] + reach * offsets, y[:, None, None] + reach * offsets[:, None]
-        )
-        near_x, near_y = near_x.reshape(len(x), -1), near_y.reshape(len(x), -1)
-        inwards = np.minimum(beam.radius / np.hypot(near_x, near_y), 1)
-        near_x, near_y = near_x * inwards, near_y * inwards
-        levels = sign * beam.at(near_x, near_y)
-        best = np.arange(len(x)), levels.argmax(axis=1)
-        x, y = near_x[best], near_y[best]
-    return max(float(levels.max()), _highest_rising_edge(beam, sign))
+    """The highest top of sign × beam, but the middle one. Newton's method tells true tops from places on a flank."""
+    places = _likely_tops(beam, sign)
+    stencil = _SLOPE_STEP * np.array(np.meshgrid([-1, 0, 1], [-1, 0, 1]))[..., None]
+    steps = np.zeros_like(places)
+    for _ in range(_NEWTON_STEPS):
+        steps = _SLOPE_STEP * _newton_steps(sign * beam.at(*(places[:, None, None] + stencil)))
+        places = places + steps / np.maximum(np.hypot(*steps), 1)
+    places = places[:, (np.hypot(*steps) < 0.05) & (np.hypot(*places) <= beam.radius)]
+    levels = sign * beam.at(*places)
+    if sign > 0:  # The main lobe of a line is a ridge of tops. Any other top has a dip between it and the middle.
+        on_the_way = beam.at(*(places[:, None] * np.linspace(0, 0.995, _STEPS_TO_MIDDLE)[:, None]))
+        levels = levels[on_the_way.min(axis=0) < levels - 1e-5 - 1e-3 * (levels > 0.99)]
+    return max(float(levels.max(initial=0)), _highest_rising_edge(beam, sign))
 
 
-def _sampled_tops(beam: Picture, sign: int) -> tuple[np.ndarray, np.ndarray]:
-    """The offsets x and y of the highest local maxima of sign × beam, in the upper half of the field."""
-    from scipy import ndimage
+def _newton_steps(near: np.ndarray) -> np.ndarray:
+    """The steps [x or y, place] to the top of the quadratic through each 3 × 3 samples [y, x, place], in their spacing.
 
-    values, middle = sign * beam.values, len(beam.values) // 2
-    is_top = (values > 0) & (values >= ndimage.maximum_filter(values, 3))
-    if sign > 0:  # The main lobe of a line is a ridge, with many tops.
-        regions, _ = ndimage.label(values > 0.7, np.ones((3, 3)))
-        is_top &= regions != regions[middle, middle]
-    y, x = np.nonzero(is_top[middle:])
-    x = x - middle
-    is_inside = np.hypot(x, y) <= beam.radius + 0.5
+    Along a direction with no downward curvature the step is uphill, and long.
+    """
+    slope_x, slope_y = (near[1, 2] - near[1, 0]) / 2, (near[2, 1] - near[0, 1]) / 2
+    xx, yy = 2 * near[1, 1] - near[1, 2] - near[1, 0], 2 * near[1, 1] - near[2, 1] - near[0, 1]
+    xy = (near[0, 2] + near[2, 0] - near[0, 0] - near[2, 2]) / 4
+    mean, spread = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+    lift = np.maximum(spread - mean, 0) + 1e-4 * np.abs(mean) + 1e-14  # It makes both curvatures positive.
+    xx, yy = xx + lift, yy + lift
+    return np.array([yy * slope_x - xy * slope_y, xx * slope_y - xy * slope_x]) / (xx * yy - xy * xy)
+
+
+def _likely_tops(beam: Picture, sign: int) -> np.ndarray:
+    """The offsets [x or y, place] of the highest pixels that seem within a pixel of a top, in the field's upper half.
+
+    A shallow lobe on the main one's flank need not have a pixel that is higher than all its neighbours.
+    """
+    middle = len(beam.values) // 2
+    half = sign * beam.values[middle - 1 :]
+    y, x = np.nonzero(half[1:-1, 1:-1] > 0)
+    is_inside = np.hypot(x + 1 - middle, y) <= beam.radius + 1
     x, y = x[is_inside], y[is_inside]
-    highest = np.argsort(-values[y + middle, x + middle])[:_REFINED_LOBES]
-    return x[highest].astype(float), y[highest].astype(float)
+    near = np.array([[half[y + down, x + across] for across in range(3)] for down in range(3)])
+    is_likely = (np.abs(_newton_steps(near)).max(axis=0) < 1) | (near[1, 1] >= near.max(axis=(0, 1)))
+    places, levels = np.array([x + 1 - middle, y], float)[:, is_likely], near[1, 1, is_likely]
+    if sign > 0:  # Those that the middle can be reached from with no dip are on the main lobe's own top or ridge.
+        shares = np.linspace(0, 1, 12)[:, None]
+        on_the_way = half[np.rint(1 + places[1] * shares).astype(int), np.rint(middle + places[0] * shares).astype(int)]
+        levels = np.where(on_the_way.min(axis=0) > _ON_RIDGE, 0, levels)
+    return places[:, np.argsort(-levels)[:_REFINED_LOBES]]
 
 
 def _highest_rising_edge(beam: Picture, sign: int) -> float:

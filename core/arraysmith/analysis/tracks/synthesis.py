@@ -26,8 +26,8 @@ _FEWEST_PIXELS, _MOST_PIXELS = 64, 1000  # From the middle of the field to its e
 _PLOT_CELLS = 100  # From the origin to the longest baseline.
 RINGS = 40  # Of the radial density.
 # The main lobe is looked for out to these numbers of its Gaussian width, one after the other.
-_CORE_RADII = (1.0, 4.0, 16.0)
-_MOST_CORE_PIXELS = 400
+_CORE_RADII = (1.0, 3.0, 9.0, 27.0, 81.0)
+_MOST_CORE_PIXELS = 1200
 _FLATTEST = 1e-12  # Samples whose variances differ by more than this ratio lie on a line.
 _FIRST_PASS_SHARE = 0.25  # Of the progress.
 
@@ -153,11 +153,13 @@ def _core_grid(spread: Spread, widths: float) -> tuple[np.ndarray, int]:
     variances, directions = np.linalg.eigh(spread.covariance)
     deviations = np.sqrt(np.maximum(variances, _FLATTEST * variances[1]))
     reaches = widths * WIDTH_TIMES_BASELINE / (math.sqrt(2) * deviations)
-    # Along the beam's long axis the samples are taken to reach as many deviations out as along the other, or twice
-    # that.
-    fringes = 2 * reaches[1] * spread.longest
-    radius = int(np.clip(_PIXELS_PER_FRINGE * fringes, 16, _MOST_CORE_PIXELS))
-    return directions * reaches / radius, radius
+    # How far the samples reach along each axis. The cells cannot tell that for a thin spread, which the bound can.
+    cells = np.argwhere(spread.plot.sums())[:, ::-1] - spread.plot.half_count
+    farthest = (np.abs(cells @ directions).max(axis=0) + 1) * spread.plot.size
+    bound = 3 * spread.longest * deviations / deviations[1]
+    wanted = _PIXELS_PER_FRINGE * float(np.max(reaches * np.minimum(farthest, bound)))
+    radius = int(np.clip(wanted, 16, _MOST_CORE_PIXELS))
+    return directions * reaches / max(radius, wanted), radius  # With too few pixels it reaches less far.
 
 
 def _summed(

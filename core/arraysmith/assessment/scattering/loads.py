@@ -35,7 +35,9 @@ def given_reflections(design: Design, parameters: ScatteringStudy) -> np.ndarray
             raise InputError("the design has no reflection coefficients: `excite low-scattering` makes them", "loads")
         if columns["reflection_magnitude"].max() > 1 + 1e-9:
             raise InputError("the design's reflection coefficients exceed 1, which no passive load has", "loads")
-        return columns["reflection_magnitude"] * np.exp(1j * np.radians(columns["reflection_phase_deg"]))
+        return (
+            design.enabled * columns["reflection_magnitude"] * np.exp(1j * np.radians(columns["reflection_phase_deg"]))
+        )
     if len(parameters.impedances) not in (1, count):
         raise InputError(f"needs one row, or one for each of the {count:,} wires", "impedances")
     impedances = np.array(parameters.impedances) @ (1, 1j)

@@ -119,11 +119,18 @@ def advance(state: Descent, value: float, gradient: np.ndarray) -> bool:
 
 
 @inlined
-def _dot(a: np.ndarray, b: np.ndarray) -> float:
+def dot(a: np.ndarray, b: np.ndarray) -> float:
+    """The inner product, for kernels. Numba's own needs BLAS, and takes longer to compile."""
     total = 0.0
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
+
+
+@inlined
+def _scale(values: np.ndarray, factor: float) -> None:
+    for i in range(len(values)):
+        values[i] *= factor
 
 
 @kernel
@@ -141,13 +148,15 @@ def _remember(
 
     A pair whose curvature s·y is not clearly positive is left out, since it would make H indefinite.
     """
-    step, change = new_x - x, new_gradient - gradient
-    if _dot(step, change) <= 1e-8 * math.sqrt(_dot(step, step) * _dot(change, change)):
+    step, change = np.empty(len(x)), np.empty(len(x))
+    for i in range(len(x)):
+        step[i], change[i] = new_x[i] - x[i], new_gradient[i] - gradient[i]
+    if dot(step, change) <= 1e-8 * math.sqrt(dot(step, step) * dot(change, change)):
         return stored
     slot = stored % len(steps)
     for i in range(len(x)):
         steps[slot, i], changes[slot, i] = step[i], change[i]
-    curvatures[slot] = _dot(step, change)
+    curvatures[slot] = dot(step, change)
     return stored + 1
 
 
@@ -168,19 +177,19 @@ def _direction(
         direction[i] = -gradient[i]
     for age in range(min(stored, memory)):  # From the newest pair to the oldest.
         slot = (stored - 1 - age) % memory
-        alpha = alphas[slot] = _dot(steps[slot], direction) / curvatures[slot]
+        alpha = alphas[slot] = dot(steps[slot], direction) / curvatures[slot]
         for i in range(count):
             direction[i] -= alpha * changes[slot, i]
     if stored:  # The initial H is s·y / y·y of the newest pair.
         slot = (stored - 1) % memory
-        direction *= curvatures[slot] / _dot(changes[slot], changes[slot])
+        _scale(direction, curvatures[slot] / dot(changes[slot], changes[slot]))
     for age in range(min(stored, memory) - 1, -1, -1):
         slot = (stored - 1 - age) % memory
-        correction = alphas[slot] - _dot(changes[slot], direction) / curvatures[slot]
+        correction = alphas[slot] - dot(changes[slot], direction) / curvatures[slot]
         for i in range(count):
             direction[i] += correction * steps[slot, i]
     largest = 1e-300
     for component in direction:
         largest = max(largest, abs(component))
-    direction *= min(1.0, longest_step / largest) if stored else _FIRST_STEP * longest_step / largest
-    return _dot(direction, gradient)
+    _scale(direction, min(1.0, longest_step / largest) if stored else _FIRST_STEP * longest_step / largest)
+    return dot(direction, gradient)

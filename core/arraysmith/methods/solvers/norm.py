@@ -57,11 +57,13 @@ def p_norm(
     already weighted. `pull` and `extra_pull` receive the gradient by each sample. The power must be one of 4, 8, 16…
     From 32 on, a sample on a ridge counts with the ridge's top, so that no lobe can hide between the samples.
     """
-    parts = field.ravel().view(np.float32)
+    parts, pull_parts = field.ravel().view(np.float32), pull.ravel().view(np.float32)
     flat_weights = weights.ravel()
     squarings = round(math.log2(power))
     squares = np.empty(len(flat_weights), np.float32)
-    extra_squares = extra.real**2 + extra.imag**2 + 1e-300
+    extra_squares = np.empty(len(extra))
+    for n in range(len(extra)):
+        extra_squares[n] = extra[n].real * extra[n].real + extra[n].imag * extra[n].imag + 1e-300
     for n in range(len(flat_weights)):
         squares[n] = (
             (parts[2 * n] * parts[2 * n] + parts[2 * n + 1] * parts[2 * n + 1]) * flat_weights[n] * flat_weights[n]
@@ -75,9 +77,11 @@ def p_norm(
     for square in extra_squares:
         top = max(top, square)
     if power >= _RIDGES_FROM_POWER:
+        for n in range(len(pull_parts)):
+            pull_parts[n] = 0
         top, total = _sum_near_top(field, weights, squares, top, squarings, extra_squares, pull)
     else:
-        total = _sum_all(parts, flat_weights, squares, top, squarings, extra_squares, pull.ravel().view(np.float32))
+        total = _sum_all(parts, flat_weights, squares, top, squarings, extra_squares, pull_parts)
     for n, square in enumerate(extra_squares):
         extra_pull[n] = extra[n] * (_raised(square / top, squarings - 1) / total / square)
     return math.log(top) / 2 + math.log(total) / power
@@ -125,7 +129,7 @@ def _sum_near_top(
     extra: np.ndarray,
     pull: np.ndarray,
 ) -> tuple[float, float]:
-    """The highest squared level, and Σ (|F|²/top)^(p/2) over the samples near it, for p ≥ 32. `pull` is filled.
+    """The highest squared level, and Σ (|F|²/top)^(p/2) over the samples near it, for p ≥ 32. It adds to `pull`.
 
     A sample that is the highest of three along an axis is raised to the top of their parabola, which may raise `top`.
     """
@@ -140,28 +144,31 @@ def _sum_near_top(
             count += squares[i * columns + j] > floor  # Keeps the entry or not, with no branch.
 
     values = np.empty(count)
-    slopes = np.zeros((count, 2, 2))  # Of each rise, by its neighbours: [sample, axis, before or after].
+    slopes = np.zeros((count, 4))  # Of each rise, by its neighbours: [sample, 2 · axis + (before or after)].
     for at in range(count):
         i, j = found[at, 0], found[at, 1]
         level = value = _level(field, i, j)
         for di in range(min(rows, 2)):  # Along the row, and then down the column unless this is a line.
-            rise, slopes[at, di, 0], slopes[at, di, 1] = _ridge(
+            rise, slopes[at, 2 * di], slopes[at, 2 * di + 1] = _ridge(
                 _level(field, i - di, j - 1 + di), level, _level(field, i + di, j + 1 - di)
             )
             value += rise
         values[at] = value * weights[i, j]
-        top = max(top, values[at] ** 2)
+        top = max(top, values[at] * values[at])
 
-    shares = values * values / top
+    shares = np.empty(count)
+    for at in range(count):
+        shares[at] = values[at] * values[at] / top
     for _ in range(squarings - 1):
         for at in range(count):
             shares[at] = shares[at] * shares[at] if shares[at] > 1e-8 else 0.0
-    total = shares.sum()
+    total = 0.0
+    for at in range(count):
+        total += shares[at]
     for square in extra:
         total += _raised(square / top, squarings - 1)
 
     # Each sample shares its pull with the four neighbours that its ridges were fitted to.
-    pull.ravel().view(np.float32)[:] = 0
     for at in range(count):
         if shares[at] > 1e-6:
             i, j = found[at, 0], found[at, 1]
@@ -170,7 +177,7 @@ def _sum_near_top(
             for side in range(4):
                 di = side // 2
                 sign = 2 * (side % 2) - 1
-                part = slopes[at, di, side % 2]
+                part = slopes[at, side]
                 if part:
                     a, b = i + sign * di, j + sign * (1 - di)
                     own -= part
@@ -198,17 +205,29 @@ def pull_on_floor(raised: np.ndarray, pull: np.ndarray) -> float:
     return total
 
 
+@inlined
+def _is_top(levels: np.ndarray, i: int, j: int) -> bool:
+    for row in range(max(i - 1, 0), min(i + 2, len(levels))):
+        for column in range(j - 1, j + 2):
+            if levels[row, column] > levels[i, j]:
+                return False
+    return True
+
+
 @kernel
 def highest_top(field: np.ndarray, weights: np.ndarray) -> float:
     """The highest local maximum among the weighted samples, which a main lobe's skirt is not."""
     rows, columns = field.shape
-    levels = np.sqrt(field.real**2 + field.imag**2)
+    levels = np.empty((rows, columns), np.float32)
+    for i in range(rows):
+        for j in range(columns):
+            levels[i, j] = math.sqrt(field[i, j].real * field[i, j].real + field[i, j].imag * field[i, j].imag)
     top = 0.0
     for i in range(rows):
         for j in range(columns):
             level = levels[i, j]
             # The grid is fine enough that no ridge lifts a sample by a quarter, so lower ones are passed over.
-            if level * weights[i, j] > 0.8 * top and level >= levels[max(i - 1, 0) : i + 2, j - 1 : j + 2].max():
+            if level * weights[i, j] > 0.8 * top and _is_top(levels, i, j):
                 rise = _ridge(levels[i, j - 1], level, levels[i, j + 1])[0]
                 rise += _ridge(levels[i - 1, j], level, levels[i + 1, j])[0] if rows > 1 else 0.0
                 top = max(top, (level + rise) * weights[i, j])
@@ -221,7 +240,9 @@ def field_at(points: np.ndarray, amplitudes: np.ndarray, k: np.ndarray, waves: n
 
     `waves` (2 × M × N) receives the cosine and sine of each term, for `add_pull`.
     """
-    x, y, z = points[:, 0].copy(), points[:, 1].copy(), points[:, 2].copy()
+    x, y, z = np.empty(len(points)), np.empty(len(points)), np.empty(len(points))
+    for n in range(len(points)):
+        x[n], y[n], z[n] = points[n, 0], points[n, 1], points[n, 2]
     field = np.empty(len(k), np.complex128)
     for m in range(len(k)):
         u, v, w = k[m, 0], k[m, 1], k[m, 2]
@@ -253,4 +274,6 @@ def add_pull(waves: np.ndarray, amplitudes: np.ndarray, k: np.ndarray, pull: np.
                     sums[2, n] + by_phase * w,
                 )
                 sums[3, n] += real * waves[0, m, n] + imag * waves[1, m, n]
-    gradient += sums.T
+    for n in range(len(amplitudes)):
+        for part in range(4):
+            gradient[n, part] += sums[part, n]

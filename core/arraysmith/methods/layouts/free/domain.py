@@ -154,8 +154,11 @@ def domain_penalty(
     # The spacing is checked by linked cells in x and y, so that the cost grows with the count and not with its square.
     # `heads` holds the last point put in each cell, and `links` the one before each point, or −1.
     gap = spacing + margin
-    left, bottom = points[:, 0].min(), points[:, 1].min()
-    width, height = points[:, 0].max() - left, points[:, 1].max() - bottom
+    left, bottom, right, top = np.inf, np.inf, -np.inf, -np.inf
+    for n in range(count):
+        left, right = min(left, points[n, 0]), max(right, points[n, 0])
+        bottom, top = min(bottom, points[n, 1]), max(top, points[n, 1])
+    width, height = right - left, top - bottom
     cell = max(gap, math.sqrt(width * height / (2 * count)), max(width, height) / (2 * count))
     heads = np.full((int(width / cell) + 3, int(height / cell) + 3), -1, np.int32)
     links = np.empty(count, np.int32)

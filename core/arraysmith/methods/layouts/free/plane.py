@@ -22,6 +22,7 @@ from arraysmith.base.compiling import inlined, kernel
 from arraysmith.base.small_fft import Transform, fast_length, transform_columns
 from arraysmith.base.trig import phasors
 from arraysmith.methods.layouts.free.domain import Domain
+from arraysmith.methods.solvers.descent import dot
 from arraysmith.methods.solvers.norm import add_pull, field_at, highest_top, p_norm, pull_on_floor, raise_by
 from arraysmith.model.array import in_plane
 from arraysmith.model.brief import Lift
@@ -204,7 +205,8 @@ def _spread(
     points: np.ndarray, amplitudes: np.ndarray, placing: np.ndarray, window: np.ndarray, cells: int, grid: np.ndarray
 ) -> None:
     """Adds each element's window to the lattice `grid` [y, x], which is `cells` wide."""
-    across, down = np.empty((2, _TAPS)), np.ones((2, _TAPS))
+    across, down = np.empty((2, _TAPS)), np.zeros((2, _TAPS))
+    down[0, 0] = 1  # For a line.
     top = 0
     for n in range(len(points)):
         left = _taps(window, (points[n, 0] - placing[0, 0]) / placing[0, 1], cells, across)
@@ -228,7 +230,7 @@ def _gather(
     """Adds to `gradient` what the pulls on the lattice `grid` contribute: the adjoint of `_spread`."""
     across, down = np.empty((2, _TAPS)), np.zeros((2, _TAPS))
     top = 0
-    down[0] = 1
+    down[0, 0] = 1  # For a line.
     for n in range(len(points)):
         left = _taps(window, (points[n, 0] - placing[0, 0]) / placing[0, 1], cells, across)
         if len(grid) > 1:
@@ -273,14 +275,21 @@ def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: 
     field, rim = _field(plane, points, amplitudes)
     corners, shares = plane.rim_corners, plane.rim_shares
     waves = np.empty((2, len(plane.ring), len(points)), np.float32)
-    extra = np.concatenate((rim, field_at(points, amplitudes, plane.ring, waves)))
-    amplitude_norm = math.sqrt(np.sum(amplitudes * amplitudes))
+    ring = field_at(points, amplitudes, plane.ring, waves)
+    extra = np.empty(len(rim) + len(ring), np.complex128)
+    for m in range(len(extra)):
+        extra[m] = rim[m] if m < len(rim) else ring[m - len(rim)]
+    amplitude_norm = math.sqrt(dot(amplitudes, amplitudes))
     if plane.error_floor:
         raise_by(field.ravel(), plane.error_floor * amplitude_norm)
         raise_by(extra, plane.error_floor * amplitude_norm)
-    pull, extra_pull = np.empty_like(field), np.empty_like(extra)
-    value = p_norm(field, plane.weights, extra * plane.edge_weights, power, pull, extra_pull)
-    extra_pull *= plane.edge_weights
+    pull = np.empty(field.shape, np.complex64)
+    weighted, extra_pull = np.empty(len(extra), np.complex128), np.empty(len(extra), np.complex128)
+    for m in range(len(extra)):
+        weighted[m] = extra[m] * plane.edge_weights[m]
+    value = p_norm(field, plane.weights, weighted, power, pull, extra_pull)
+    for m in range(len(extra)):
+        extra_pull[m] *= plane.edge_weights[m]
     if plane.error_floor:
         by_floor = pull_on_floor(field.ravel(), pull.ravel()) + pull_on_floor(extra, extra_pull)
         for n in range(len(amplitudes)):
@@ -293,13 +302,12 @@ def plane_norm(plane: Plane, points: np.ndarray, amplitudes: np.ndarray, power: 
             for i in range(min(_RIM_NODES, len(field))):
                 for j in range(_RIM_NODES):
                     pull[corners[0, m] + i, corners[1, m] + j] += extra_pull[m] * (shares[0, m, i] * shares[1, m, j])
-    if len(field) > 1:  # The wide axis goes first, on its half of the plane, so the samples are turned.
-        turned = np.empty((field.shape[1], len(field)), np.complex64)
-        for i in range(len(field)):
-            for j in range(field.shape[1]):
-                turned[j, i] = np.conj(pull[i, j])
-        grid = transform_columns(plane.down_back, transform_columns(plane.across_back, turned)).T
-    else:
-        grid = transform_columns(plane.across_back, np.conj(pull).reshape(-1, 1))
+    turned = np.empty((field.shape[1], len(field)), np.complex64)  # The wide axis goes first, on its half of the plane.
+    for i in range(len(field)):
+        for j in range(field.shape[1]):
+            turned[j, i] = pull[i, j].conjugate()
+    grid = transform_columns(plane.across_back, turned)
+    if len(field) > 1:
+        grid = transform_columns(plane.down_back, grid).T
     _gather(points, amplitudes, plane.placing, plane.window, grid.shape[1], grid, gradient)
     return value

@@ -23,7 +23,7 @@ from arraysmith.base.compiling import kernel
 from arraysmith.base.directions import HALF_POWER
 from arraysmith.methods.layouts.free.domain import Domain, Limits, domain_penalty
 from arraysmith.methods.layouts.free.plane import Plane, PlaneLobes, plane_norm
-from arraysmith.methods.solvers.descent import Descent, advance
+from arraysmith.methods.solvers.descent import Descent, advance, dot
 from arraysmith.methods.solvers.norm import add_pull, field_at
 
 # A descent aims a hair below half power on the beam's edge, so that what is left of the penalty breaks no limit.
@@ -182,16 +182,23 @@ def beam_penalty(
     """The penalty for levels above `limits` at the vectors k. Its gradient is added to `gradient`."""
     waves = np.empty((2, len(k), len(points)), np.float32)
     field = field_at(points, amplitudes, k, waves)
-    excess = np.maximum(np.abs(field) - limits, 0.0)
-    add_pull(waves, amplitudes, k, field * (excess * stiffness / len(k) / (np.abs(field) + 1e-300)), gradient)
-    return stiffness * np.sum(excess * excess) / len(k) / 2
+    total = 0.0
+    for m in range(len(k)):  # The field becomes its own pull.
+        level = math.sqrt(field[m].real ** 2 + field[m].imag ** 2)
+        excess = max(level - limits[m], 0.0)
+        total += excess * excess
+        field[m] *= excess * stiffness / len(k) / (level + 1e-300)
+    add_pull(waves, amplitudes, k, field, gradient)
+    return stiffness * total / len(k) / 2
 
 
 @kernel
 def expand(x: np.ndarray, mapping: Mapping) -> tuple[np.ndarray, np.ndarray]:
     """The points and the amplitudes that the variables stand for."""
     sources, matrices, fixed, dimensions, free, range_nepers = mapping
-    points, amplitudes = np.zeros((len(sources) + len(fixed), 3)), np.ones(len(sources) + len(fixed))
+    points, amplitudes = np.zeros((len(sources) + len(fixed), 3)), np.empty(len(sources) + len(fixed))
+    for n in range(len(amplitudes)):
+        amplitudes[n] = 1.0
     for n, source in enumerate(sources):
         for i in range(dimensions):
             for j in range(dimensions):
@@ -202,7 +209,12 @@ def expand(x: np.ndarray, mapping: Mapping) -> tuple[np.ndarray, np.ndarray]:
             )
     for n in range(len(fixed)):
         points[len(sources) + n, 0], points[len(sources) + n, 1] = fixed[n, 0], fixed[n, 1]
-    return points, amplitudes / amplitudes.sum()
+    total = 0.0
+    for n in range(len(amplitudes)):
+        total += amplitudes[n]
+    for n in range(len(amplitudes)):
+        amplitudes[n] /= total
+    return points, amplitudes
 
 
 @kernel
@@ -210,7 +222,9 @@ def contract(x: np.ndarray, mapping: Mapping, amplitudes: np.ndarray, gradient: 
     """The gradient by the variables, from that by the elements (N × 4): the chain rule through `expand`."""
     sources, matrices, _, dimensions, free, range_nepers = mapping
     by_variable = np.zeros(len(x))
-    mean = np.sum(amplitudes * gradient[:, 3])  # The amplitudes add up to 1, so raising one lowers all the others.
+    mean = 0.0  # The amplitudes add up to 1, so raising one lowers all the others.
+    for n in range(len(amplitudes)):
+        mean += amplitudes[n] * gradient[n, 3]
     for n, source in enumerate(sources):
         for i in range(dimensions):
             for j in range(dimensions):
@@ -239,7 +253,7 @@ def _advance(
     """
     value += domain_penalty(limits, points, gradient, penalties.stiffness, penalties.margin, len(mapping.sources))[0]
     value += beam_penalty(points, amplitudes, edge, penalties.beam_limits, penalties.beam_stiffness, gradient)
-    shortfall = penalties.least_effective_count * np.sum(amplitudes * amplitudes) - 1
+    shortfall = penalties.least_effective_count * dot(amplitudes, amplitudes) - 1
     if shortfall > 0:
         stiffness = _COUNT_STIFFNESS * penalties.beam_stiffness
         value += stiffness * shortfall * shortfall / 2

@@ -64,6 +64,8 @@ def free_for_tracks(parameters: FreeParameters, job: Job, setting: Setting, star
     measured = [(goal.measure(np.array(found.array.positions)), found.array) for found in outcome.finalists]
     measure, array = min(measured, key=lambda each: (max(each[0].width, resolution), each[0].sidelobe))
     warnings = []
+    if all(np.array_equal(found.detail.x, first) for found in outcome.finalists):
+        warnings.append("The search ended before it had improved on its first layout. Give it more time or iterations.")
     if measure.width > resolution:
         warnings.append(
             f"The resolution of {resolution / ARCSEC:.4g}″ was NOT reached: the widest beam is "
