@@ -5,6 +5,8 @@ import random
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from arraysmith.assessment import STUDIES
+from arraysmith.design.settings import SiteSettings, with_site
 from arraysmith.methods.excitations import EXCITATIONS
 from arraysmith.methods.feeds import FEEDS
 from arraysmith.methods.layouts import LAYOUTS
@@ -75,6 +77,31 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
             command("Play or stop the scan")
             pause(wait)
 
+    def use_studies():
+        command("Studies")
+        studies = window.studies
+        dice.choice(
+            [
+                lambda: studies.panel.chooser.choose(dice.choice(list(STUDIES))),
+                lambda: edit(studies.panel.form),
+                studies.panel.run,
+                studies.panel.run,
+                lambda: studies.page.choose(studies.page.itemData(dice.randrange(max(studies.page.count(), 1)))),
+                studies.in_3d.click,
+            ]
+        )()
+        pause(dice.choice([0, 100]))
+        window.docks.plots.raise_()
+
+    def use_tracks():
+        site = SiteSettings(site=[0, dice.choice([-30, 50])], diameter=dice.choice([None, 1e-3]))
+        app.session.update("site", lambda design, job: with_site(design, site))
+        window.plots.select("tracks")
+        pane = window.plots.tracks
+        pane.declination.slider.setValue(dice.randrange(-90, 91))
+        pane.hours.slider.setValue(dice.randrange(8))
+        pane.weighting.choose(dice.choice(["natural", "uniform", "briggs"]))
+
     element, feeds = window.steps.element, window.steps.feeds
     actions = [
         lambda: app.layouts.chooser.choose(dice.choice(list(LAYOUTS))),
@@ -101,6 +128,10 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
         lambda: command(*dice.choice([("Save", "a.json"), ("Export plot or table", "a.png")])),
         edit_elements,
         use_mouse,
+        use_studies,
+        use_tracks,
+        lambda: dice.choice(window.steps.sides.buttons.buttons()).click() if window.steps.sides.isVisible() else None,
+        lambda: edit(window.steps.power.form),
         lambda: (
             play()
             if dice.random() < 0.4

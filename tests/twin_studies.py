@@ -13,7 +13,6 @@ from twin_checks import (
     FIGURE_DB,
     FIGURES,
     LINK_DB,
-    NULL_DB,
     main_lobes_of,
     require_same_db,
     require_same_figures,
@@ -26,6 +25,7 @@ from twin_driver import read_sheet, read_table
 
 # `check` samples its sector and band, so a beam between its samples can be worse than its verdict by this much.
 SAMPLING_SLACK_DB = 0.3
+VERDICT_FLOOR_DB = -100  # What a verdict gives for a beam that is aimed into a null.
 SECTOR_DEG = 20
 REQUIREMENTS = {"sidelobe": "peak_sidelobe_db", "directivity": "directivity_dbi", "gain": "realized_gain_dbi"}
 LIMITS = {"sidelobe": -10, "directivity": 8, "gain": 8, "eirp": 10, "g_over_t": -15}
@@ -362,8 +362,8 @@ def require_verdict_no_better(verdict, figure, where):
     """Requires that the twin's figure at a drawn beam and frequency is no worse than the verdict's worst."""
     if figure is None:
         return
-    figure = max(figure, NULL_DB)  # The depth of a perfect null is rounding noise.
+    figure = max(figure, VERDICT_FLOOR_DB)  # The depth of a perfect null is rounding noise.
     assert verdict["worst"] is not None, f"the verdict finds no {verdict['name']}, but at {where} it is {figure}"
-    worst = max(verdict["worst"], NULL_DB)
+    worst = max(verdict["worst"], VERDICT_FLOOR_DB)
     excess = figure - worst if verdict["name"] == "sidelobe" else worst - figure
     assert excess <= SAMPLING_SLACK_DB, f"the verdict is {verdict}, but at {where} the twin gives {figure}"

@@ -73,7 +73,7 @@ def test_real_and_coupled_elements(app):
     table.setData(table.index(1, 8), "35")
     app.settle()
     assert (app.array.roll_deg.tolist(), app.figures["Polarisation"]) == ([20, 35, 20], "co")
-    assert table.values[:, 8].max() == pytest.approx(analyze(app.array).active_reflection_max)
+    assert table.values[:, 9].max() == pytest.approx(analyze(app.array).active_reflection_max)
     Path("export").mkdir()
     app.command("Export layout", "export/a.s3p")
     for n in range(3):

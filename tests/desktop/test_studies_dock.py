@@ -67,6 +67,9 @@ def test_the_two_stage_panel_leads_to_the_true_cross_section(app):
     app.settle()
     assert "Stage 2 truly gives" in studies.figures.rows
     assert app.window.view.scene._arrangement == "globes"
+    for _ in range(2):
+        app.command("Enlarge 3-D view")
+        assert app.window.view.scene._arrangement == "globes"
     app.file = "lit.nec"
     studies.export_table()
     app.settle()
@@ -95,3 +98,14 @@ def test_the_ball_fits_the_enlarged_view(app):
     width, height = scene.right.GetSize()
     half_height = scene.left.GetActiveCamera().GetParallelScale()
     assert np.min([half_height, half_height * width / height]) > 1.15
+
+
+def test_help_opens_the_manual_from_its_file(app, monkeypatch, tmp_path):
+    opened_urls, page = [], tmp_path / "index.html"
+    monkeypatch.setattr("arraysmith_desktop.shell.manual.MANUAL", page)
+    monkeypatch.setattr("PySide6.QtGui.QDesktopServices.openUrl", lambda url: opened_urls.append(url) or True)
+    app.command("Manual")
+    assert "has not been built" in app.told.pop()
+    page.touch()
+    app.command("Manual")
+    assert Path(opened_urls[0].toLocalFile()) == page

@@ -39,7 +39,7 @@ def layout(
     ----------
     method : str
         A published method: "sphere", "latin", "hadamard" or "radial".
-        A search: "free", "thinned" or "difference-set".
+        A search: "free", "mimo", "thinned" or "difference-set".
         A grid: "line", "rectangular", "hexagonal", "ring" or "sunflower".
         A curved surface: "cylinder", "sphere-surface" or "dome".
         A sparse layout: "underbrink", "random-disc", "nested", "coprime", "min-redundancy" or "golomb".

@@ -6,6 +6,7 @@ Each part does a tiny job that uses some kernels, and so leaves them in Numba's 
 from collections.abc import Callable
 
 import numpy as np
+from numba.core.sigutils import normalize_signature
 
 from arraysmith import api
 from arraysmith.analysis import all_scan, climb, peaks, power, rms_sidelobe
@@ -42,7 +43,8 @@ LATE_KERNELS = {
 
 def _late_analysis() -> None:
     for late, types in LATE_KERNELS.items():
-        late.compile(types)  # type: ignore[attr-defined]
+        arguments, _ = normalize_signature(types)  # As a text, it would be another entry of the cache.
+        late.compile(arguments)  # type: ignore[attr-defined]
 
 
 def _free_from_the_end() -> None:

@@ -37,7 +37,7 @@ class GlobeProps:
         self.colour_bar.set_scale(LEVEL_COLOURS, limits, picture.label)
         self._actor.mapper.lookup_table.nan_color = NEUTRAL_COLOUR
         self._actor.mapper.InterpolateScalarsBeforeMappingOff()  # Which would blur a missing value into the others.
-        self.caption.SetInput(graph.title)
+        self.caption.SetInput(graph.title.partition(" of the beam")[0])  # All of it would run into the z axis.
 
 
 def scales_of(graphs: list[Graph]) -> list[tuple[float, float]]:

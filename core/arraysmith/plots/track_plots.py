@@ -23,7 +23,7 @@ from arraysmith.design.two_way import require_one_side
 from arraysmith.model.observation import Observation
 from arraysmith.model.skies import name_of
 from arraysmith.plots.read_out import set_read_out
-from arraysmith.plots.style import LEVEL_COLOURS, Display, Drawing, Live, add_legend_above, line_colour
+from arraysmith.plots.style import LEVEL_COLOURS, Display, Drawing, Live, add_legend_above, line_colour, message
 
 PANELS = ("tracks", "density", "beam", "dirty")
 _PROFILE_RINGS = 60
@@ -56,6 +56,9 @@ def all_observed(design: Design, pinned: Sequence[Design], observation: Observat
 
 def tracks_view(analysed: Analysed, display: Display, pinned: Sequence[Analysed] = ()) -> Drawing:
     """All four panels, for the observation that the design keeps."""
+    site = analysed.design.elements.site
+    if site is None or site.latitude_deg is None:
+        return message("Tracks need a latitude. Give the layout a site.")
     observation = observation_of(analysed.design.in_view)
     found = all_observed(analysed.design, [each.design for each in pinned], observation, Job())
     return track_panels(found, observation.sky, (*PANELS, "profile") if pinned else PANELS)

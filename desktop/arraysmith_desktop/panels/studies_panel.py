@@ -87,9 +87,6 @@ class StudiesPanel(QWidget):
     def showEvent(self, event: object) -> None:
         self._follow_document()
 
-    def hideEvent(self, event: object) -> None:
-        self.in_3d.setChecked(False)
-
     def _forget(self) -> None:
         self.session.worker.drop(self._task)
         self._fresh.clear()
@@ -97,7 +94,7 @@ class StudiesPanel(QWidget):
         self._is_new_document = True
 
     def _follow_document(self) -> None:
-        if not self.isVisible():
+        if not (self.isVisible() or self.in_3d.isChecked()):
             return
         design, kept = self.session.design, self.session.document.studies
         self.panel.set_wave(design.array.wave)
@@ -165,7 +162,11 @@ class StudiesPanel(QWidget):
         self.page.clear()
         for key, title in pages.items():
             self.page.addItem(title, key)
-        self.page.setCurrentText(before if self.findings and before != "Figures" else "")
+        maps = [graph.title for graph in findings.graphs if graph.image and not graph.image.globe]
+        if maps and _ALL_GRAPHS not in pages:
+            self.page.setCurrentText(maps[0])
+        if before not in ("Figures", "All graphs"):  # The first is also what a study with no findings has.
+            self.page.setCurrentText(before)
         self._turn_page()
 
     def _turn_page(self) -> None:

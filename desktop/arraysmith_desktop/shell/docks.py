@@ -57,6 +57,10 @@ class Docks(QMainWindow):
         self.studies.show()
         self.studies.raise_()
 
+    @property
+    def is_enlarged(self) -> bool:
+        return self._before is not None
+
     def enlarge(self, dock: QDockWidget) -> None:
         """Shows this dock alone or, if it is alone already, puts the docks back as they were."""
         before = self._before

@@ -85,6 +85,7 @@ class MainWindow(QMainWindow):
         self.view.steered.connect(self.steps.steer_to)
         self.steps.scattering_wanted.connect(lambda: self.show_studies("scattering"))
         self.studies.globes_chosen.connect(self.view.show_globes)
+        self.docks.studies.visibilityChanged.connect(self._follow_studies)
         for canvas in self.docks.findChildren(Canvas):
             canvas.set_theme(theme)
             canvas.read_out.connect(self.status.readout.setText)
@@ -176,6 +177,11 @@ class MainWindow(QMainWindow):
         self.docks.show_studies()
         if name:
             self.studies.panel.chooser.choose(name)
+
+    def _follow_studies(self, is_visible: bool) -> None:
+        """A study's globes leave the 3-D view with their dock, unless that only makes room for an enlarged view."""
+        if not (is_visible or self.docks.is_enlarged):
+            self.studies.in_3d.setChecked(False)
 
     def show_finder(self) -> None:
         if self.finder is None:

@@ -76,7 +76,7 @@ def solid_graphs(exposure: Exposure, reflections: np.ndarray) -> list[Graph]:
     is_seen = is_in_front(Wires.of(exposure.threat.array), directions)
     levels = dbsm(np.array([parts.structural, parts.whole]) * is_seen)
     levels = np.maximum(levels, levels.max() - _SOLID_RANGE_DB).reshape(2, len(elevations), -1)
-    titles = ["Scattered, with matched ports", "Scattered, with these loads"][: 2 if reflections.any() else 1]
+    titles = ["Scattered: matched ports", "Scattered: these loads"][: 2 if reflections.any() else 1]
     graphs = []
     for title, values in zip(titles, levels, strict=False):
         picture = image("dBsm", azimuths, elevations, values).model_copy(update={"globe": True, "is_pattern": True})

@@ -71,6 +71,8 @@ def _operating(design: Design) -> list[str]:
     lines = []
     if site and site.is_placed:
         lines += _adjusting(site=[site.longitude_deg, site.latitude_deg, site.height_m])
+    if site and len(set(site.diameters_m)) == 1:
+        lines += _adjusting(diameter=site.diameters_m[0])
     if command.moved:
         lines += _adjusting(steer=command.moved, resteer=design.resteer, wavelength=design.programmed.wavelength)
     elif design.ways_differ:

@@ -102,7 +102,7 @@ def test_designs_reopen_identically_and_their_scripts_rebuild_them(path):
     Path("again.json").write_bytes(write_document(document))
     assert write_document(opened("again.json")) == Path("again.json").read_bytes()
     Path("rebuild.py").write_text(python_script(document.design), "utf-8")
-    rebuilt, array = runpy.run_path("rebuild.py")["array"], document.design.array
+    rebuilt, array = runpy.run_path("rebuild.py")["array"], document.design.elements
     assert rebuilt.positions == pytest.approx(array.positions)
     assert rebuilt.weights == pytest.approx(array.weights, abs=1e-8)
 
