@@ -41,6 +41,7 @@ _BRACKETED = re.compile(r"[(\[]\s*([^\W\d_]+)\s*[)\]]\s*$")
 _NOT_OHMS = re.compile(
     r"(?i)(?<![a-z])(?:k|kilo|m|mega|milli)[ _]?(?:Ω|ohm)|[(\[](?!\s*(?:Ω|ohms?|z)\s*[)\]])|norm|gamma|refl"
 )
+_NEVER_A_STAND_IN = {"no", "index", "width", "port", "element", "id", "reflection"}
 _LEVEL_UNITS = ("dB", "linear", "%")
 Cell = float | str  # A physical length stays a text, such as "3 mm", until the parameters know the wavelength.
 
@@ -90,9 +91,20 @@ class _Rows:
     def rows(self) -> list[list[Cell]]:
         places = self._places()
         columns = [self._column(title, index) for title, index in zip(self.titles, places, strict=True)]
+        order = list(range(len(columns[0])))
+        numbering = next((index for index in self.numeric if self.words[index] in (["port"], ["element"])), None)
+        if numbering is not None and "Ω" in self.titles[0]:  # A spreadsheet may have sorted the ports' loads.
+            order, places = self._order_of_ports(numbering), [*places, numbering]
         if unused := [self.numbers.heading(index) for index in self.numeric if index not in places]:
             self.notes.append(f"These were not used: {', '.join(unused[:8])}.")
-        return [list(row) for row in zip(*columns, strict=True)]
+        return [[column[row] for column in columns] for row in order]
+
+    def _order_of_ports(self, index: int) -> list[int]:
+        """The rows in the order of this column's numbers, which must count from 1."""
+        numbers = self.numbers.read(index, ())[0]
+        if not np.array_equal(np.sort(numbers), np.arange(1, len(numbers) + 1)):
+            raise InputError(f"{self.numbers.heading(index)} must number the ports from 1, each once")
+        return np.argsort(numbers).tolist()
 
     def _places(self) -> list[int]:
         """The index of the table's column for each of the parameter's."""
@@ -134,7 +146,7 @@ class _Rows:
         """Whether the heading rules out that the column stands in for a missing one."""
         words = set(self.words[index])
         is_direction = self._role(index) in ("theta", "azimuth", "elevation") or words & {"u", "v"}
-        return bool(is_direction or self._role(index) in ("name", "z", "diameter") or words & {"no", "index", "width"})
+        return bool(is_direction or self._role(index) in ("name", "z", "diameter") or words & _NEVER_A_STAND_IN)
 
     def _column(self, title: str, index: int) -> list[Cell]:
         if "Ω" in title:

@@ -152,6 +152,11 @@ def test_exported_loads_come_back_and_go_into_a_deck(run):
     reactances = np.genfromtxt("loads.csv", delimiter=",", names=True)["reactance_ohm"]
     assert [float(card[6]) for card in cards if card[0] == "LD"] == pytest.approx(reactances, rel=1e-6)
     assert [float(card[5]) for card in cards if card[:2] == ["EX", "1"]] == pytest.approx(range(0, 61, 2))
+    header, *rows = Path("loads.csv").read_text().splitlines()
+    Path("sorted.csv").write_text("\n".join([header, *rows[3:], *rows[:3]]))
+    assert run(f"{study} --impedances-file sorted.csv")["rcs_mean_dbsm"] == pytest.approx(best["rcs_mean_dbsm"])
+    Path("half.csv").write_text("port,resistance_ohm\n1,50\n")
+    assert "no column for Reactance" in run(f"{study} --impedances-file half.csv", refused=True)
     Path("kilo.csv").write_text("R (kΩ),X (kΩ)\n1,2\n")
     assert "must be in ohms" in run(f"{study} --impedances-file kilo.csv", refused=True)
 

@@ -58,7 +58,7 @@ class Widths(NamedTuple):
 
 
 def widths_of(core: Picture) -> Widths:
-    """The widest and the narrowest cut through the main lobe, which `core` shows about round."""
+    """The widest and the narrowest cut through the main lobe, which `core` shows."""
     directions = _ray_directions(core)
     sines = _sines_along(core, directions)
     if np.isfinite(sines).all():  # Finer rays go about the two that were found.

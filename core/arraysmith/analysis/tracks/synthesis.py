@@ -1,8 +1,8 @@
 """The synthesised beam of an observation, B(l, m) = Σ w cos 2π(ul + vm) / Σ w, and the dirty image that it makes.
 
 That is the real part of an array factor whose elements are the samples. A first pass over the samples finds their
-density and their spread, and a second sums the beam twice: over the whole field, and over its main lobe alone, on
-axes that are stretched to make it round.
+density and their spread, and a second sums the beam over the field. A main lobe that is very long or wide gets further
+passes, on axes that are stretched to make it round.
 """
 
 import math
@@ -26,7 +26,8 @@ _FEWEST_PIXELS, _MOST_PIXELS = 64, 1000  # From the middle of the field to its e
 _PLOT_CELLS = 100  # From the origin to the longest baseline.
 RINGS = 40  # Of the radial density.
 # The main lobe is looked for out to these numbers of its Gaussian width, one after the other.
-_CORE_RADII = (1.0, 3.0, 9.0, 27.0, 81.0)
+_CORE_RADII = (3.0, 9.0, 27.0, 81.0)
+_USUAL_CORE_PIXELS = 24
 _MOST_CORE_PIXELS = 1200
 _FLATTEST = 1e-12  # Samples whose variances differ by more than this ratio lie on a line.
 _FIRST_PASS_SHARE = 0.25  # Of the progress.
@@ -99,14 +100,20 @@ def synthesised(tracks: Tracks, observation: Observation, job: Job) -> Synthesis
     spread = _spread_of(tracks, field, job)
     weighting = Weighting(observation, spread.cells)
 
-    grids = [(np.eye(2) * field / radius, radius), _core_grid(spread, _CORE_RADII[0])]
-    (beam, core), noise_ratio = _summed(tracks, weighting, grids, job)
-    widths = widths_of(core)
-    for core_radius in _CORE_RADII[1:]:
-        if widths.minor is None or (widths.major is None and not _is_line(spread)):
-            (core,), _ = _summed(tracks, weighting, [_core_grid(spread, core_radius)], job)
-            widths = widths_of(core)
+    beam, noise_ratio = _summed(tracks, weighting, (np.eye(2) * field / radius, radius), job)
+    widths = _widths(beam, tracks, weighting, spread, job)
     return Synthesis(tracks, spread, weighting, beam, field, field < wanted, widths, *sidelobes_of(beam), noise_ratio)
+
+
+def _widths(beam: Picture, tracks: Tracks, weighting: Weighting, spread: Spread, job: Job) -> Widths:
+    """From the middle of the field's picture if the main lobe lies there, and otherwise from pictures of its own."""
+    cut = max(beam.radius - _USUAL_CORE_PIXELS, 0)
+    middle = slice(cut, len(beam.values) - cut)
+    widths = widths_of(Picture(beam.values[middle, middle], beam.axes))
+    for core_radius in _CORE_RADII:
+        if widths.minor is None or (widths.major is None and not _is_line(spread)):
+            widths = widths_of(_summed(tracks, weighting, _core_grid(spread, core_radius), job)[0])
+    return widths
 
 
 def usual_field(tracks: Tracks) -> float:
@@ -162,24 +169,21 @@ def _core_grid(spread: Spread, widths: float) -> tuple[np.ndarray, int]:
     return directions * reaches / max(radius, wanted), radius  # With too few pixels it reaches less far.
 
 
-def _summed(
-    tracks: Tracks, weighting: Weighting, grids: list[tuple[np.ndarray, int]], job: Job
-) -> tuple[list[Picture], float]:
-    """The beam on each grid, and the noise over that with natural weights.
+def _summed(tracks: Tracks, weighting: Weighting, grid: tuple[np.ndarray, int], job: Job) -> tuple[Picture, float]:
+    """The beam on a grid with these axes and this radius, and the noise over that with natural weights.
 
     A natural weight ω is the inverse of a sample's variance, so that ratio is √(Σ w²/ω · Σ ω) / Σ w.
     """
-    sums = [np.zeros((2 * (radius + MARGIN) + 1,) * 2) for _, radius in grids]
+    axes, radius = grid
+    values = np.zeros((2 * (radius + MARGIN) + 1,) * 2)
     total = natural_total = variance = 0.0
     done = 0
     for part in tracks.parts():
         _proceed(job, _FIRST_PASS_SHARE + (1 - _FIRST_PASS_SHARE) * done / tracks.count, "Summing the beam")
         weights = weighting.of(part)
-        for values, (axes, radius) in zip(sums, grids, strict=True):
-            values += on_even_grid(axes.T @ part.uv, weights, radius + MARGIN).real
+        values += on_even_grid(axes.T @ part.uv, weights, radius + MARGIN).real
         total += weights.sum()
         natural_total += part.weights.sum()
         variance += np.sum(weights * weights / part.weights)
         done += len(weights)
-    pictures = [Picture(values / total, axes) for values, (axes, _) in zip(sums, grids, strict=True)]
-    return pictures, math.sqrt(variance * natural_total) / total
+    return Picture(values / total, axes), math.sqrt(variance * natural_total) / total
