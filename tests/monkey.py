@@ -1,6 +1,7 @@
 """Random actions in the window, for the endurance test and its long version in the benchmarks."""
 
 import random
+import traceback
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -149,5 +150,5 @@ def act_at_random(app, count, seed, after_each=lambda index: None):
                 pause(400)
             app.settle()
             app.check_nothing_is_stale()
-        assert not app.errors, app.errors
+        assert not app.errors, "".join(traceback.format_exception(app.errors[0]))
         after_each(index)

@@ -179,4 +179,6 @@ def _level_as_commanded(sky: Sky, beam: Beam, sent_to: np.ndarray) -> float:
         return float(sky.level(sent_to))
     lobes = np.array([beam.vector, beam.twin.vector])
     levels = sky.level(normalised(lobes + sent_to - beam.pointing))
+    if not (beam.level and beam.twin.level):  # It is aimed where the elements radiate nothing.
+        return 0.0
     return beam.level * float(min(levels[0] / beam.level, levels[1] / beam.twin.level))

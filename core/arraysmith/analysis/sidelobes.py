@@ -250,7 +250,8 @@ def has_dip(path: np.ndarray, top: np.ndarray | float) -> np.ndarray:
     """Whether the levels along each of `paths_to_beam` dip on the way to a beam whose level is `top`."""
     apart = path.min(axis=1) < path[:, 0] * (1 - 1e-6)
     # A ripple on the very top, as where an element's horizon crosses the beam, does not split it.
-    return apart & (np.abs(path / np.reshape(top, (-1, 1)) - 1).max(axis=1) > _RIPPLE_ON_TOP)
+    tops = np.reshape(top, (-1, 1))  # A beam that is aimed into a null has 0, so this must not divide.
+    return apart & (np.abs(path - tops) > _RIPPLE_ON_TOP * tops).any(axis=1)
 
 
 def close_up(sky: Sky, beam: np.ndarray, cells: int, precise: bool) -> Chart:
