@@ -100,7 +100,7 @@ def change_hardware(driver, options, **changes):
     if is_whole and "orient" not in options and driver.one_in(2) and options.get("element") != "isotropic":
         archive = driver.new_name(".npz")
         written = driver.run("convert", before, archive)
-        if is_warned(written, "were made for") and not driver.known.element.is_scalar:
+        if is_warned(written, "were made for") and not (known.element.is_scalar and driver.known.element.is_scalar):
             return  # The file no longer knows the command for which the polarisation phases are to be made.
         reopened = driver.run("analyze", archive, **options, **known.views)
         require_same_figures("a later element on the .npz", reopened, driver.report)

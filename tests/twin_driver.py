@@ -234,7 +234,10 @@ class Driver:
     def python(self, function, *arguments, **options):
         """Calls one of the public functions, with its warnings silenced. Options that are None are left out."""
         options = {name: value for name, value in options.items() if value is not None}
-        words = [*(repr(each).splitlines()[0] for each in arguments), *(f"{name}={value!r}" for name, value in options.items())]
+        words = [
+            *(repr(each).splitlines()[0] for each in arguments),
+            *(f"{name}={value!r}" for name, value in options.items()),
+        ]
         self.transcript.append(f"# arraysmith.{function}({', '.join(words)})")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)

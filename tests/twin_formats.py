@@ -58,6 +58,10 @@ def same_archive(driver, file, written):
         return
     if driver.python("load", driver.file).aim is None:  # Each file must then guess where the beam starts.
         return
+    if is_warned(
+        written, "share of the feed"
+    ):  # A subarray that has lost an element is then steered about another middle.
+        return
     later = {"steer": driver.choose(AIMS), "resteer": driver.choose(["amplitudes", "shift"])}
     expected = driver.attempt("analyze", driver.file, **later)
     if expected is not None:

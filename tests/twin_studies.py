@@ -63,13 +63,17 @@ def twin_at(driver, aim, resteer, frequency=None, steer=True, squints=False):
     known, file = driver.known, driver.new_name(".json")
     options = {"steer": aim, "resteer": resteer} if steer else {}
     holds = known.feed or squints
-    if frequency and not holds:
+    is_solved_first = steer and resteer == "solve"  # At the working frequency, for the whole band.
+    if frequency and not holds and not is_solved_first:
         options = {"steer": aim, "resteer": resteer, "frequency": frequency}
     report = driver.attempt("analyze", driver.file, **options, output=file)
     if report is None:
         return None
     if frequency and holds:
         report = driver.run("analyze", file, frequency=frequency)
+    elif frequency and is_solved_first:
+        solved, file = file, driver.new_name(".json")
+        report = driver.run("analyze", solved, steer=aim, resteer="shift", frequency=frequency, output=file)
     twin = known.twin_of(driver.export(file), frequency)
     figures = commanded_figures(twin, report, aim, known.region)
     if known.front_end:

@@ -46,6 +46,15 @@ def test_findings_are_saved_marked_when_stale_and_reported(app):
     assert studies.stale.text() == ""
 
 
+def test_stopping_a_study_that_has_no_partial_result_ends_it(app):
+    studies = opened(app, "telescope")
+    studies.panel.form.load({"interval": 0.2})
+    studies.panel.run()
+    app.window.status.cancel()
+    app.settle()
+    assert studies.findings is None
+
+
 def test_the_command_line_keeps_a_study_too(run):
     run("layout line --elements 6 --frequency 1GHz --band 0.9GHz 1.1GHz -o line.json")
     run("study scan line.json --points 2 -o kept.json")

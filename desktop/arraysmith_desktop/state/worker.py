@@ -114,8 +114,8 @@ class Worker(QObject):
                 with interruptible(task.job):
                     checkpoint()
                     self._post(task, "done", task.work(task.job))
-            except Cancelled:
-                pass
+            except Cancelled:  # It was dropped, or was stopped at work of which a part is of no use.
+                self._post(task, "gave up", None)
             except MemoryError:
                 self._post(task, "error", InputError("there is not enough memory for this"))
             except Exception as error:
@@ -136,6 +136,9 @@ class Worker(QObject):
                 task.text = text
         elif kind == "preview" and task.preview:
             task.preview(value)
+        elif kind == "gave up":
+            self.tasks.remove(task)
+            task.ended()
         else:
             self._finish(task, value, has_succeeded=kind == "done")
         self.activity.emit()

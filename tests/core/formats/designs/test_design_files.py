@@ -11,6 +11,7 @@ from arraysmith.design import editing
 from arraysmith.design.assembly import assemble
 from arraysmith.design.changes import changed
 from arraysmith.design.document import Document
+from arraysmith.design.kept_studies import is_stale
 from arraysmith.design.settings import WaveSettings
 from arraysmith.formats.designs.file import VERSION, write_document
 from arraysmith.formats.designs.script import python_script
@@ -157,3 +158,11 @@ def test_physical_layouts_keep_their_metres_when_the_frequency_changes():
     design = read(Path("a.csv"), ReadOptions(wave=WaveSettings(wavelength=2))).design
     assert changed(design, wavelength=0.5).array.positions[1, 0] == 2
     assert write_document(Document(replace(design, name="\ud800"))).isascii()
+
+
+def test_the_saved_sample_with_a_study_and_an_observation_opens_whole():
+    document = opened(SAVED / "design-v3-studies.json")
+    (study,) = document.studies
+    assert study.findings.tables[0].to_dict()["scan_theta_deg"] == [0, 60]
+    assert not is_stale(study, document.design)
+    assert document.design.recipe.observation.declination == 20
