@@ -57,7 +57,7 @@ def test_stopping_a_study_that_has_no_partial_result_ends_it(app):
 
 def test_the_command_line_keeps_a_study_too(run):
     run("layout line --elements 6 --frequency 1GHz --band 0.9GHz 1.1GHz -o line.json")
-    run("study scan line.json --points 2 -o kept.json")
+    assert not any("do not hold" in text for text in run("study scan line.json --points 2 -o kept.json")["warnings"])
     run("convert kept.json fresh.html")
     run("convert kept.json stale.html --element patch")
     assert ["out of date" in Path(name).read_text() for name in ("fresh.html", "stale.html")] == [False, True]

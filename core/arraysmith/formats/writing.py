@@ -46,6 +46,7 @@ _ALL = (
     "frequency and aim that its settings were made for",
     "disabled elements' share in choosing the polarisation",
     "disabled elements' share of the feed",
+    "disabled elements' share of the power",
     "amplifiers",
     "footprints",
 )
@@ -85,7 +86,7 @@ FORMATS = {
     "csv": Format("CSV table", ".csv", _of_elements(write_table), _TABLE),
     "tsv": Format("Tab-separated table", ".tsv", _of_elements(partial(write_table, delimiter="\t")), _TABLE),
     "xlsx": Format("Excel workbook", ".xlsx", _of_elements(_workbook), _TABLE),
-    "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs")),
+    "design": Format("Arraysmith design", ".json", write_document, (*_ALL, "pinned designs", "studies' results")),
     "hfss": Format("HFSS custom array", ".hfss", _of_elements(write_hfss), ("weights",), in_metres=True),
     "feko": Format("Feko array", ".feko", _of_elements(write_feko), ("weights",), in_metres=True, remarks=_feko_notes),
     "casa": Format(
