@@ -83,7 +83,8 @@ def test_the_two_stage_panel_leads_to_the_true_cross_section(app):
     studies.export_table()
     app.settle()
     assert "EX 1" in Path("lit.nec").read_text()
-    studies.in_3d.setChecked(False)
+    app.window.docks.studies.close()
+    app.until(lambda: not studies.in_3d.isChecked())
     app.settle()
     app.check_nothing_is_stale()
 

@@ -104,7 +104,7 @@ def _step_of(offsets: np.ndarray) -> float | None:
 
 
 def _cells(points: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, tuple[int, ...]]:
-    """The number of each point's cell, with the first axis running fastest, and the counts of cells, last axis first."""
+    """Each point's cell, numbered with the first axis running fastest, and the grid's shape, last axis first."""
     places = points @ np.linalg.inv(grid)
     indices = np.rint(places - places.min(axis=0)).astype(int)[:, ::-1]
     shape = tuple((indices.max(axis=0) + 1).tolist())

@@ -85,7 +85,9 @@ class MainWindow(QMainWindow):
         self.view.steered.connect(self.steps.steer_to)
         self.steps.scattering_wanted.connect(lambda: self.show_studies("scattering"))
         self.studies.globes_chosen.connect(self.view.show_globes)
-        self.docks.studies.visibilityChanged.connect(self._follow_studies)
+        # The docks come and go while they are rearranged, so the look at them waits until that is over.
+        self._docks_moved = delay(self, 0, self._follow_studies)
+        self.docks.studies.visibilityChanged.connect(lambda: self._docks_moved.start())
         for canvas in self.docks.findChildren(Canvas):
             canvas.set_theme(theme)
             canvas.read_out.connect(self.status.readout.setText)
@@ -178,9 +180,9 @@ class MainWindow(QMainWindow):
         if name:
             self.studies.panel.chooser.choose(name)
 
-    def _follow_studies(self, is_visible: bool) -> None:
+    def _follow_studies(self) -> None:
         """A study's globes leave the 3-D view with their dock, unless that only makes room for an enlarged view."""
-        if not (is_visible or self.docks.is_enlarged):
+        if self.docks.studies.visibleRegion().isEmpty() and not self.docks.is_enlarged:
             self.studies.in_3d.setChecked(False)
 
     def show_finder(self) -> None:
