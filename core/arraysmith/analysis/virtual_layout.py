@@ -42,9 +42,7 @@ class VirtualLayout:
 
 
 def _coarsest_grid(channels: Channels, sums: np.ndarray) -> np.ndarray | None:
-    """The steps, as the rows of a matrix, of the grid with the largest cells that holds both sides; None if none
-    does.
-    """
+    """The steps, as rows, of the grid with the largest cells that holds both sides; None if none does."""
     upright, own = _grid_along(np.eye(3), channels), _grid_along(_own_axes(sums), channels)
     if upright is None or own is None:
         return own if upright is None else upright

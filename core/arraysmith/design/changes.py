@@ -269,8 +269,9 @@ def with_new_layout(
 
 
 def _site_for(array: Array, before: Site | None) -> Site | None:
-    """A new layout stands where the old one stood, with its dishes if they were alike, unless it was made for
-    elsewhere.
+    """The site of a new layout: that of the one before, unless it was made for another latitude.
+
+    The dishes stay if they were all alike.
     """
     if before is None or (array.site and array.site.latitude_deg != before.latitude_deg):
         return array.site

@@ -57,9 +57,7 @@ def samples_table(synthesis: Synthesis) -> Table:
 
 
 def write_beam(synthesis: Synthesis, path: Path) -> None:
-    """Writes the beam as FITS, in the SIN projection about the source, at a right ascension of 0 with east on the
-    left.
-    """
+    """Writes the beam as FITS, in the SIN projection about the source, whose right ascension is put at 0."""
     values, widths = synthesis.field_beam[:, ::-1], synthesis.widths
     cards: dict[str, Any] = {"SIMPLE": True, "BITPIX": -32, "NAXIS": 2, "NAXIS1": len(values), "NAXIS2": len(values)}
     for axis, kind, centre, sign in ((1, "RA---SIN", 0.0, -1), (2, "DEC--SIN", synthesis.tracks.declination, 1)):

@@ -108,9 +108,7 @@ def test_reciprocity(seed, length, over_ground):
 
 @pytest.mark.parametrize(("seed", "length"), [(3, 0.47), (4, 1.4)])
 def test_the_optical_theorem(seed, length):
-    """What is taken from the wave, by its forward field, is what a quadrature finds scattered plus what the loads
-    absorb.
-    """
+    """The extinction, from the forward field, is the scattering by a quadrature plus what the loads absorb."""
     element, placed, waves, loads = turned_wires(seed, 3, length)
     solved = scatterer_of(element, placed, waves, Job())
     cosines, weights = np.polynomial.legendre.leggauss(40)

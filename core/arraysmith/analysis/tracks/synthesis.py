@@ -154,9 +154,7 @@ def _is_line(spread: Spread) -> bool:
 
 
 def _core_grid(spread: Spread, widths: float) -> tuple[np.ndarray, int]:
-    """The axes and the radius in pixels of a picture that reaches so many Gaussian widths along both of the beam's
-    axes.
-    """
+    """The axes and the radius in pixels of a picture that reaches so many Gaussian widths from the middle."""
     variances, directions = np.linalg.eigh(spread.covariance)
     deviations = np.sqrt(np.maximum(variances, _FLATTEST * variances[1]))
     reaches = widths * WIDTH_TIMES_BASELINE / (math.sqrt(2) * deviations)

@@ -76,9 +76,7 @@ def free_for_tracks(parameters: FreeParameters, job: Job, setting: Setting, star
 
 
 def _first_with_resolution(problem: Problem, seed: int, start: Array | None) -> np.ndarray:
-    """A legal layout, whose snapshot is made ever narrower until its beams have the resolution, or it can go no
-    further.
-    """
+    """A legal layout, whose snapshot is narrowed until its beams have the resolution, as far as that can be done."""
     first, lobes = first_legal(problem, seed, start), problem.lobes(FINE)
     variables, edge = Variables(problem, problem.symmetry), problem.half_power
     while lobes.highest(*variables.layout(first)) > 1:
