@@ -152,7 +152,9 @@ class Feed:
             return np.zeros(len(unsteered))
         turns = -groups.mean(paths)
         if self.subarray_control == "phase" or self.is_shared:
-            turns = turns + _turns_about_strongest(groups.mean(unsteered))
+            means = groups.mean(unsteered)
+            # Elements that want opposite phases cancel, and what rounding leaves of them must not choose the phase.
+            turns = turns + _turns_about_strongest(means * (np.abs(means) > 1e-9 * np.abs(unsteered).max()))
         return turns
 
     def deliver(self, codes: Codes, ratio: float = 1.0) -> np.ndarray:

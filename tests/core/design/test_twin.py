@@ -154,3 +154,7 @@ def test_turned_wires_radiate_the_power_that_their_ports_accept():
     model = Twin(np.array([[0, 0, 0], [0.6, 0.1, 0.1], [0.1, 0.7, 0]]), frames, element, np.array([1, 0, 0.5j]), 1.0)
     accepted = np.sum(np.abs(model.weights) ** 2 - np.abs(model.wires.s @ model.weights) ** 2)
     assert 4 * np.pi * model.mean_power / twin.IMPEDANCE_OF_SPACE == pytest.approx(accepted, rel=1e-3)
+
+
+def test_a_subarray_whose_elements_want_opposite_phases_is_set_alike_on_every_path(tmp_path):
+    walk(1409, 20, tmp_path / "walk", Counter())
