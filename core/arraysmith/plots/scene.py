@@ -309,7 +309,7 @@ class _PatternProps:
             self.sidelobe_pin.hide()
         else:
             level_db = round(metrics.peak_sidelobe_db, 2) + 0.0  # Adding zero turns −0 into 0.
-            self.sidelobe_pin.show(*model.marks[1], display, f"Peak sidelobe: {level_db:.2f} dB")
+            self.sidelobe_pin.show(*model.marks[1], display, with_minus_signs(f"Peak sidelobe: {level_db:.2f} dB"))
 
 
 def _beam_text(metrics: Metrics, is_sound: bool) -> str:
@@ -321,7 +321,7 @@ def _beam_text(metrics: Metrics, is_sound: bool) -> str:
     name = "Beam’s peak" if is_off_aim else "Beam"
     if metrics.side:
         name = f"{SIDE_NAMES[metrics.side]}, {name.lower()}"
-    level = f"{metrics.peak_directivity_dbi:.2f}"
+    level = with_minus_signs(f"{metrics.peak_directivity_dbi:.2f}")
     return f"{name}: index {level} dB" if is_sound else f"{name}: {level} dBi"
 
 
@@ -342,7 +342,7 @@ class _Pin:
         ends = np.array([direction * foot, direction * head])
         self._mesh.copy_from(pyvista.PolyData(ends, lines=[2, 0, 1], verts=[1, 1]))
         self.actor.SetVisibility(True)
-        self.caption.SetInput(with_minus_signs(f"● {text}"))
+        self.caption.SetInput(f"● {text}")
 
     def hide(self) -> None:
         self.actor.SetVisibility(False)
