@@ -10,6 +10,7 @@ from arraysmith.model.channels import Channels
 # millimetre at 77 GHz, and is a phase of under 4°.
 SAME_POINT_WL = 0.01
 _FINEST_GRID_WL = 0.2  # Any few positions would fit a finer grid by chance.
+_PER_AXIS_SAVED = 1e6  # Far above any ratio of cells, so that a turned line is never taken for a sparse plane.
 _MOST_CELLS = 4_000_000
 _NEIGHBOURS = 9  # Of each point, itself included, among which the steps of a grid are looked for.
 
@@ -52,11 +53,16 @@ def _coarsest_grid(channels: Channels, sums: np.ndarray) -> np.ndarray | None:
 def _cell_size(points: np.ndarray, grid: np.ndarray) -> float:
     """The size of a cell, over the axes along which the points extend. With fewer such axes it counts as far larger."""
     steps = grid[np.array(_cells(points, grid)[1][::-1]) > 1]
-    return float(np.sqrt(np.linalg.det(steps @ steps.T))) * 1e6 ** (3 - len(steps))
+    return float(np.sqrt(np.linalg.det(steps @ steps.T))) * _PER_AXIS_SAVED ** (3 - len(steps))
 
 
 def _own_axes(points: np.ndarray) -> np.ndarray:
-    """Unit vectors, as rows: along the shortest step between the points, and along the shortest ones across that."""
+    """Three unit vectors, as rows, along which the points may form a grid. They need not be at right angles.
+
+    Each is along the shortest step between two points that leaves the line or plane of those before it. Steps between
+    near neighbours are tried first, and then longer ones. For points in a line or a plane, x, y or z makes up the
+    three.
+    """
     from scipy.spatial import cKDTree
 
     points = np.unique(points.round(6), axis=0)

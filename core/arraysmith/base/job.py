@@ -92,3 +92,10 @@ def checkpoint() -> None:
     job = _current.get()
     if job is not None and job._abandoned:
         raise Cancelled
+
+
+def report_or_give_up(job: Job, fraction: float, text: str) -> None:
+    """Reports progress, and raises `Cancelled` if the job was stopped. It is for work of which a part is of no use."""
+    job.report(fraction, text)
+    if job.stopped:
+        raise Cancelled

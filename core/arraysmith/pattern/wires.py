@@ -20,8 +20,8 @@ import numpy as np
 
 from arraysmith.base.compiling import kernel
 from arraysmith.base.compute import in_chunks
-from arraysmith.base.errors import Cancelled, InputError
-from arraysmith.base.job import Job, checkpoint
+from arraysmith.base.errors import InputError
+from arraysmith.base.job import Job, checkpoint, report_or_give_up
 from arraysmith.base.limits import check_element_count
 from arraysmith.base.trig import cos_sin_64
 from arraysmith.model.array import Array
@@ -217,17 +217,10 @@ def _mutual_impedances(element: Element, wires: Wires, rules: Quadratures, job: 
         gaps = _gaps(wires, others, element.dipole_length, element.wire_radius) / element.dipole_length
         geometry = (wires.centres, wires.directions, others.centres, others.directions, others.sign, gaps)
         for first in range(0, count, _WIRES_AT_ONCE):
-            _proceed(job, _FILLING_SHARE * first / count, "Filling the impedance matrix")
+            report_or_give_up(job, _FILLING_SHARE * first / count, "Filling the impedance matrix")
             rows = min(_WIRES_AT_ONCE, count - first)
             in_chunks(_couple, rows, _NS_PER_PAIR * rows * count, *geometry, *rules, first, matrix)
     return matrix
-
-
-def _proceed(job: Job, fraction: float, text: str) -> None:
-    """Reports progress, and gives up if the job was stopped: half a solution is of no use."""
-    job.report(fraction, text)
-    if job.stopped:
-        raise Cancelled
 
 
 def _solve_by_blocks(matrix: np.ndarray, right: np.ndarray, job: Job) -> np.ndarray:
@@ -245,7 +238,7 @@ def _solve_by_blocks(matrix: np.ndarray, right: np.ndarray, job: Job) -> np.ndar
         matrix[block, rest], right[block] = solved[:, : len(below)], solved[:, len(below) :]
         work_left = (1 - first / total) ** 3
         for row in range(first + _BLOCK, total, _BLOCK):
-            _proceed(job, 1 - (1 - _FILLING_SHARE) * work_left, "Solving for the currents")
+            report_or_give_up(job, 1 - (1 - _FILLING_SHARE) * work_left, "Solving for the currents")
             multipliers = below[row - first - _BLOCK :][:_BLOCK]
             matrix[row : row + _BLOCK, row:] -= multipliers @ matrix[block, row:]
             right[row : row + _BLOCK] -= multipliers @ right[block]

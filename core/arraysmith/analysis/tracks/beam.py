@@ -11,14 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+# The counts and thresholds here were set by trial, against direct sums on fine grids.
 _SPLINE_ORDER = 5
 MARGIN = 6  # Pixels beyond the part that is measured, where a spline is less exact.
 _RAYS = 90  # Over half a turn, in each of two even spreads.
-_FINE_RAYS = 41
-_STEPS_ALONG_RAY = 16
+_FINE_RAYS = 41  # Between the neighbours of the widest of those, and of the narrowest.
+_STEPS_ALONG_RAY = 16  # At least. A larger picture gets one for each pixel.
 _REFINED_LOBES = 60  # So many of the highest sampled lobes are followed to their tops,
 _NEWTON_STEPS = 10  # with so many steps of at most a pixel.
-_STEPS_TO_MIDDLE = 200
+_CONVERGED_STEP = 0.05  # Pixels. A place whose last step was longer is on a flank.
+_STEPS_TO_MIDDLE = 200  # On the way from a top to the middle, which is searched for a dip.
+_LEAST_DIP = 1e-5  # The error of the beam's samples.
+# Along the ridge of a line's main lobe the spline ripples, so a top above this level needs a deeper dip.
+_NEAR_PEAK, _RIDGE_RIPPLE = 0.99, 1e-3
 _ON_RIDGE = 0.9  # The main lobe is above this at the pixels nearest to its ridge.
 _SLOPE_STEP = 0.05  # Pixels, for derivatives by differences.
 
@@ -114,18 +119,22 @@ def sidelobes_of(beam: Picture) -> tuple[float | None, float | None]:
 
 
 def _highest_lobe(beam: Picture, sign: int) -> float:
-    """The highest top of sign × beam, but the middle one. Newton's method tells true tops from places on a flank."""
+    """The size of the highest sidelobe for `sign` 1, or of the most negative one for −1; 0 if there is none.
+
+    Newton's method climbs from each likely pixel to its lobe's top, and so tells true tops from places on a flank.
+    """
     places = _likely_tops(beam, sign)
     stencil = _SLOPE_STEP * np.array(np.meshgrid([-1, 0, 1], [-1, 0, 1]))[..., None]
     steps = np.zeros_like(places)
     for _ in range(_NEWTON_STEPS):
         steps = _SLOPE_STEP * _newton_steps(sign * beam.at(*(places[:, None, None] + stencil)))
         places = places + steps / np.maximum(np.hypot(*steps), 1)
-    places = places[:, (np.hypot(*steps) < 0.05) & (np.hypot(*places) <= beam.radius)]
+    places = places[:, (np.hypot(*steps) < _CONVERGED_STEP) & (np.hypot(*places) <= beam.radius)]
     levels = sign * beam.at(*places)
     if sign > 0:  # The main lobe of a line is a ridge of tops. Any other top has a dip between it and the middle.
         on_the_way = beam.at(*(places[:, None] * np.linspace(0, 0.995, _STEPS_TO_MIDDLE)[:, None]))
-        levels = levels[on_the_way.min(axis=0) < levels - 1e-5 - 1e-3 * (levels > 0.99)]
+        dips_below = levels - _LEAST_DIP - np.where(levels > _NEAR_PEAK, _RIDGE_RIPPLE, 0.0)
+        levels = levels[on_the_way.min(axis=0) < dips_below]
     return max(float(levels.max(initial=0)), _highest_rising_edge(beam, sign))
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from arraysmith.analysis.tracks.beam import MARGIN, Picture, Widths, sidelobes_of, widths_of
 from arraysmith.analysis.tracks.samples import Tracks
 from arraysmith.analysis.tracks.weighting import Cells, Weighting
-from arraysmith.base.errors import Cancelled, InputError
-from arraysmith.base.job import Job
+from arraysmith.base.errors import InputError
+from arraysmith.base.job import Job, report_or_give_up
 from arraysmith.model.observation import ARCSEC, FIELD_IN_BEAMS, Observation
 from arraysmith.model.skies import brightness
 from arraysmith.pattern.nufft import on_even_grid
@@ -123,18 +123,12 @@ def usual_field(tracks: Tracks) -> float:
     return min(FIELD_IN_BEAMS * WIDTH_TIMES_BASELINE / root_mean_square, 1.0)
 
 
-def _proceed(job: Job, fraction: float, text: str) -> None:
-    job.report(fraction, text)
-    if job.stopped:  # The beam of some of the samples would be taken for that of all.
-        raise Cancelled
-
-
 def _spread_of(tracks: Tracks, field: float, job: Job) -> Spread:
     cells, plot = Cells(tracks.longest, 1 / (2 * field)), Cells(tracks.longest, tracks.longest / _PLOT_CELLS)
     rings, moments = np.zeros(RINGS), np.zeros((2, 2))
     total, shortest, longest = 0.0, math.inf, 0.0
     for part in tracks.parts():
-        _proceed(job, _FIRST_PASS_SHARE * rings.sum() / tracks.count, "Following the tracks")
+        report_or_give_up(job, _FIRST_PASS_SHARE * rings.sum() / tracks.count, "Following the tracks")
         cells.add(part.uv, part.weights)
         plot.add(part.uv, np.ones(len(part.weights)))
         lengths = np.sqrt(np.einsum("im,im->m", part.uv, part.uv))
@@ -177,7 +171,7 @@ def _summed(tracks: Tracks, weighting: Weighting, grid: tuple[np.ndarray, int], 
     total = natural_total = variance = 0.0
     done = 0
     for part in tracks.parts():
-        _proceed(job, _FIRST_PASS_SHARE + (1 - _FIRST_PASS_SHARE) * done / tracks.count, "Summing the beam")
+        report_or_give_up(job, _FIRST_PASS_SHARE + (1 - _FIRST_PASS_SHARE) * done / tracks.count, "Summing the beam")
         weights = weighting.of(part)
         values += on_even_grid(axes.T @ part.uv, weights, radius + MARGIN).real
         total += weights.sum()

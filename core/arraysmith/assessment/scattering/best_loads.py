@@ -24,6 +24,8 @@ _SCAN_SIZES = (0.25, 0.5, 0.75, 0.9, 1.0)
 _SMALL_ARRAY = 64  # Ports. Up to here a solution is so quick that the scan is finer, and more starts are tried.
 _PEAK_POWERS = (4, 16, 64, 256)
 _LAGRANGE_ROUNDS, _STIFFNESS = 4, 20.0  # The second is for each dB squared.
+_STEPS_IF_SMALL, _STEPS_IF_LARGE = 200, 60  # The most in one round.
+_LEAST_GAIN = 1e-7  # A round ends when a step lowers the cost by a smaller share than this.
 _MOST_IN_BAND = 0.9999  # Of ρ, where the loss of gain still has a slope.
 
 
@@ -80,7 +82,12 @@ class LoadSearch:
         return [np.full(self._count, each or 0.01j) for each in picked[: 3 if is_small else 1]]
 
     def _descended(self, start: np.ndarray, limit_db: float, are_alike: bool, job: Job) -> np.ndarray:
-        """The local minimum below these loads. A search that is stopped gives what it has."""
+        """The reflection coefficients at the local minimum of the cross-section that lies downhill from `start`.
+
+        The variables are each port's ρ and then its ψ, or one of each if the ports `are_alike`. Each round is one run
+        of L-BFGS-B, after which the limit on the loss of gain shifts by its Lagrange multiplier. The result keeps to
+        `limit_db`. A search that is stopped gives what it has.
+        """
         from scipy.optimize import minimize
 
         free = 1 if are_alike else self._count
@@ -95,21 +102,23 @@ class LoadSearch:
             if job.stopped:
                 raise StopIteration
 
-        def spread(values: np.ndarray) -> np.ndarray:
+        def of_each_port(values: np.ndarray) -> np.ndarray:
             return np.broadcast_to(values.reshape(2, free), (2, self._count))
 
         def cost(values: np.ndarray, power: int, shifted_limit: float) -> tuple[float, np.ndarray]:
-            sizes, phases = spread(values)
+            sizes, phases = of_each_port(values)
             value, slopes = self._cost(sizes, phases, power, shifted_limit)
             return value, slopes.reshape(2, free, -1).sum(axis=2).ravel()
 
-        options = {"maxiter": 200 if self._count <= _SMALL_ARRAY else 60, "ftol": 1e-7}
+        options = {"maxiter": _STEPS_IF_SMALL if self._count <= _SMALL_ARRAY else _STEPS_IF_LARGE, "ftol": _LEAST_GAIN}
         for power in powers:
             arguments = (power, limit_db - multiplier / _STIFFNESS)
             x = minimize(cost, x, arguments, "L-BFGS-B", True, bounds=bounds, callback=stop_if_asked, options=options).x
             if self.beam:
-                multiplier = max(multiplier + _STIFFNESS * (self.beam.loss_with_slopes(*spread(x))[0] - limit_db), 0)
-        sizes, phases = spread(x)
+                multiplier = max(
+                    multiplier + _STIFFNESS * (self.beam.loss_with_slopes(*of_each_port(x))[0] - limit_db), 0
+                )
+        sizes, phases = of_each_port(x)
         return self._within_limit(sizes * np.exp(1j * phases), limit_db)
 
     def _cost(self, sizes: np.ndarray, phases: np.ndarray, power: int, limit_db: float) -> tuple[float, np.ndarray]:
